@@ -1,0 +1,58 @@
+"""Fair division of indivisible goods by Nash social welfare, with a proof of how near it is.
+
+The names in `__all__` are the public interface. Everything else may change between releases.
+They load on first use, so that `nswxos --help` does not wait for NumPy.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from nswxos.audit.verify import verify
+    from nswxos.bounds.recheck import recompute_bound
+    from nswxos.files.reader import read
+    from nswxos.model.errors import InputError, RunError
+    from nswxos.model.instance import Instance
+    from nswxos.model.valuation import Valuation
+    from nswxos.pipeline.api import load, resume, solve
+    from nswxos.pipeline.result import Result
+
+_HOMES = {
+    "InputError": "model.errors",
+    "Instance": "model.instance",
+    "Result": "pipeline.result",
+    "RunError": "model.errors",
+    "Valuation": "model.valuation",
+    "load": "pipeline.api",
+    "read": "files.reader",
+    "recompute_bound": "bounds.recheck",
+    "resume": "pipeline.api",
+    "solve": "pipeline.api",
+    "verify": "audit.verify",
+}
+
+__all__ = [
+    "InputError",
+    "Instance",
+    "Result",
+    "RunError",
+    "Valuation",
+    "load",
+    "read",
+    "recompute_bound",
+    "resume",
+    "solve",
+    "verify",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'nswxos' has no attribute {name!r}")
+    return getattr(import_module(f"nswxos.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Rechecking and explaining a stored run."""

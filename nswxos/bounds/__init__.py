@@ -1,0 +1,1 @@
+"""Upper bounds on the optimum, their certificates, and fairness checks."""

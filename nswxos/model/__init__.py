@@ -1,0 +1,1 @@
+"""The problem: instances, valuations, their oracles and the objective."""

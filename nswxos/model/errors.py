@@ -1,0 +1,55 @@
+"""The two errors that users see, and the helpers that word them."""
+
+import difflib
+import unicodedata
+from collections.abc import Iterable
+from itertools import islice
+
+
+class InputError(ValueError):
+    """The input or an option is wrong. The message names the place and the cause."""
+
+
+class RunError(RuntimeError):
+    """A run or a check could not finish. Every finished stage is kept."""
+
+
+def quote(value: object) -> str:
+    """Show a user's value in a message: short, and with control characters escaped."""
+    try:
+        text = repr(value)
+    except (ValueError, RecursionError):  # an integer or a nesting too large to print
+        return f"a huge {type(value).__name__}"
+    return text if len(text) <= 80 else text[:77] + "..."
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> str:
+    """Say that `name` is no known `kind`, and suggest the nearest one."""
+    folded = {k.casefold(): k for k in islice(known, 50_000)}
+    near = difflib.get_close_matches(str(name).casefold()[:200], folded, n=1, cutoff=0.5)
+    message = f"unknown {kind} {quote(name)}"
+    if near:
+        return f"{message}; did you mean {quote(folded[near[0]])}?"
+    if 0 < len(folded) <= 10:
+        return f"{message}; known: {', '.join(map(quote, folded.values()))}"
+    return message
+
+
+_DIRECTION_OVERRIDES = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
+
+
+def visible(text: str) -> str:
+    """Escape the characters that would move a cursor, end a line or reverse the text."""
+    if text.isprintable():
+        return text
+    return "".join(
+        ascii(c)[1:-1]
+        if unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp") or c in _DIRECTION_OVERRIDES
+        else c
+        for c in text
+    )
+
+
+def count(number: int, noun: str, plural: str = "") -> str:
+    """`count(1, "good")` is "1 good"; `count(2, "copy", "copies")` is "2 copies"."""
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"

@@ -1,0 +1,1 @@
+"""The refine stage: from the paper's allocation to a near-optimal one."""
