@@ -1,0 +1,100 @@
+"""Lower the price bound by deflected subgradient steps."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from nswxos.bounds.market import Market, Response, Scratch
+from nswxos.bounds.pricing import respond
+from nswxos.model.arrays import Flags, Floats
+from nswxos.model.jit import kernel
+
+SLACK = 1e-7
+SPLITS = 20
+_DEFLECTION = 0.2
+_PATIENCE = 8
+_SHRINK = 0.7
+_BOUND, _PACE, _STALLED, _STEPS = range(4)
+
+
+class Path(NamedTuple):
+    """A descent in progress, so that it can go on in the next call."""
+
+    prices: Floats
+    best_prices: Floats
+    direction: Floats
+    share: Floats
+    """For each clause, how often it was chosen lately."""
+    regret: Floats
+    """For each clause, at least how far it falls short of its agent's best at `best_prices`."""
+    numbers: Floats
+
+    @classmethod
+    def at(cls, prices: Floats, clauses: int, pace: float = 0.3) -> "Path":
+        zeros = (np.zeros(size) for size in (len(prices), clauses, clauses))
+        return cls._make((prices.copy(), prices.copy(), *zeros, np.array([np.inf, pace, 0, 0])))
+
+    @property
+    def bound(self) -> float:
+        return float(self.numbers[_BOUND])
+
+
+@kernel
+def descend(
+    market: Market,
+    allowed: Flags,
+    path: Path,
+    steps: int,
+    target: float,
+    enough: float,
+    out: Response,
+    work: Scratch,
+) -> int:
+    """Take up to `steps` Polyak steps towards `target`; stop at a bound of `enough` or less.
+
+    Each good moves in proportion to its price for each copy, as prices can be orders apart.
+    Returns the steps taken.
+    """
+    m, numbers = len(path.prices), path.numbers
+    for step in range(steps):
+        if numbers[_BOUND] <= enough:
+            return step
+        bound = respond(market, path.prices, allowed, SLACK, SPLITS, out, work)
+        numbers[_STEPS] += 1
+        numbers[_STALLED] += 1
+        better = bound < numbers[_BOUND]
+        if better:
+            numbers[_BOUND], numbers[_STALLED] = bound, 0
+        elif numbers[_STALLED] >= _PATIENCE:
+            numbers[_PACE], numbers[_STALLED] = numbers[_PACE] * _SHRINK, 0
+        memory = min(0.97, 1 - 2 / (numbers[_STEPS] + 1))
+        for agent in range(len(market.weight)):
+            for clause in range(market.first_clause[agent], market.first_clause[agent + 1]):
+                chosen = clause == out.choice[agent]
+                path.share[clause] = memory * path.share[clause] + (1 - memory) * chosen
+                if better:
+                    path.regret[clause] = out.surplus[agent] - out.ceiling[clause]
+        fresh = max(_DEFLECTION, 1 / numbers[_STEPS])
+        total = norm = 0.0
+        for good in range(m):
+            total += path.prices[good]
+            if better:
+                path.best_prices[good] = path.prices[good]
+        least = 0.3 * total / m + 1e-3 * market.weight[0] / m
+        for good in range(m):
+            spare = market.copies[good] - out.use[good]
+            free = path.prices[good] <= 0
+            path.direction[good] += fresh * (
+                (min(spare, 0.0) if free else spare) - path.direction[good]
+            )
+            if not (free and path.direction[good] > 0):
+                scale = (path.prices[good] + least) / max(market.copies[good], 1)
+                norm += scale * path.direction[good] * path.direction[good]
+        if norm == 0 or not math.isfinite(bound):
+            return step + 1
+        length = numbers[_PACE] * max(numbers[_BOUND] - target, 0.0) / norm
+        for good in range(m):
+            move = max(-2.0, min(2.0, length * path.direction[good] / max(market.copies[good], 1)))
+            path.prices[good] = max(0.0, path.prices[good] - move * (path.prices[good] + least))
+    return steps

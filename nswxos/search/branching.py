@@ -1,0 +1,100 @@
+"""Branch and bound over the agents' clauses, with a price bound at each node."""
+
+import heapq
+import math
+from dataclasses import dataclass, field
+from itertools import count
+
+import numpy as np
+
+from nswxos.bounds.descent import Path
+from nswxos.bounds.market import Market
+from nswxos.model.arrays import Flags, Floats, row_of
+from nswxos.search.clause_search import NOTHING, Found, allocate_under
+from nswxos.search.engine import Engine, best_clauses
+from nswxos.search.meter import Lane, Meter
+from nswxos.search.record import Record
+
+_NODE_STEPS = 40
+_LEAF_STEPS = 200
+_NODE_OVERHEAD = 3e5
+_BATCH = 4
+
+
+@dataclass
+class _Node:
+    bound: float
+    allowed: Flags
+    prices: Floats
+
+
+@dataclass
+class _Outcome:
+    children: list[_Node] = field(default_factory=list)
+    closed: float = -math.inf
+    """The highest bound of the parts of the node that are searched no further."""
+    found: Found = NOTHING
+    work: float = 0
+
+
+def branch(
+    record: Record, market: Market, meter: Meter, rng: np.random.Generator, work: float
+) -> None:
+    """Expand the nodes with the highest bounds, until none is open or `work` is done on a lane."""
+    engines, seeds, order = [Engine(market, meter) for _ in range(2)], rng.spawn(2), count()
+    root = _Node(record.price_bound, engines[0].everything, record.prices)
+    frontier, closed = [(-root.bound, next(order), root)], -math.inf
+
+    def lane(index: int, nodes: list[_Node]) -> Lane[list[_Outcome]]:
+        outcomes = []
+        for node in nodes:
+            outcomes.append((yield from _expand(engines[index], node, record, seeds[index])))
+        return outcomes
+
+    while frontier and work > 0 and not meter.stopped:
+        if -frontier[0][0] <= record.closing_bound:
+            break
+        size = min(2 * _BATCH, max(2, len(frontier) // 4), len(frontier))
+        nodes = [heapq.heappop(frontier)[2] for _ in range(size)]
+        first, second = meter.run([lane(0, nodes[::2]), lane(1, nodes[1::2])])
+        for outcome in first + second:
+            closed, work = max(closed, outcome.closed), work - outcome.work / 2
+            if outcome.found[0] > record.score:
+                record.offer(outcome.found[1])
+            for child in outcome.children:
+                heapq.heappush(frontier, (-child.bound, next(order), child))
+        highest = -frontier[0][0] if frontier else -math.inf
+        record.offer_proof(max(closed, highest, record.score), "branching")
+
+
+def _expand(engine: Engine, node: _Node, record: Record, rng: np.random.Generator) -> Lane[_Outcome]:
+    market, score, enough = engine.market, record.score, record.closing_bound
+    owner = row_of(market.first_clause)
+    leaf = node.allowed.sum() == len(market.weight)
+    steps = _LEAF_STEPS if leaf else _NODE_STEPS
+    path = Path.at(node.prices, len(owner), pace=0.5)
+    target = score - 0.2 * max(node.bound - score, 0)
+    yield from engine.descend(path, node.allowed, steps, target, enough)
+    bound = min(node.bound, path.bound)
+    outcome = _Outcome(work=steps * engine.step_work(node.allowed) + _NODE_OVERHEAD)
+    if bound <= enough or engine.meter.stopped:
+        outcome.closed = bound
+        return outcome
+    # Forcing a clause lowers the bound at these prices by its regret.
+    hopeless = node.allowed & (path.bound - path.regret <= enough)
+    outcome.closed = (path.bound - path.regret)[hopeless].max(initial=-math.inf)
+    allowed = node.allowed & ~hopeless
+    clauses = best_clauses(market, np.where(allowed, path.share, -1))
+    if leaf:
+        outcome.found = yield from allocate_under(engine, clauses, path.best_prices, score, rng)
+        outcome.closed, outcome.work = bound, 4 * outcome.work
+        return outcome
+    undecided = np.bincount(owner[allowed], minlength=len(clauses)) > 1
+    if not undecided.any():
+        outcome.children = [_Node(bound, allowed, path.best_prices)]
+        return outcome
+    agent = int(np.argmin(np.where(undecided, path.share[clauses] - 1, 1) * market.weight))
+    for side in (np.arange(len(owner)) == clauses[agent], np.arange(len(owner)) != clauses[agent]):
+        child = allowed & (side | (owner != agent))
+        outcome.children.append(_Node(bound, child, path.best_prices))
+    return outcome

@@ -1,0 +1,138 @@
+"""The refine stage: run the search's steps, with a checkpoint between them."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from nswxos.bounds.market import Market, opening_prices
+from nswxos.model.arrays import Bundles, Floats
+from nswxos.model.instance import Instance
+from nswxos.model.welfare import bundle_values, welfare
+from nswxos.search.general import general_steps, share_prices
+from nswxos.search.meter import Meter
+from nswxos.search.record import Record, Step
+from nswxos.search.scarcity import Scarcity
+from nswxos.search.small import is_small, solve_small
+from nswxos.search.tidy import hand_out_rest, serve_all, top_up, usable_parts
+from nswxos.search.warm import load_kernels
+
+CHECKPOINT_SECONDS = 1.0
+
+
+class Watcher:
+    """Hears how a long stage is doing, and keeps its checkpoint. This one does neither."""
+
+    def announce(self, message: str) -> None:
+        """Something that a waiting user should know."""
+
+    def progress(self, mean: float, gap: float | None) -> None:
+        """The mean so far of the agents that the search is about, and the proved gap."""
+
+    def save(self, checkpoint: dict[str, Any]) -> None:
+        """Keep a checkpoint, in place of the one before."""
+
+    def saved(self) -> dict[str, Any] | None:
+        return None
+
+
+@dataclass(frozen=True)
+class Refined:
+    bundles: Bundles
+    prices: Floats
+    proof: dict[str, Any] | None
+    """A bound on the log mean from branching or the MILP solver, and which."""
+    stop_reason: str
+
+
+def refine(
+    instance: Instance,
+    start: Bundles,
+    seed: int,
+    meter: Meter,
+    watcher: Watcher,
+    effort: float = 1.0,
+    exact: bool = False,
+    allocate_all: bool = False,
+) -> Refined:
+    """An allocation at least as good as `start` that serves as many agents as possible."""
+    scarcity = Scarcity(instance)
+    core, bundles = scarcity.core, scarcity.core_part(start)
+    score = price_bound = proof_bound = 0.0
+    prices, source, reason = np.zeros(instance.m), "branching", "gap closed"
+    if core.n:
+        record = _search(core, bundles, seed, meter, watcher, effort, exact)
+        bundles, score, prices, source = record.bundles, record.score, record.prices, record.proof
+        price_bound, proof_bound = record.price_bound, record.proof_bound
+        reason = reason if record.closed else "time limit" if meter.stopped else "work done"
+    options = [scarcity.whole(bundles, score), start]
+    best = max(options, key=lambda b: welfare(instance.weights, bundle_values(instance.oracles, b)))
+    best = top_up(instance, best)
+    proof = None
+    if proof_bound <= price_bound and proof_bound < math.inf and any(best):
+        proof = {"log_bound": scarcity.best_mean(proof_bound)[0], "source": source}
+    return Refined(
+        bundles=hand_out_rest(instance, best) if allocate_all else best,
+        prices=scarcity.prices(prices, price_bound if price_bound < math.inf else score),
+        proof=proof,
+        stop_reason=reason,
+    )
+
+
+def _search(
+    core: Instance,
+    start: Bundles,
+    seed: int,
+    meter: Meter,
+    watcher: Watcher,
+    effort: float,
+    exact: bool,
+) -> Record:
+    start = serve_all(core, usable_parts(core, start))
+    prices = share_prices(core, start) if core.plugins else opening_prices(Market.of(core))
+    record, done = Record(core, start, prices), 0
+    if saved := watcher.saved():
+        record.restore(saved["record"])
+        meter.go_on_from(saved["ticks"], saved["seconds"])
+        done = saved["steps"]
+
+    def report() -> None:
+        gap = -math.expm1(-max(0.0, record.gap)) if record.gap < math.inf else None
+        watcher.progress(math.exp(record.score / record.total_weight), gap)
+
+    meter.on_tick, saved_at = report, time.monotonic()
+    for index, step in enumerate(_steps(record, meter, watcher, effort, exact)):
+        if index < done:
+            continue
+        step(np.random.default_rng([seed, index]))
+        if record.closed or meter.stopped:
+            break
+        if time.monotonic() - saved_at >= CHECKPOINT_SECONDS:
+            place = {"steps": index + 1, "ticks": meter.ticks, "seconds": meter.elapsed()}
+            watcher.save(place | {"record": record.save()})
+            saved_at = time.monotonic()
+    return record
+
+
+def _steps(
+    record: Record, meter: Meter, watcher: Watcher, effort: float, exact: bool
+) -> Iterator[Step]:
+    """Lazily, so that an instance that the small search closes never loads the compiler."""
+    small: list[Callable[..., None]] = []
+    if is_small(record.instance):
+        small.append(lambda _: solve_small(record, meter, effort))
+    if record.instance.plugins:
+        # A table of all bundles takes many queries, so it comes last.
+        yield from (*general_steps(record, meter, effort), *small)
+        return
+    yield from small
+    with meter.paused():
+        load_kernels(watcher.announce)
+        from nswxos.search.milp import prove
+        from nswxos.search.plan import compiled_steps
+    yield from compiled_steps(record, meter, effort)
+    if exact:
+        yield lambda _: prove(record, meter)

@@ -1,0 +1,134 @@
+"""Whole runs, and each search on its own, against enumeration."""
+
+import math
+
+import numpy as np
+import pytest
+
+import nswxos
+from nswxos import Instance
+from nswxos.bounds.market import Market, opening_prices
+from nswxos.model.arrays import freeze
+from nswxos.search import small
+from nswxos.search.general import general_steps
+from nswxos.search.meter import Meter
+from nswxos.search.milp import prove
+from nswxos.search.plan import compiled_steps
+from nswxos.search.record import Record
+from nswxos.search.scarcity import Scarcity
+from nswxos.search.tidy import serve_all
+from tests import truth
+
+BATCH = 250
+
+
+def batch(number, size=BATCH):
+    return range(number * size, (number + 1) * size)
+
+
+@pytest.mark.parametrize("number", range(10))
+def test_result_equals_enumeration_and_no_bound_is_below_it(number):
+    for seed in batch(number):
+        document = truth.random_document(seed)
+        instance = Instance.from_dict(document)
+        result = nswxos.solve(instance, seed=seed, allocate_all=seed % 5 == 0)
+        served, mean, _ = truth.optimum(document)
+        truth.check_result(document, result.to_dict())
+        assert (result.served, result.nsw_served) == (served, pytest.approx(mean, 1e-11, 0)), seed
+        assert result.optimal, seed
+        rechecked = nswxos.recompute_bound(instance, result.certificate)
+        assert rechecked == pytest.approx(result.certificate["price_bound"], 1e-9, 0), seed
+        assert min(result.upper_bound, rechecked) >= mean * (1 - 1e-11), seed
+        assert result.nsw >= result.paper_nsw * (1 - 1e-12), seed
+
+
+def test_rescaling_an_agent_keeps_a_fully_served_optimum_optimal():
+    checked = 0
+    for seed in batch(20, 400):
+        document = truth.random_document(seed, least_goods=3)
+        before = nswxos.solve(document)
+        if before.nsw == 0:
+            continue
+        factor = 10.0 ** (seed % 13 - 6)
+        for clause in document["agents"]["a0"]["clauses"]:
+            clause.update({good: value * factor for good, value in clause.items()})
+        values = {a: truth.whole_value(document, a, b) for a, b in before.allocation.items()}
+        kept = truth.objective(document, values)[1]
+        assert nswxos.solve(document).nsw == pytest.approx(kept, 1e-10, 0), seed
+        checked += 1
+    assert checked > 200
+
+
+def fully_served(seeds, **sizes):
+    """Records at a poor start, with the optimum's score, where every agent can be served."""
+    for seed in seeds:
+        document = truth.random_document(seed, least_goods=3, **sizes)
+        instance = Instance.from_dict(document)
+        if Scarcity(instance).core.n == instance.n:
+            start = serve_all(instance, freeze([[]] * instance.n))
+            record = Record(instance, start, opening_prices(Market.of(instance)))
+            yield seed, record, math.log(truth.optimum(document)[1]) * record.total_weight
+
+
+def take(steps, record, seed):
+    for index, step in enumerate(steps):
+        if not record.closed:
+            step(np.random.default_rng([seed, index]))
+
+
+@pytest.mark.parametrize("number", range(4))
+def test_compiled_search_and_its_bounds_without_the_exact_solver(number):
+    shortfalls, gaps = [], []
+    for seed, record, best in fully_served(batch(number, 150), most_goods=6):
+        take(compiled_steps(record, Meter(), 0.1), record, seed)
+        assert min(record.price_bound, record.proof_bound) >= best - 1e-9, seed
+        assert record.score <= best + 1e-9, seed
+        shortfalls.append((best - record.score) / record.total_weight)
+        gaps.append((record.price_bound - best) / record.total_weight)
+    assert np.mean(np.array(shortfalls) < 1e-4) >= 0.98
+    assert np.mean(np.array(gaps) < 1e-2) >= 0.9
+
+
+def test_general_search_and_its_bound_without_the_exact_solver():
+    shortfalls = []
+    for seed, record, best in fully_served(range(60)):
+        take(general_steps(record, Meter(), 0.2), record, seed)
+        assert record.score - 1e-9 <= best <= record.price_bound + 1e-9, seed
+        shortfalls.append((best - record.score) / record.total_weight)
+    assert np.mean(np.array(shortfalls) < 1e-3) >= 0.9
+
+
+@pytest.mark.parametrize("number", range(2))
+def test_milp_alone_proves_the_optimum(number, capfd):
+    for seed, record, best in fully_served(batch(number, 150)):
+        prove(record, Meter())
+        assert record.closed and record.proof == "milp", seed
+        assert record.proof_bound >= best - 1e-7 * record.total_weight, seed
+        assert record.score == pytest.approx(best, abs=1e-6 * record.total_weight), seed
+    assert capfd.readouterr().out == ""
+
+
+@pytest.mark.parametrize("plain_steps", [0, 10**9], ids=["compiled", "plain"])
+def test_packing_search_is_exact_at_poor_prices(monkeypatch, plain_steps):
+    monkeypatch.setattr(small, "_PLAIN_STEPS", plain_steps)
+    for seed, record, best in fully_served(range(200)):
+        search = small._SmallSearch(record, Meter())
+        search.fill_tables()
+        search._respond(record.prices[search.goods], small.Pool(*[record.instance.weights] * 2))
+        search.close(math.inf)
+        assert record.score == pytest.approx(best, abs=1e-9), seed
+
+
+def test_oracle_only_valuations_reach_the_optimum_with_a_true_bound():
+    for seed in range(60):
+        document = truth.random_document(seed, most_goods=4)
+        agents = {
+            name: {"valuation": truth.Hidden(document, name), "weight": agent.get("weight", 1)}
+            for name, agent in document["agents"].items()
+        }
+        instance = Instance.from_dict({"goods": document["goods"], "agents": agents})
+        result = nswxos.solve(instance, effort=0.05)
+        served, mean, _ = truth.optimum(document)
+        assert (result.served, result.nsw_served) == (served, pytest.approx(mean, 1e-6, 0)), seed
+        assert result.optimal, seed
+        assert nswxos.recompute_bound(instance, result.certificate) >= mean * (1 - 1e-9), seed
