@@ -1,0 +1,36 @@
+"""Tell the kinds of table apart, and read one."""
+
+from nswxos.files.grid import Grid, Table
+from nswxos.files.long import OPENREVIEW, column_roles, looks_like_openreview, read_long
+from nswxos.files.numbers import Numbers
+from nswxos.files.options import DecimalMark, ReadOptions
+from nswxos.files.transpose import transposed
+from nswxos.files.wide import read_wide
+from nswxos.model.draft import Draft
+from nswxos.model.errors import InputError
+
+
+def read_table(grid: Grid, options: ReadOptions, mark: DecimalMark | None = None) -> Draft:
+    notes: list[str] = []
+    table, numbers = Table(grid, notes), Numbers(mark or options.decimal, grid.delimiter)
+    kind = options.format if options.format in ("wide", "long", "openreview") else None
+    roles = column_roles(table, ("agent", "good", "value")) if kind != "wide" else None
+    if kind == "long" and not roles and table.width != 3:
+        raise InputError("a long table needs the columns agent, good and value")
+    if kind == "openreview" and table.width != 3:
+        raise InputError("OpenReview scores have three columns: paper, reviewer and score")
+    if roles or kind == "long":
+        name, header = "long table", bool(roles or options.header)
+        roles = roles or {"agent": 0, "good": 1, "value": 2}
+    elif kind == "openreview" or (not kind and not options.header and looks_like_openreview(table)):
+        name, header, roles = "OpenReview scores", bool(options.header), OPENREVIEW
+        notes.append("papers are the agents" if options.transpose else "reviewers are the agents")
+    if roles:
+        draft = read_long(table, roles, header, numbers, options, notes)
+        draft = transposed(draft) if options.transpose else draft
+    else:
+        name, draft = "wide table", read_wide(table, numbers, options, notes)
+    if again := numbers.settle(notes):
+        return read_table(grid, options, again)
+    draft.notes[:0] = [f"{name} {grid.description}", *notes]
+    return draft
