@@ -6,6 +6,8 @@ from itertools import combinations
 
 import numpy as np
 
+FEATURES = ("copies", "clauses", "limit", "weight", "clash", "bar")
+
 
 def subsets(goods):
     goods = list(goods)
@@ -87,7 +89,7 @@ def random_document(seed, most_agents=4, most_goods=5, least_goods=0):
     n, m = rng.integers(1, most_agents + 1), rng.integers(least_goods, most_goods + 1)
     goods = [f"g{g}" for g in range(m)]
     style, zeros = rng.integers(4), rng.choice([0, 0.2, 0.6])
-    has = {feature: rng.random() < 0.4 for feature in "copies clauses limit weight clash bar".split()}
+    has = {feature: rng.random() < 0.4 for feature in FEATURES}
 
     def clause():
         scale = 10.0 ** rng.integers(-8, 9)

@@ -90,7 +90,8 @@ class _Judge:
     def _computed(self, agent: int, due: float) -> Iterator[_Views]:
         """Other bundles hold no clash, so a clause gives them the sum of its highest values."""
         instance = self.instance
-        start = instance.entries.start[slice(*instance.first_clause[agent : agent + 2] + (0, 1))]
+        low, high = instance.first_clause[agent : agent + 2]
+        start = instance.entries.start[low : high + 1]
         goods, clauses = instance.entries.items[start[0] : start[-1]], len(start) - 1
         held = self.by_good[spans(self.first_holder[goods], self.holders[goods])]
         clause = np.repeat(row_of(start), self.holders[goods])
@@ -121,7 +122,9 @@ def _leave_one_out(block: Floats, room: int) -> tuple[Floats, Floats]:
     after = np.cumsum(top[..., :0:-1], axis=2)[..., ::-1]
     after[..., 1:] += before[..., : room - 1]
     np.put_along_axis(without, order[..., :room], after, axis=2)
-    return before[..., room - 1].max(axis=1), np.where(block.any(axis=1), without.max(axis=1), np.nan)
+    return before[..., room - 1].max(axis=1), np.where(
+        block.any(axis=1), without.max(axis=1), np.nan
+    )
 
 
 def fairness(instance: Instance, bundles: Bundles) -> dict[str, Any]:

@@ -40,7 +40,9 @@ def recompute_bound(instance: Instance, certificate: Mapping[str, Any]) -> float
         for i, name in enumerate(instance.agents)
     ]
     matched = largest_matching(single_edges(instance.oracles), instance.n, instance.copies)
-    return math.exp(log_mean_bound(instance, prices, np.array(surpluses), int((matched >= 0).sum())))
+    return math.exp(
+        log_mean_bound(instance, prices, np.array(surpluses), int((matched >= 0).sum()))
+    )
 
 
 def log_mean_bound(instance: Instance, prices: Floats, surpluses: Floats, served: int) -> float:

@@ -22,7 +22,10 @@ def usable_subsets(
             grown, more = masks[fits], sums[fits]
         else:
             grown, more = masks, sums
-        masks, sums = np.concatenate((masks, grown + bit)), np.concatenate((sums, more + amounts[j]))
+        masks, sums = (
+            np.concatenate((masks, grown + bit)),
+            np.concatenate((sums, more + amounts[j])),
+        )
     return masks, sums
 
 

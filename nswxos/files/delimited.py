@@ -41,7 +41,9 @@ def _lines(data: bytes, delimiter: str) -> Iterator[str]:
 
 
 def _rows(data: bytes, delimiter: str, number: int = 1) -> Iterator[Row]:
-    reader = csv.reader(_lines(data, delimiter), delimiter=delimiter, skipinitialspace=delimiter != " ")
+    reader = csv.reader(
+        _lines(data, delimiter), delimiter=delimiter, skipinitialspace=delimiter != " "
+    )
     try:
         for raw in reader:
             if raw and raw[-1].endswith(_END):

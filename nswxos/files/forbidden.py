@@ -53,7 +53,9 @@ def table_pairs(grid: Grid, draft: Draft, transposed: bool) -> Iterator[Pair]:
         if rule == "1":
             raise InputError(f"{table.place(line, 2)}: cannot honour a forced assignment (1)")
         if rule not in ("-1", "0"):
-            raise InputError(f"{table.place(line, 2)}: a constraint is -1, 0 or 1, not {quote(rule)}")
+            raise InputError(
+                f"{table.place(line, 2)}: a constraint is -1, 0 or 1, not {quote(rule)}"
+            )
         places = table.place(line, agent), table.place(line, 1 - agent)
         if rule == "-1":
             yield label(cells[agent]), label(cells[1 - agent]), *places

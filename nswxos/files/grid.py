@@ -81,7 +81,9 @@ class Table:
         outside = [j for j in filled(cells) if not self._left <= j < self._right]
         if outside or (len(cells) < self._right and self._grid.delimiter):
             column = outside[0] if outside else len(cells)
-            hint = "the file may be cut off" if not outside else "quote a cell that holds a separator"
+            hint = (
+                "the file may be cut off" if not outside else "quote a cell that holds a separator"
+            )
             raise InputError(
                 f"row {number}, column {column + 1}: ragged row, with {count(len(cells), 'cell')} "
                 f"where row {self._sample[0][0]} has {self._right}; {hint}"

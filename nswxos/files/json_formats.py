@@ -70,7 +70,10 @@ def _plain(valuations: Any, options: ReadOptions, namer: Callable[[str, int], st
     else:
         limits.at_most(len(valuations), limits.MAX_AGENTS, "agents")
         places = [f"agent {quote(name)}" for name in valuations]
-    if len({isinstance(row, Mapping) for row in valuations.values() if isinstance(row, _NESTED)}) > 1:
+    if (
+        len({isinstance(row, Mapping) for row in valuations.values() if isinstance(row, _NESTED)})
+        > 1
+    ):
         raise InputError("some agents name their goods and others list them; use one form")
     for place, (name, row) in zip(places, valuations.items(), strict=True):
         agent = draft.add_agent(name, place)
@@ -127,7 +130,9 @@ def _fairpyx(raw: Any, options: ReadOptions) -> Draft:
     for name, value, place in each("agent_entitlements", draft.agents):
         draft.find_agent(name, place).weight = checks.weight(value, place)
     for name, value, place in each("agent_conflicts", draft.agents):
-        draft.find_agent(name, place).forbid(draft.find_good(g, place) for g in as_list(value, place))
+        draft.find_agent(name, place).forbid(
+            draft.find_good(g, place) for g in as_list(value, place)
+        )
     pairs = set()
     for name, value, place in each("item_conflicts", draft.goods):
         good = draft.find_good(name, place)

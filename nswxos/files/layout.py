@@ -58,7 +58,11 @@ def has_names(table: Table, options: ReadOptions, header: bool) -> bool:
         )
     cells = [label(cell) for _, cell in column]
     others = [label(cell) for _, row in body for cell in row[1:]]
-    if table.width > 1 and len(cells) == len(body) and _look_like_ids(cells, 2 if header else 3, others):
+    if (
+        table.width > 1
+        and len(cells) == len(body)
+        and _look_like_ids(cells, 2 if header else 3, others)
+    ):
         raise InputError(
             f"{table.place(column[0][0], 0)}: the first column is ambiguous: its numbers may be "
             "ids or values; settle it with --agent-column or --no-agent-column"

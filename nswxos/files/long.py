@@ -32,7 +32,9 @@ def column_roles(table: Table, needed: tuple[str, ...]) -> dict[str, int] | None
     if not all(role in roles for role in needed):
         return None
     for j, head in enumerate(heads):
-        if (j not in roles.values() or f"?{j}" in roles) and any(c[j] != "" for _, c in table.sample):
+        if (j not in roles.values() or f"?{j}" in roles) and any(
+            c[j] != "" for _, c in table.sample
+        ):
             raise InputError(
                 f"{table.place(number, j)}: {unknown('column', label(head), _ROLES)} "
                 "(if the columns are goods, pass --format wide)"

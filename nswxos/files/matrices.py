@@ -46,7 +46,9 @@ def check_shape(shape: tuple[int, ...], dtype: Any, transpose: bool) -> None:
     if dtype.kind not in "fiub":
         raise InputError(f"an array must hold real numbers, not {dtype} (pickles are never read)")
     if len(shape) not in (2, 3) or min(shape) < 0:
-        raise InputError(f"an array must be agents x goods or agents x clauses x goods, not {shape}")
+        raise InputError(
+            f"an array must be agents x goods or agents x clauses x goods, not {shape}"
+        )
     if transpose and len(shape) == 3:
         raise InputError("--transpose cannot be used with clauses")
     shape = shape[::-1] if transpose else shape
@@ -92,5 +94,3 @@ def frame_grid(frame: Any, with_index: bool) -> Grid:
             yield number, [cell(value) for value in row]
 
     return Grid(rows, "", "from a data frame", frame.size)
-
-

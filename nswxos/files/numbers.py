@@ -25,7 +25,9 @@ _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _MARKS: dict[DecimalMark, tuple[str, re.Pattern[str]]] = {
     name: (
         mark,
-        re.compile(rf"(?:\d*|[1-9]\d{{0,2}}(?:[{other}'’\s]\d{{2,3}})*[{other}'’\s]\d{{3}})(?:[{mark}]\d*)?"),
+        re.compile(
+            rf"(?:\d*|[1-9]\d{{0,2}}(?:[{other}'’\s]\d{{2,3}})*[{other}'’\s]\d{{3}})(?:[{mark}]\d*)?"
+        ),
     )
     for name, mark, other in (("point", ".", ","), ("comma", ",", "."))
 }

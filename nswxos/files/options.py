@@ -38,7 +38,12 @@ class ReadOptions:
     sheet: str | None = None
 
     def __post_init__(self) -> None:
-        choices = {"format": Format, "negatives": Negatives, "decimal": DecimalMark, "totals": Totals}
+        choices = {
+            "format": Format,
+            "negatives": Negatives,
+            "decimal": DecimalMark,
+            "totals": Totals,
+        }
         for option, known in choices.items():
             if (value := getattr(self, option)) not in (None, *get_args(known)):
                 raise InputError(f"--{option}: {unknown('choice', value, get_args(known))}")

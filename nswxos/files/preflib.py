@@ -14,7 +14,9 @@ from nswxos.model.errors import InputError, count, quote
 
 KINDS = ("cat", "soc", "soi", "toc", "toi")
 _NUMBER = r"[0-9]{1,18}"
-_GROUP = re.compile(rf"\s*(?:({_NUMBER})|\{{\s*((?:{_NUMBER}\s*(?:,\s*{_NUMBER}\s*)*+)?)\}})\s*(,|$)")
+_GROUP = re.compile(
+    rf"\s*(?:({_NUMBER})|\{{\s*((?:{_NUMBER}\s*(?:,\s*{_NUMBER}\s*)*+)?)\}})\s*(,|$)"
+)
 _CONFLICT = re.compile(r"conflicts?(?: of interest)?|coi", re.IGNORECASE)
 
 
@@ -64,7 +66,10 @@ def read_preflib(text: str, suffix: str, options: ReadOptions) -> Draft:
             agent = draft.add_agent(f"voter {len(draft.agents) + 1}", place)
             agent.forbidden = barred
             draft.add_clause(agent, goods[allowed], scores[ranks][allowed], lambda _: "--scores")
-    draft.notes += [f"PrefLib {kind}", scoring + " (the default; see --scores)" * (not options.scores)]
+    draft.notes += [
+        f"PrefLib {kind}",
+        scoring + " (the default; see --scores)" * (not options.scores),
+    ]
     if kind == "cat" and (conflicts := sum(len(a.forbidden) for a in draft.agents.values())):
         draft.notes.append(f"{count(conflicts, 'conflict')} forbidden")
     return draft

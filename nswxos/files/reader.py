@@ -42,14 +42,14 @@ def read(path: str | os.PathLike[str], **options: Any) -> Instance:
     """
     chosen, path = ReadOptions(**options), os.fspath(path)
     name = "standard input" if path == "-" else path
-    with _inside(name):
+    with inside(name):
         data = read_bytes(path)
     return read_data(data, name, chosen)
 
 
 def read_data(data: bytes, name: str, options: ReadOptions) -> Instance:
     notes: list[str] = []
-    with _inside(name):
+    with inside(name):
         draft = _parse(data, PurePath(name).suffix.lower()[1:], options, notes)
         draft.notes += notes
     return _finish(draft, name, options)
@@ -79,7 +79,7 @@ def as_instance(source: Any, **options: Any) -> Instance:
 
 
 @contextmanager
-def _inside(name: str) -> Iterator[None]:
+def inside(name: str) -> Iterator[None]:
     """Put the file's name before the place in every message."""
     try:
         yield
@@ -110,7 +110,9 @@ def _parse(data: bytes, suffix: str, options: ReadOptions, notes: list[str]) -> 
             kind = "json"
         elif preflib.looks_like_preflib(text) or suffix in preflib.KINDS:
             kind = "preflib"
-        elif suffix == "instance" or (suffix not in ("csv", "tsv") and spliddit.looks_like_spliddit(text)):
+        elif suffix == "instance" or (
+            suffix not in ("csv", "tsv") and spliddit.looks_like_spliddit(text)
+        ):
             kind = "spliddit"
         elif _CATS.search(text[:100_000]):
             raise InputError("CATS auction files hold bids with complements, which are not XOS")
@@ -134,9 +136,9 @@ def _finish(draft: Draft, name: str, options: ReadOptions) -> Instance:
             agent.limit = min(int(options.limit), max(1, len(draft.goods)))
         draft.notes.append(f"limit {options.limit} for each agent")
     if options.forbidden is not None:
-        with _inside(os.fspath(options.forbidden)):
+        with inside(os.fspath(options.forbidden)):
             forbidden.forbid(draft, _forbidden_pairs(os.fspath(options.forbidden), draft, options))
-    with _inside(name):
+    with inside(name):
         instance = draft.build()
     kind, *notes = instance.notes
     return replace(instance, notes=(f"{kind}: {instance.size()}", *notes))

@@ -11,7 +11,12 @@ from nswxos.model.instance import Instance
 def transposed(draft: Draft) -> Draft:
     """Limits become copies, and copies limits."""
     old: Instance = draft.build()
-    if old.plugins or old.clashes or (np.diff(old.first_clause) != 1).any() or (old.weights != 1).any():
+    if (
+        old.plugins
+        or old.clashes
+        or (np.diff(old.first_clause) != 1).any()
+        or (old.weights != 1).any()
+    ):
         raise InputError("--transpose cannot be used with clauses, clashes, weights or kinds")
     new = Draft()
     new.notes = list(old.notes)

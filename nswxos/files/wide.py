@@ -37,7 +37,9 @@ class Matrix:
         if self.clauses is not None:
             raise InputError("--transpose cannot be used with a clause column")
         place = self.place
-        return Matrix(self.values.T, self.given.T, self.columns, self.rows, lambda i, j: place(j, i))
+        return Matrix(
+            self.values.T, self.given.T, self.columns, self.rows, lambda i, j: place(j, i)
+        )
 
 
 def read_wide(table: Table, numbers: Numbers, options: ReadOptions, notes: list[str]) -> Draft:
@@ -95,8 +97,14 @@ def draft_matrix(matrix: Matrix, options: ReadOptions, notes: list[str]) -> Draf
     if len(stock) > 1:
         raise InputError(f"{matrix.place(stock[1], -1)}: a second copies row")
     used = matrix.given.any(axis=0)
-    columns = [j for j, c in enumerate(matrix.columns) if j not in own.values() and (c != "" or used[j])]
-    rows = [i for i, r in enumerate(matrix.rows) if i not in stock and (r != "" or matrix.given[i].any())]
+    columns = [
+        j for j, c in enumerate(matrix.columns) if j not in own.values() and (c != "" or used[j])
+    ]
+    rows = [
+        i
+        for i, r in enumerate(matrix.rows)
+        if i not in stock and (r != "" or matrix.given[i].any())
+    ]
     if options.totals != "keep":
         flipped = replace(matrix, clauses=None).transposed()
         columns, rows = (
@@ -108,7 +116,9 @@ def draft_matrix(matrix: Matrix, options: ReadOptions, notes: list[str]) -> Draf
         name = f"good {number}" if matrix.columns[j] is None else matrix.columns[j]
         good = draft.add_good(name, matrix.place(-1, j))
         if stock and matrix.given[stock[0], j]:
-            draft.copies[good] = checks.copies(matrix.values[stock[0], j], matrix.place(stock[0], j))
+            draft.copies[good] = checks.copies(
+                matrix.values[stock[0], j], matrix.place(stock[0], j)
+            )
     _add_agents(draft, matrix, rows, columns, own)
     return draft
 
@@ -119,10 +129,14 @@ def _own_columns(matrix: Matrix) -> dict[str, int]:
         if (word := _OWN.get(keyword(name or ""))) and own.setdefault(word, j) != j:
             raise InputError(f"{matrix.place(-1, j)}: a second {word} column")
         if keyword(name or "") == "copies":
-            raise InputError(f"{matrix.place(-1, j)}: copies stand among the goods; see --transpose")
+            raise InputError(
+                f"{matrix.place(-1, j)}: copies stand among the goods; see --transpose"
+            )
     for i, name in enumerate(matrix.rows):
         if word := _OWN.get(keyword(name or "")):
-            raise InputError(f"{matrix.place(i, -1)}: {word}s stand among the agents; see --transpose")
+            raise InputError(
+                f"{matrix.place(i, -1)}: {word}s stand among the agents; see --transpose"
+            )
     return own
 
 
@@ -176,7 +190,9 @@ def _without_totals(
                 matches = np.allclose(2 * block[at], sums, rtol=1e-6, atol=0)
                 # A match in few places, or with no real addition, happens by chance.
                 real = int(((block != 0).sum(axis=0) > 2).sum())
-                if matches and (matrix.rows[kept[at]] == "" or real >= (2 if sums.max() > 40 else 3)):
+                if matches and (
+                    matrix.rows[kept[at]] == "" or real >= (2 if sums.max() > 40 else 3)
+                ):
                     if matrix.rows[kept[at]] != "" and options.totals != "drop":
                         raise InputError(
                             f"{matrix.place(kept[at], columns[0])}: this line of numbers is "

@@ -45,8 +45,20 @@ def write_atomically(path: Path, data: bytes) -> None:
         scratch.unlink(missing_ok=True)
 
 
-def json_text(data: Any, indent: int | None = 2) -> str:
-    return json.dumps(data, indent=indent, allow_nan=False) + "\n"
+def json_text(data: Any) -> str:
+    return json.dumps(data, indent=2, allow_nan=False) + "\n"
+
+
+def instance_text(document: Mapping[str, Any]) -> str:
+    """An instance file with a line for each agent."""
+    parts = [
+        f'  "{key}": {json.dumps(value)}' for key, value in document.items() if key != "agents"
+    ]
+    agents = (
+        f"    {json.dumps(name)}: {json.dumps(body)}" for name, body in document["agents"].items()
+    )
+    parts.append('  "agents": {\n' + ",\n".join(agents) + "\n  }")
+    return "{\n" + ",\n".join(parts) + "\n}\n"
 
 
 def csv_text(rows: Rows) -> str:
@@ -112,3 +124,17 @@ def write_result(result: Mapping[str, Any], path: Path) -> None:
         return write_atomically(path, csv_bytes(rows))
     summary = [("key", "value"), *((key, result[key]) for key in _SUMMARY if key in result)]
     return write_atomically(path, xlsx_bytes({"allocation": rows, "summary": summary}))
+
+
+def records(heads: Sequence[str], rows: Rows) -> list[dict[str, Any]]:
+    """Rows as objects. A repeated column name gets its position added, so that none is lost."""
+    keys = [f"{head}:{j + 1}" if head in heads[:j] else head for j, head in enumerate(heads)]
+    return [dict(zip(keys, row, strict=True)) for row in rows]
+
+
+def write_table(heads: Sequence[str], rows: Sequence[Sequence[Any]], path: Path) -> None:
+    if path.suffix.lower() == ".json":
+        return write_atomically(path, json_text(records(heads, rows)).encode())
+    whole = [heads, *rows]
+    as_csv = path.suffix.lower() == ".csv"
+    return write_atomically(path, csv_bytes(whole) if as_csv else xlsx_bytes({"query": whole}))

@@ -141,7 +141,10 @@ def _agent_body(instance: Instance, agent: int) -> dict[str, Any]:
         body = stored if plugin.kind else {"valuation": plugin.valuation}
     else:
         clauses = [
-            {names[g]: plain_number(v) for g, v in zip(goods.tolist(), values.tolist(), strict=True)}
+            {
+                names[g]: plain_number(v)
+                for g, v in zip(goods.tolist(), values.tolist(), strict=True)
+            }
             for goods, values in instance.clauses(agent)
         ]
         body = {"values": clauses[0]} if len(clauses) == 1 else {"clauses": clauses}

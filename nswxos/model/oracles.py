@@ -30,7 +30,7 @@ class Oracle(ABC):
 
     @abstractmethod
     def xos(self, bundle: Goods) -> tuple[Ints, Floats]:
-        """The XOS oracle: the usable part that gives the bundle its value, and each good's share."""
+        """The XOS oracle: the usable part that gives the bundle its value, and its shares."""
 
     @abstractmethod
     def singles(self) -> tuple[Ints, Floats]:

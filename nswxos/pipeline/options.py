@@ -5,29 +5,17 @@ import numbers
 from dataclasses import dataclass
 from typing import Any
 
-from nswxos.model.errors import InputError, quote, unknown
+from nswxos.model.errors import InputError, quote
 
-PAPER_STAGES = (
-    "repeated_matching",
-    "seed_matching",
-    "random_split",
-    "moving_knife",
-    "capped_welfare",
-    "final_rematch",
-)
-STAGE_NAMES = (*PAPER_STAGES, "refine", "certify")
-"""The one list of stages. Each is the function of that name in `stages`."""
 MAX_EFFORT = 10_000
 
 
-def check_stage(name: str) -> str:
-    if name not in STAGE_NAMES:
-        raise InputError(unknown("stage", name, STAGE_NAMES))
-    return name
-
-
 def _positive(value: Any, option: str, most: float) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not 0 < float(value) < math.inf:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, numbers.Real)
+        or not 0 < float(value) < math.inf
+    ):
         raise InputError(f"{option} must be a positive number, not {quote(value)}")
     if float(value) > most:
         raise InputError(f"{option} must be at most {most:,}, not {quote(value)}")

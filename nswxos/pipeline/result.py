@@ -7,9 +7,9 @@ from typing import Any
 
 from nswxos.model.errors import count
 from nswxos.model.instance import Instance
+from nswxos.model.stage_names import STAGE_NAMES
 from nswxos.model.state import Finished, Output
 from nswxos.model.welfare import bundle_values, spare_copies
-from nswxos.pipeline.options import STAGE_NAMES
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,11 +60,10 @@ def holdings(instance: Instance, output: Output) -> dict[str, Any]:
     }
 
 
-def make_result(
-    instance: Instance, done: Mapping[str, Finished], **heading: Any
-) -> Result:
+def make_result(instance: Instance, done: Mapping[str, Finished], **heading: Any) -> Result:
     """`heading` has the keys that the stages do not give: `run`, `status`, `seed` and the like."""
-    keys = heading | {"seconds": {s: done[s].seconds if s in done else None for s in STAGE_NAMES}}
+    keys = heading | {"notes": list(instance.notes)}
+    keys |= {"seconds": {s: done[s].seconds if s in done else None for s in STAGE_NAMES}}
     if done:
         keys["stage"] = last = STAGE_NAMES[len(done) - 1]
         keys |= holdings(instance, done[last].output)

@@ -11,10 +11,12 @@ from nswxos.model.arrays import Bundles, Ints, freeze, ints
 from nswxos.model.errors import InputError
 from nswxos.model.instance import Instance
 from nswxos.model.oracles import CountedOracle, Oracle, Queries
+from nswxos.model.stage_names import STAGE_NAMES, check_stage
 from nswxos.model.state import Finished, Output
+from nswxos.model.watcher import Watcher
 from nswxos.model.welfare import Welfare, bundle_values, spare_copies, welfare
 from nswxos.paper import capped, knife, matchings, split
-from nswxos.pipeline.options import STAGE_NAMES, Options
+from nswxos.pipeline.options import Options
 from nswxos.search import refine as search
 from nswxos.search.meter import Meter
 from nswxos.search.warm import load_kernels
@@ -26,7 +28,7 @@ class Context:
     options: Options
     done: Mapping[str, Finished]
     meter: Meter
-    watcher: search.Watcher
+    watcher: Watcher
     queries: Queries = field(default_factory=Queries)
 
     def oracles(self, agents: list[int] | None = None) -> list[Oracle]:
@@ -49,6 +51,11 @@ class Context:
 
     def welfare(self, bundles: Bundles) -> Welfare:
         return welfare(self.instance.weights, bundle_values(self.instance.oracles, bundles))
+
+    def figures(self, bundles: Bundles) -> dict[str, float]:
+        reached = self.welfare(bundles)
+        nsw = reached.mean if reached.served == self.instance.n else 0.0
+        return {"served": reached.served, "nsw_served": reached.mean, "nsw": nsw}
 
 
 def _pools(**pools: Ints) -> dict[str, tuple[int, ...]]:
@@ -132,6 +139,10 @@ def certify(c: Context) -> Output:
 STAGES: dict[str, Callable[[Context], Output]] = {name: globals()[name] for name in STAGE_NAMES}
 
 
+def stages_until(stop_after: str | None) -> tuple[str, ...]:
+    return STAGE_NAMES[: STAGE_NAMES.index(check_stage(stop_after or STAGE_NAMES[-1])) + 1]
+
+
 def check_runnable(instance: Instance, options: Options) -> None:
     if options.exact and instance.plugins:
         raise InputError("--exact needs clauses, and this instance has an oracle-only valuation")
@@ -142,17 +153,15 @@ def run_stage(
     instance: Instance,
     options: Options,
     done: Mapping[str, Finished],
-    watcher: search.Watcher | None = None,
+    watcher: Watcher | None = None,
     work: int | None = None,
 ) -> Finished:
     """Run one stage after those in `done`. `work` replaces the time limit in a replay."""
     seconds = None
     if options.time_limit is not None and work is None:
         seconds = options.time_limit - sum(stage.seconds for stage in done.values())
-    context = Context(instance, options, done, Meter(seconds, work), watcher or search.Watcher())
+    context = Context(instance, options, done, Meter(seconds, work), watcher or Watcher())
+    context.watcher.started(name)
     output = STAGES[name](context)
-    reached = context.welfare(output.held)
-    summary = {"served": reached.served, "nsw_served": reached.mean}
-    summary["nsw"] = reached.mean if reached.served == instance.n else 0.0
-    output = replace(output, details=summary | dict(output.details))
+    output = replace(output, details=context.figures(output.held) | dict(output.details))
     return Finished(output, context.meter.elapsed(), context.queries)

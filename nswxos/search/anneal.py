@@ -96,7 +96,9 @@ def pick_wanted(board: Board, agent: int, dice: Ints) -> int:
     for _ in range(3):
         draw = uniform(dice)
         if draw < 0.9:
-            entry = board.near[first + int(draw / 0.9 * math.sqrt(uniform(dice)) * board.reach[agent])]
+            entry = board.near[
+                first + int(draw / 0.9 * math.sqrt(uniform(dice)) * board.reach[agent])
+            ]
         else:
             entry = first + int(uniform(dice) * (board.first[agent + 1] - first))
         if board.bundle_at[entry] < 0:

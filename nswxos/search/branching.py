@@ -67,7 +67,9 @@ def branch(
         record.offer_proof(max(closed, highest, record.score), "branching")
 
 
-def _expand(engine: Engine, node: _Node, record: Record, rng: np.random.Generator) -> Lane[_Outcome]:
+def _expand(
+    engine: Engine, node: _Node, record: Record, rng: np.random.Generator
+) -> Lane[_Outcome]:
     market, score, enough = engine.market, record.score, record.closing_bound
     owner = row_of(market.first_clause)
     leaf = node.allowed.sum() == len(market.weight)

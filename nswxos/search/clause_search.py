@@ -39,7 +39,9 @@ def price_clauses(
     record.offer_prices(path.best_prices, path.bound)
     if not record.closed and not meter.stopped:
         clauses = best_clauses(market, np.where(engine.everything, path.share, -1))
-        _offer(record, meter.run([allocate_under(engine, clauses, record.prices, record.score, rng)]))
+        _offer(
+            record, meter.run([allocate_under(engine, clauses, record.prices, record.score, rng)])
+        )
 
 
 def draw_clauses(

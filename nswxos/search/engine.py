@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from nswxos.bounds.descent import SPLITS, SLACK, Path, descend
+from nswxos.bounds.descent import SLACK, SPLITS, Path, descend
 from nswxos.bounds.market import Market, Response, Scratch
 from nswxos.bounds.pricing import respond
 from nswxos.model.arrays import Bundles, Flags, Floats, Ints, row_of

@@ -121,7 +121,10 @@ class LogModel:
             slope = (self.v[clause], -math.sqrt(least * total) / point)
         else:
             # Rounding small terms up keeps it true, and so does capping at the highest z.
-            slope = (self.x[entries], -np.clip(values / point, SAME * 10, 1 + math.log(total / point)))
+            slope = (
+                self.x[entries],
+                -np.clip(values / point, SAME * 10, 1 + math.log(total / point)),
+            )
         level = 1 - math.log(point / self.scale[self.owner[clause]])
         self._at_most_zero((self.z[clause], 1), (self.y[clause], level), slope)
         return True

@@ -11,6 +11,7 @@ import numpy as np
 from nswxos.bounds.market import Market, opening_prices
 from nswxos.model.arrays import Bundles, Floats
 from nswxos.model.instance import Instance
+from nswxos.model.watcher import Watcher
 from nswxos.model.welfare import bundle_values, welfare
 from nswxos.search.general import general_steps, share_prices
 from nswxos.search.meter import Meter
@@ -21,22 +22,6 @@ from nswxos.search.tidy import hand_out_rest, serve_all, top_up, usable_parts
 from nswxos.search.warm import load_kernels
 
 CHECKPOINT_SECONDS = 1.0
-
-
-class Watcher:
-    """Hears how a long stage is doing, and keeps its checkpoint. This one does neither."""
-
-    def announce(self, message: str) -> None:
-        """Something that a waiting user should know."""
-
-    def progress(self, mean: float, gap: float | None) -> None:
-        """The mean so far of the agents that the search is about, and the proved gap."""
-
-    def save(self, checkpoint: dict[str, Any]) -> None:
-        """Keep a checkpoint, in place of the one before."""
-
-    def saved(self) -> dict[str, Any] | None:
-        return None
 
 
 @dataclass(frozen=True)

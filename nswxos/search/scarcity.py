@@ -27,9 +27,13 @@ class Scarcity:
         matched = largest_matching(edges, instance.n, instance.copies)
         self.rivals, self.scarce = _reach(edges, matched, instance.m)
         self.core_agents = (~self.rivals).nonzero()[0]
-        self.core = _core(instance, self.core_agents, self.scarce) if self.rivals.any() else instance
+        self.core = (
+            _core(instance, self.core_agents, self.scarce) if self.rivals.any() else instance
+        )
         self._edges = edges.where(self.rivals[edges.agent])
-        self._log_range = float(np.ptp(edges.score)) + math.log(instance.m) if matched.max() >= 0 else 0
+        self._log_range = (
+            float(np.ptp(edges.score)) + math.log(instance.m) if matched.max() >= 0 else 0
+        )
         self._equal_weights = len(set(instance.weights[self._edges.agent].tolist())) <= 1
         self._last: Ints | None = None
 
@@ -81,7 +85,9 @@ class Scarcity:
                 break
         # Raised so far that nobody wants a second scarce good, and the core wants none.
         reach = self.instance.weights.max() * self._log_range + core_prices.max()
-        return np.where(self.scarce, prices - min(0, prices[self.scarce].min()) + reach, core_prices)
+        return np.where(
+            self.scarce, prices - min(0, prices[self.scarce].min()) + reach, core_prices
+        )
 
     def _at(self, level: float) -> Edges:
         edges = self._edges

@@ -1,6 +1,7 @@
 """The search over goods, with each agent's clause fixed."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -92,7 +93,7 @@ def settle(
 def _harvest(pool: Pool, engine: Engine) -> None:
     rows = engine.out.bundles()
     goods, start = rows.items.tolist(), rows.start.tolist()
-    bundles = (tuple(sorted(goods[a:b])) for a, b in zip(start, start[1:], strict=False))
+    bundles = (tuple(sorted(goods[a:b])) for a, b in pairwise(start))
     pool.add(zip(enumerate(bundles), engine.out.worth.tolist(), strict=True))
 
 

@@ -1,4 +1,4 @@
-"""The first and last touches: serve everyone, keep bundles usable, and leave nothing useful over."""
+"""First and last touches: serve everyone, keep bundles usable, leave nothing useful over."""
 
 import numpy as np
 

@@ -1,0 +1,38 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: setup demo test lint bench docs
+
+setup: .venv/.installed
+
+.venv/.installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable '.[test]'
+	touch $@
+
+.venv/.%-extra: .venv/.installed
+	$(BIN)/python -m pip install --quiet --editable '.[$*]'
+	touch $@
+
+demo: setup
+	$(BIN)/nswxos solve nswxos/examples/estate.csv
+
+test: setup
+	$(BIN)/python -m pytest -n 2 --dist loadgroup $(ARGS)
+
+lint: .venv/.lint-extra
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# fairpyx pins NumPy below 2, so it gets an environment of its own.
+.venv-fairpyx/.installed:
+	$(PYTHON) -m venv .venv-fairpyx
+	.venv-fairpyx/bin/python -m pip install --quiet fairpyx
+	touch $@
+
+bench: .venv/.bench-extra .venv-fairpyx/.installed
+	$(BIN)/python -m tests.benchmarks.run $(if $(INSTANCES),--instances $(INSTANCES)) $(ARGS)
+
+docs: setup
+	$(BIN)/python -m tests.cli.reference > docs/commands.md

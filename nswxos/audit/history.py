@@ -1,0 +1,89 @@
+"""Following a good or an agent through a run, and comparing two allocations."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+from nswxos.model import checks
+from nswxos.model.errors import InputError, unknown
+from nswxos.pipeline.result import Result
+from nswxos.store.loading import StoredRun
+
+_POOL_USED_BY = {"knife": "moving_knife", "capped": "capped_welfare", "reserved": "final_rematch"}
+
+
+def _position(kind: str, raw: str, names: tuple[str, ...]) -> int:
+    name = checks.name(raw, f"--{kind}")
+    if name not in names:
+        raise InputError(unknown(kind, name, names))
+    return names.index(name)
+
+
+def _change(before: Iterable[str], after: Iterable[str]) -> dict[str, list[str]]:
+    old, new = Counter(before), Counter(after)
+    return {"gained": list((new - old).elements()), "lost": list((old - new).elements())}
+
+
+def trace_agent(run: StoredRun, name: str) -> dict[str, Any]:
+    instance, agent = run.instance, _position("agent", name, run.instance.agents)
+    steps: list[dict[str, Any]] = []
+    for stage, finished in run.done.items():
+        bundle = finished.output.held[agent]
+        goods, value = [instance.goods[g] for g in bundle], instance.oracles[agent].value(bundle)
+        change = _change(steps[-1]["goods"] if steps else (), goods)
+        steps.append({"stage": stage, "goods": goods, "value": value, **change})
+    return {"run": run.id, "agent": instance.agents[agent], "stages": steps}
+
+
+def trace_good(run: StoredRun, name: str) -> dict[str, Any]:
+    """After each stage: who holds the good's copies, and which pools they wait in."""
+    instance, good = run.instance, _position("good", name, run.instance.goods)
+    steps, pools = [], {}
+    for stage, finished in run.done.items():
+        output = finished.output
+        pools |= {pool: goods.count(good) for pool, goods in output.pools.items() if good in goods}
+        pools = {pool: copies for pool, copies in pools.items() if _POOL_USED_BY[pool] != stage}
+        pairs = zip(instance.agents, output.held, strict=True)
+        holders = [agent for agent, bundle in pairs for _ in range(bundle.count(good))]
+        spare = int(instance.copies[good]) - len(holders) - sum(pools.values())
+        steps.append(
+            {"stage": stage, "holders": holders, "pools": dict(pools), "unallocated": spare}
+        )
+    prices = run.done["refine"].output.details["prices"] if "refine" in run.done else None
+    return {
+        "run": run.id,
+        "good": instance.goods[good],
+        "stages": steps,
+        "price": prices and prices[good],
+    }
+
+
+def diff(first: Result, second: Result, same_instance: bool) -> dict[str, Any]:
+    """What changes for each agent from the first result to the second. Names are matched."""
+    old, new = first.allocation or {}, second.allocation or {}
+    agents = {}
+    for name in old | new:
+        change = _change(old.get(name, ()), new.get(name, ()))
+        values = [(result.values or {}).get(name) for result in (first, second)]
+        if any(change.values()) or values[0] != values[1]:
+            agents[name] = change | {"value_before": values[0], "value_after": values[1]}
+    keys = ("run", "stage", "seed", "served", "nsw", "nsw_served")
+    before, after = ({key: getattr(result, key) for key in keys} for result in (first, second))
+    return {
+        "before": before,
+        "after": after,
+        "same_instance": same_instance,
+        "same": not agents,
+        "agents": agents,
+    }
+
+
+def stage_record(run: StoredRun, stage: str) -> dict[str, Any]:
+    """What a finished stage read, made and cost, beyond who holds what."""
+    finished, names = run.done[stage], run.instance.goods
+    attempt = next(a for a in run.attempts if a["stage"] == stage and a["status"] == "completed")
+    return {
+        "pools": {pool: [names[g] for g in goods] for pool, goods in finished.output.pools.items()},
+        "queries": vars(finished.queries),
+        **{key: attempt[key] for key in ("attempt", "input_hash", "output_hash", "code_version")},
+    }

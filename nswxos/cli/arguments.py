@@ -1,0 +1,99 @@
+"""The arguments and options that several commands share."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from nswxos.files.options import DecimalMark, Format, Negatives, Totals
+
+File = Annotated[str, Argument(metavar="FILE", help="The input; - is standard input.")]
+Run = Annotated[str, Argument(metavar="RUN", help="A run id, a unique prefix of one, or last.")]
+Db = Annotated[
+    str | None,
+    Option(metavar="PATH_OR_URL", help="The database. Default: NSWXOS_DB, or else nswxos.db."),
+]
+Json = Annotated[bool, Option("--json", help="Print JSON and nothing else.")]
+Out = Annotated[Path | None, Option(metavar="FILE", help="Also write a .csv, .xlsx or .json file.")]
+NoPrefect = Annotated[bool, Option("--no-prefect", help="Run the same stages without Prefect.")]
+StopAfter = Annotated[str | None, Option(metavar="STAGE", help="Pause after this stage.")]
+
+
+def _option(kind: Any, default: Any, text: str, *flags: str, metavar: str | None = None) -> Any:
+    return Annotated[kind, Option(*flags, help=text, metavar=metavar, show_default=False)], default
+
+
+SEARCH = {
+    "seed": _option(
+        int, 0, "The same input, options and seed give the same result. Default: 0.", metavar="N"
+    ),
+    "effort": _option(float, 1.0, "Scale the search's work. Default: 1.", metavar="X"),
+    "time_limit": _option(
+        float | None, None, "Return the best so far after this much computing.", metavar="SECONDS"
+    ),
+    "exact": _option(bool, False, "Pursue a proof of optimality with a MILP solver.", "--exact"),
+    "allocate_all": _option(
+        bool, False, "Hand out the copies that add nothing, too.", "--allocate-all"
+    ),
+}
+INPUT = {
+    "format": _option(
+        Format | None,
+        None,
+        "The input's format, if it is not detected.",
+        "--format",
+        metavar="NAME",
+    ),
+    "transpose": _option(bool, False, "Swap agents and goods.", "--transpose"),
+    "copies": _option(int | None, None, "Set every good's number of copies.", metavar="N"),
+    "limit": _option(int | None, None, "Set the most goods that each agent can use.", metavar="N"),
+    "scores": _option(
+        str | None, None, "PrefLib: what each category or place is worth.", metavar="4,2,1"
+    ),
+    "forbidden": _option(
+        str | None, None, "Pairs of agent and good that must not meet.", metavar="FILE"
+    ),
+    "negatives": _option(Negatives, "refuse", "With clip, negative values count as 0."),
+    "encoding": _option(str | None, None, "The text encoding, such as cp1252.", metavar="NAME"),
+    "decimal": _option(DecimalMark | None, None, "The decimal mark, if 1,234 is ambiguous."),
+    "header": _option(
+        bool | None, None, "Whether the first row names the goods.", "--header/--no-header"
+    ),
+    "agent_column": _option(
+        bool | None,
+        None,
+        "Whether the first column holds names.",
+        "--agent-column/--no-agent-column",
+    ),
+    "totals": _option(Totals | None, None, "What to do with a row or column that sums the others."),
+    "sheet": _option(str | None, None, "The sheet of a workbook.", metavar="NAME"),
+}
+
+
+def grouped(**groups: dict[str, Any]) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Show each group's options on the command line, and pass them to the command as one dict."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @wraps(command)
+        def wrapper(**given: Any) -> None:
+            dicts = {
+                key: {name: given.pop(name) for name in group} for key, group in groups.items()
+            }
+            command(**given, **dicts)
+
+        own = [p for p in inspect.signature(command).parameters.values() if p.name not in groups]
+        shared = [
+            inspect.Parameter(
+                name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=kind
+            )
+            for group in groups.values()
+            for name, (kind, default) in group.items()
+        ]
+        wrapper.__signature__ = inspect.Signature(own + shared)  # type: ignore[attr-defined]
+        wrapper.__annotations__ = {p.name: p.annotation for p in own + shared}
+        return wrapper
+
+    return decorate

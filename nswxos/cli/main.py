@@ -1,0 +1,85 @@
+"""The `nswxos` command: its subcommands, and how it ends."""
+
+import gc
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from nswxos import __version__
+from nswxos.cli import auditing, instances, operating, running
+from nswxos.cli.signals import Stopped, catch_signals
+from nswxos.cli.terminal import note
+from nswxos.model.errors import InputError, RunError
+
+app = typer.Typer(
+    help="Divide indivisible goods fairly, and prove how near the optimum the result is.",
+    epilog="Start with: nswxos example estate | nswxos solve - --no-prefect",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for command in (
+    *(running.solve, running.resume, running.runs, running.show),
+    *(auditing.report, auditing.verify, auditing.trace, auditing.diff, auditing.query),
+    *(operating.serve, operating.sweep),
+    *(instances.example, instances.generate, instances.convert),
+):
+    app.command()(command)
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"nswxos {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def run(arguments: list[str] | None = None) -> int:
+    """Run a command, and return its exit code."""
+    try:
+        app(arguments, prog_name="nswxos")
+    except SystemExit as end:
+        return int(end.code or 0)
+    except (InputError, RunError, MemoryError) as error:
+        _complain(f"error: {str(error) or 'out of memory'}", error)
+        return 2 if isinstance(error, InputError) else 1
+    except Stopped as stop:
+        _complain(str(stop), stop)
+        return 128 + stop.number
+    return 0
+
+
+def _complain(message: str, error: BaseException) -> None:
+    note(message, *getattr(error, "__notes__", ()))
+
+
+def main() -> None:
+    catch_signals()
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    gc.set_threshold(200_000)  # collections during the large imports cost a fifth of their time
+    code = run()
+    try:
+        sys.stdout.flush()
+    except OSError as error:
+        if not isinstance(error, BrokenPipeError):
+            print(f"error: the output could not be written: {error.strerror}", file=sys.stderr)
+        os._exit(1)
+    if "prefect" in sys.modules:
+        # Its exit handlers wait for a server that may be gone; what matters is flushed already.
+        sys.stderr.flush()
+        os._exit(code)
+    gc.freeze()
+    sys.exit(code)

@@ -1,0 +1,93 @@
+"""Choose the Prefect server for a flow that this process runs."""
+
+import os
+import secrets
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+
+from nswxos.model.errors import RunError
+from nswxos.model.watcher import Watcher
+from nswxos.pipeline import prefect_env
+from nswxos.pipeline.server import Server, find_served, running_server
+
+_FLUSH_SECONDS = 5
+_RECORD_SECONDS = 20
+
+
+def configured_server() -> Server | None:
+    """The server that PREFECT_API_URL or the user's Prefect profile names, once it answers."""
+    prefect_env.prepare()
+    from prefect import get_client
+    from prefect.settings import get_current_settings
+
+    api = get_current_settings().api
+    if not api.url:
+        return None
+    server = Server(
+        api.url.rstrip("/"), api.auth_string.get_secret_value() if api.auth_string else None
+    )
+    try:
+        with get_client(sync_client=True) as client:
+            client.hello().raise_for_status()
+    except Exception as error:
+        status = getattr(getattr(error, "response", None), "status_code", None)
+        why = (
+            f"refuses us (HTTP {status}; see PREFECT_API_AUTH_STRING)"
+            if status
+            else "does not answer"
+        )
+        raise RunError(
+            f"the Prefect server at {server} {why}; start it, unset PREFECT_API_URL, or pass "
+            "--no-prefect"
+        ) from None
+    return server
+
+
+@contextmanager
+def connected(watcher: Watcher) -> Iterator[Server]:
+    """Point Prefect at the configured server, else at `nswxos serve`, else at a temporary one."""
+    with ExitStack() as stack:
+        server = configured_server() or find_served()
+        if server is None:
+            watcher.started("starting Prefect (--no-prefect skips this)")
+            auth = os.environ.get("PREFECT_SERVER_API_AUTH_STRING") or f"run:{secrets.token_hex()}"
+            server, _ = stack.enter_context(running_server(auth=auth))
+        from prefect import settings
+
+        chosen = {settings.PREFECT_API_URL: server.url}
+        chosen |= {settings.PREFECT_API_AUTH_STRING: server.auth} if server.auth else {}
+        stack.enter_context(settings.temporary_settings(chosen))
+        stack.callback(_flush)
+        yield server
+
+
+def _flush() -> None:
+    """Send the events and logs that Prefect has queued, but do not wait long for a lost server."""
+    from prefect.events.worker import EventsWorker
+    from prefect.logging.handlers import APILogWorker
+
+    def drain() -> None:
+        with suppress(Exception):
+            EventsWorker.drain_all()
+            APILogWorker.drain_all()
+
+    thread = threading.Thread(target=drain, daemon=True)
+    thread.start()
+    thread.join(_FLUSH_SECONDS)
+
+
+def wait_until_recorded(server: Server, flow_run: str, tasks: int) -> None:
+    """A server records tasks a while after they end, and a temporary one is about to stop."""
+    if not server.temporary:
+        return
+    _flush()
+    ended = {"state": {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED"]}}}
+    body = {"flow_runs": {"id": {"any_": [flow_run]}}, "task_runs": ended}
+    deadline = time.monotonic() + _RECORD_SECONDS
+    while time.monotonic() < deadline:
+        recorded = server.ask("/task_runs/count", body)
+        if recorded is None or recorded >= tasks:
+            return
+        time.sleep(0.1)

@@ -1,0 +1,108 @@
+"""Creating runs and finding them."""
+
+import json
+import secrets
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from typing import Any
+
+from sqlalchemy import Connection, insert, select, update
+
+from nswxos.model.errors import InputError, quote, visible
+from nswxos.model.instance import Instance
+from nswxos.store.codec import canonical, encode_instance, seal, sha256
+from nswxos.store.database import Database, insert_many
+from nswxos.store.schema import agents, goods, instances, run_summary, runs
+
+
+def now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")
+
+
+class NewRun:
+    """An instance, ready to store. Making one raises if it cannot be, before any file exists."""
+
+    def __init__(self, instance: Instance, name: str) -> None:
+        self.instance, self.name = instance, visible(name)
+        self.body = encode_instance(instance)
+        self.hash = sha256(self.body)
+
+    def create(
+        self, database: Database, options: Mapping[str, Any], flow_run_id: str | None = None
+    ) -> str:
+        """Store a paused run with no stage done, and return its id."""
+        with database.writing() as connection:
+            row = {
+                "id": secrets.token_hex(6),
+                "instance_id": self._store_instance(connection),
+                "seed": options["seed"],
+                "name": self.name,
+                "notes": json.dumps(self.instance.notes),
+                "options": canonical(options),
+                "status": "paused",
+                "created_at": now(),
+                "head": "",
+                "seal": "",
+                "flow_run_id": flow_run_id,
+            }
+            row["number"] = connection.scalar(insert(runs).values(row).returning(runs.c.number))
+            connection.execute(update(runs).where(runs.c.id == row["id"]).values(seal=seal(row)))
+        return str(row["id"])
+
+    def earlier(self, database: Database, options: Mapping[str, Any]) -> str | None:
+        """A run of this instance with these options; a completed one if there is one."""
+        query = (
+            select(runs.c.id)
+            .join_from(runs, instances, instances.c.id == runs.c.instance_id)
+            .where(instances.c.hash == self.hash, runs.c.options == canonical(options))
+            .order_by(runs.c.status != "completed", runs.c.number.desc())
+        )
+        with database.reading() as connection:
+            return connection.scalar(query)
+
+    def _store_instance(self, connection: Connection) -> int:
+        if connection.dialect.name == "postgresql":  # two first runs of one instance may race
+            connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({int(self.hash[:15], 16)})")
+        key = connection.scalar(select(instances.c.id).where(instances.c.hash == self.hash))
+        if key is None:
+            values = {"hash": self.hash, "body": self.body}
+            key = connection.scalar(insert(instances).values(values).returning(instances.c.id))
+            for table, rows in zip((agents, goods), name_rows(self.instance, key), strict=True):
+                insert_many(connection, table, rows)
+        return int(key)
+
+
+def name_rows(instance: Instance, key: int) -> list[list[tuple[Any, ...]]]:
+    """The rows of the tables `agents` and `goods`."""
+    return [
+        [(key, k, *pair) for k, pair in enumerate(zip(names, amounts.tolist(), strict=True))]
+        for names, amounts in (
+            (instance.agents, instance.weights),
+            (instance.goods, instance.copies),
+        )
+    ]
+
+
+def find_run(database: Database, wanted: str) -> str:
+    """The id of the run that an id, a unique prefix or "last" names."""
+    query = select(runs.c.id).order_by(runs.c.number.desc()).limit(1 if wanted == "last" else 5)
+    if wanted != "last":
+        query = query.where(runs.c.id.startswith(visible(wanted).lower(), autoescape=True))
+    with database.reading() as connection:
+        found = list(connection.scalars(query)) if wanted else []
+    if len(found) > 1:
+        raise InputError(f"the run prefix {quote(wanted)} is ambiguous: {', '.join(found)}")
+    if not found:
+        raise InputError(f"no run {quote(wanted)} in {database.address}; `nswxos runs` lists them")
+    return str(found[0])
+
+
+def run_of_flow(database: Database, flow_run_id: str) -> str | None:
+    with database.reading() as connection:
+        return connection.scalar(select(runs.c.id).where(runs.c.flow_run_id == flow_run_id))
+
+
+def summaries(database: Database) -> list[dict[str, Any]]:
+    with database.reading() as connection:
+        rows = connection.execute(select(run_summary).order_by(run_summary.c.number)).mappings()
+        return [{"run": row["run_id"], **row} for row in rows]

@@ -1,0 +1,201 @@
+"""Opening a database: the version gate, migration, transactions and clear failures."""
+
+import os
+import sqlite3
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, Self
+
+from sqlalchemy import Connection, Engine, TableClause, create_engine, inspect, select
+from sqlalchemy.exc import DBAPIError
+
+from nswxos.model.errors import InputError, RunError, quote
+from nswxos.store import schema
+from nswxos.store.address import Address
+
+_MIGRATION_LOCK = 0x6E7377786F73
+_CAUSES = {
+    "SQLITE_BUSY": "is locked by another program",
+    "SQLITE_LOCKED": "is locked by another program",
+    "SQLITE_READONLY": "is read-only",
+    "SQLITE_FULL": "cannot grow, as the disk is full",
+    "SQLITE_IOERR": "could not be read or written; the disk may be full",
+    "SQLITE_CANTOPEN": "cannot be opened; its folder may be read-only",
+    "SQLITE_CORRUPT": "is damaged; restore it from a backup",
+}
+
+
+class StorageError(RunError):
+    """The database itself failed, so it is no use recording the failure in it."""
+
+
+class NoRuns(InputError):
+    """The database is missing or empty, and the command only reads."""
+
+
+def patience() -> float:
+    """How many seconds to wait for a locked database."""
+    text = os.environ.get("NSWXOS_DB_TIMEOUT", "20")
+    if not text.replace(".", "", 1).isdecimal():
+        raise InputError(f"NSWXOS_DB_TIMEOUT must be a number of seconds, not {quote(text)}")
+    return min(float(text), 86_400)
+
+
+class Database:
+    def __init__(
+        self, where: "str | os.PathLike[str] | Address | None", create: bool = False
+    ) -> None:
+        self.address = Address.of(where)
+        path = self.address.path
+        if path and (path.is_dir() or not path.parent.is_dir()):
+            raise InputError(f"--db {path}: no database file can be there; does its folder exist?")
+        if path and not create and not path.exists():
+            raise NoRuns(f"there is no database at {path}; name yours with --db or NSWXOS_DB")
+        self.engine = self._engine()
+        try:
+            with self.reading() as connection:
+                revision = self._revision(connection)
+            if revision is None and not create:
+                raise NoRuns(f"the database {self.address} holds no runs yet")
+            if revision != schema.REVISIONS[-1]:
+                self._migrate()
+        except BaseException:
+            self.close()
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+    @contextmanager
+    def reading(self) -> Iterator[Connection]:
+        """A consistent view of the database."""
+        with self.translated(), self.engine.connect() as connection:
+            level = "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"
+            connection.exec_driver_sql("BEGIN" if self.address.path else level)
+            yield connection
+
+    @contextmanager
+    def writing(self, wait: float | None = None) -> Iterator[Connection]:
+        """All of the block's writes, or none."""
+        with self.translated(), self.engine.connect() as connection:
+            milliseconds = int(1000 * (patience() if wait is None else wait))
+            if self.address.path:
+                connection.exec_driver_sql(f"PRAGMA busy_timeout = {milliseconds}")
+                # Taking the lock now waits for it; taking it after a read would fail at once.
+                connection.exec_driver_sql("BEGIN IMMEDIATE")
+            else:
+                connection.exec_driver_sql(f"SET LOCAL lock_timeout = {max(1, milliseconds)}")
+            yield connection
+            connection.commit()
+
+    @contextmanager
+    def translated(self) -> Iterator[None]:
+        try:
+            yield
+        except (DBAPIError, sqlite3.Error) as error:
+            cause = getattr(error, "orig", error)
+            code = "_".join(getattr(cause, "sqlite_errorname", "").split("_")[:2])
+            if code == "SQLITE_NOTADB":
+                raise self._foreign() from None
+            said = self.address.scrub(" ".join(str(cause).split()))
+            what = _CAUSES.get(code, f"failed: {said}")
+            raise StorageError(f"the database {self.address} {what}") from None
+
+    def _engine(self) -> Engine:
+        if self.address.path:
+            return create_engine(self.address.url, creator=self._connect_sqlite, max_overflow=-1)
+        # Keep-alives let the server free the run of a machine that has vanished.
+        alive = "-c tcp_keepalives_idle=20 -c tcp_keepalives_interval=5 -c tcp_keepalives_count=3"
+        options = f"{alive} {self.address.url.query.get('options', '')}"
+        try:
+            arguments = {"connect_timeout": 10, "options": options}
+            return create_engine(self.address.url, connect_args=arguments, pool_pre_ping=True)
+        except ImportError:
+            raise InputError(
+                "PostgreSQL needs the extra 'postgres': install nswxos[postgres]"
+            ) from None
+
+    def _connect_sqlite(self) -> sqlite3.Connection:
+        path = self.address.path
+        assert path
+        # With a write-ahead log, even a reader writes beside the file, unless nobody can.
+        frozen = (
+            not os.access(path.parent, os.W_OK) and not path.with_name(f"{path.name}-wal").exists()
+        )
+        mode = "?mode=ro&immutable=1" if frozen else ""
+        connection = sqlite3.connect(
+            path.as_uri() + mode,
+            patience(),
+            isolation_level=None,
+            check_same_thread=False,
+            uri=True,
+        )
+        connection.execute("PRAGMA foreign_keys = ON")
+        return connection
+
+    def _foreign(self) -> InputError:
+        return InputError(f"{self.address} is not an nswxos database, and was left untouched")
+
+    def _revision(self, connection: Connection) -> str | None:
+        inspector = inspect(connection)
+        tables = inspector.get_table_names()
+        if schema.VERSION_TABLE not in tables:
+            path = self.address.path
+            if tables or inspector.get_view_names() or (path and 0 < path.stat().st_size < 512):
+                raise self._foreign()
+            return None
+        revision = connection.scalar(select(schema.version))
+        if revision not in schema.REVISIONS:
+            raise InputError(
+                f"the database {self.address} has schema {quote(revision)}, which is newer than "
+                "this nswxos knows; upgrade nswxos. The database was left untouched"
+            )
+        return str(revision)
+
+    def _migrate(self) -> None:
+        from alembic import command
+        from alembic.config import Config
+
+        if self.address.path:
+            self._use_write_ahead_log()
+        config = Config()
+        folder = str(schema.db_folder() / "migrations")
+        config.set_main_option("script_location", folder.replace("%", "%%"))
+        with self.writing() as connection:
+            if not self.address.path:
+                connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})")
+            if self._revision(connection) != schema.REVISIONS[-1]:  # another process may have won
+                config.attributes["connection"] = connection
+                command.upgrade(config, "head")
+
+    def _use_write_ahead_log(self) -> None:
+        """SQLite does not wait for the lock that this needs, so we do."""
+        deadline = time.monotonic() + patience()
+        with self.translated(), self.engine.connect() as connection:
+            while True:
+                try:
+                    connection.exec_driver_sql("PRAGMA journal_mode = WAL")
+                    return
+                except DBAPIError as error:
+                    if "locked" not in str(error.orig) or time.monotonic() > deadline:
+                        raise
+                    time.sleep(0.05)
+
+
+def insert_many(
+    connection: Connection, table: TableClause, rows: Sequence[tuple[Any, ...]]
+) -> None:
+    """Rows in column order, straight to the driver: several times quicker than dictionaries."""
+    if rows:
+        marks = ", ".join(["?" if connection.dialect.name == "sqlite" else "%s"] * len(table.c))
+        names = ", ".join(table.c.keys())
+        connection.exec_driver_sql(
+            f"INSERT INTO {table.name} ({names}) VALUES ({marks})", list(rows)
+        )
