@@ -38,7 +38,8 @@ def trace_agent(run: StoredRun, name: str) -> dict[str, Any]:
 def trace_good(run: StoredRun, name: str) -> dict[str, Any]:
     """After each stage: who holds the good's copies, and which pools they wait in."""
     instance, good = run.instance, _position("good", name, run.instance.goods)
-    steps, pools = [], {}
+    steps = []
+    pools: dict[str, int] = {}
     for stage, finished in run.done.items():
         output = finished.output
         pools |= {pool: goods.count(good) for pool, goods in output.pools.items() if good in goods}

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nswxos.model.arrays import Flags, Floats, Ints, Ragged, ints, row_of, spans, starts
+from nswxos.model.arrays import Flags, Floats, Ints, Ragged, ints, row_of, spans, starts, sums_by
 from nswxos.model.instance import Instance
 
 
@@ -38,7 +38,7 @@ class Market(NamedTuple):
             clashes.by_good.items,
         )
         # Numba would compile anew for read-only or strided arrays.
-        return cls(*(np.require(array, requirements=["C", "W"]) for array in arrays))
+        return cls._make(np.require(array, requirements=["C", "W"]) for array in arrays)
 
     def keeping(self, entries: Flags) -> "Market":
         """The same agents and clauses with only some of the entries."""
@@ -49,7 +49,7 @@ class Market(NamedTuple):
         )
 
     def clause_totals(self) -> Floats:
-        return np.bincount(row_of(self.first_entry), self.value, len(self.first_entry) - 1)
+        return sums_by(row_of(self.first_entry), self.value, len(self.first_entry) - 1)
 
 
 class Scratch(NamedTuple):

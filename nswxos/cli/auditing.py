@@ -79,9 +79,8 @@ def trace(
     Example: nswxos trace last --good piano
     """
     from nswxos.audit.history import trace_agent, trace_good
-    from nswxos.cli.results import some
     from nswxos.pipeline.stored import fetch
-    from nswxos.pipeline.wording import figure
+    from nswxos.pipeline.wording import figure, listed
 
     if (good is None) == (agent is None):
         raise InputError("give exactly one of --good and --agent")
@@ -94,7 +93,7 @@ def trace(
         if good is None:
             rows.append([step["stage"], figure(step["value"]), _moves(step)])
             continue
-        places = [f"held by {some(step['holders'])}"] * bool(step["holders"])
+        places = [f"held by {listed(step['holders'])}"] * bool(step["holders"])
         places += [f"{copies} in the {pool} pool" for pool, copies in step["pools"].items()]
         places += [f"{step['unallocated']} with no one"] * bool(step["unallocated"])
         rows.append([step["stage"], "; ".join(places)])
@@ -163,8 +162,8 @@ def query(
     """
     from nswxos.cli.results import check_out
     from nswxos.files.writer import csv_text, records, write_table
+    from nswxos.store.opening import open_database
     from nswxos.store.query import named_queries, run_query
-    from nswxos.store.writing import open_database
 
     if as_csv and as_json:
         raise InputError("give only one of --csv and --json")

@@ -3,6 +3,7 @@
 import gc
 import os
 import sys
+import threading
 from typing import Annotated
 
 import typer
@@ -77,9 +78,9 @@ def main() -> None:
         if not isinstance(error, BrokenPipeError):
             print(f"error: the output could not be written: {error.strerror}", file=sys.stderr)
         os._exit(1)
-    if "prefect" in sys.modules:
-        # Its exit handlers wait for a server that may be gone; what matters is flushed already.
-        sys.stderr.flush()
-        os._exit(code)
+    # Prefect's exit handlers may wait for a server that is gone. What matters is sent already.
+    deadline = threading.Timer(2, os._exit, [code])
+    deadline.daemon = True
+    deadline.start()
     gc.freeze()
     sys.exit(code)

@@ -9,10 +9,8 @@ from nswxos.cli.terminal import note, print_json, print_table, say
 from nswxos.files.writer import RESULT_SUFFIXES, check_target, write_result
 from nswxos.model.errors import count
 from nswxos.pipeline.result import Result
-from nswxos.pipeline.wording import figure, summary_lines
+from nswxos.pipeline.wording import figure, listed, summary_lines
 from nswxos.store.address import Address
-
-_LISTED = 20
 
 
 def check_out(
@@ -20,11 +18,6 @@ def check_out(
 ) -> None:
     if out:
         check_target(out, suffixes, Address.of(db).path, *inputs)
-
-
-def some(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _LISTED:,} more" * (len(names) > _LISTED)
-    return ", ".join(names[:_LISTED]) + more
 
 
 def deliver(
@@ -54,16 +47,17 @@ def _print_result(result: Result, record: dict[str, Any] | None) -> None:
         say("")
     if result.unallocated:
         say(
-            "Unallocated: " + some([g + f" ({k})" * (k > 1) for g, k in result.unallocated.items()])
+            "Unallocated: "
+            + listed([g + f" ({k})" * (k > 1) for g, k in result.unallocated.items()])
         )
     reasons = defaultdict(list)
     for agent, reason in (result.unserved or {}).items():
         reasons[reason].append(agent)
-    say(*(f"Not served ({reason}): {some(agents)}" for reason, agents in reasons.items()))
+    say(*(f"Not served ({reason}): {listed(agents)}" for reason, agents in reasons.items()))
     if record:
         say(
             *(
-                f"Pool {pool}, {count(len(goods), 'good')}: {some(goods)}"
+                f"Pool {pool}, {count(len(goods), 'good')}: {listed(goods)}"
                 for pool, goods in record["pools"].items()
             )
         )

@@ -81,7 +81,7 @@ def runs(as_json: Json = False, db: Db = None) -> None:
     from nswxos.pipeline.wording import figure, percent
     from nswxos.store.catalog import summaries
     from nswxos.store.database import NoRuns
-    from nswxos.store.writing import open_database
+    from nswxos.store.opening import open_database
 
     try:
         with open_database(db) as database:

@@ -84,7 +84,7 @@ def frame_grid(frame: Any, with_index: bool) -> Grid:
 
     def cell(value: object) -> Cell:
         if isinstance(value, int | float | np.integer | np.floating):
-            return float(value) if abs(value) < 1e15 or not isinstance(value, int) else str(value)
+            return str(value) if isinstance(value, int) and abs(value) >= 10**15 else float(value)
         return "nan" if value is None else str(value).strip()
 
     def rows() -> Iterator[Row]:

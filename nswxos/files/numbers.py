@@ -22,14 +22,10 @@ _DRESSED = re.compile(
 )
 _NIL = re.compile(rf"{_CURRENCY}\s*-|-\s*{_CURRENCY}")  # how accounting formats show 0
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = r"(?:\d*|[1-9]\d{0,2}(?:[%s'’\s]\d{2,3})*[%s'’\s]\d{3})(?:[%s]\d*)?"
 _MARKS: dict[DecimalMark, tuple[str, re.Pattern[str]]] = {
-    name: (
-        mark,
-        re.compile(
-            rf"(?:\d*|[1-9]\d{{0,2}}(?:[{other}'’\s]\d{{2,3}})*[{other}'’\s]\d{{3}})(?:[{mark}]\d*)?"
-        ),
-    )
-    for name, mark, other in (("point", ".", ","), ("comma", ",", "."))
+    "point": (".", re.compile(_GROUPED % (",", ",", "."))),
+    "comma": (",", re.compile(_GROUPED % (".", ".", ","))),
 }
 _WHOLE_ROW = re.compile(r"[0-9\t]*")
 _PLAIN_ROW = {"point": re.compile(r"[0-9\t.eE+-]*"), "comma": re.compile(r"[0-9\t,eE+-]*")}

@@ -54,7 +54,8 @@ def read_wide(table: Table, numbers: Numbers, options: ReadOptions, notes: list[
     most = limits.MAX_GOODS if options.transpose else limits.MAX_AGENTS
     most = most if clause_at is None else limits.MAX_CLAUSES
     limits.at_most(table.cells * len(kept) / table.width, limits.MAX_VALUES, "values")
-    lines, names, clauses, values, given = [], [], [], [], []
+    lines: list[int] = []
+    names, clauses, values, given = [], [], [], []
 
     def cell(line: int, j: int) -> str:
         return table.place(line, kept[j]) + (f" ({quote(label(heads[kept[j]]))})" if heads else "")
@@ -96,7 +97,7 @@ def draft_matrix(matrix: Matrix, options: ReadOptions, notes: list[str]) -> Draf
     stock = [i for i, name in enumerate(matrix.rows) if keyword(name or "") == "copies"]
     if len(stock) > 1:
         raise InputError(f"{matrix.place(stock[1], -1)}: a second copies row")
-    used = matrix.given.any(axis=0)
+    used = np.asarray(matrix.given.any(axis=0))
     columns = [
         j for j, c in enumerate(matrix.columns) if j not in own.values() and (c != "" or used[j])
     ]

@@ -35,6 +35,10 @@ def spans(first: Ints, lengths: Ints) -> Ints:
     return np.arange(start[-1]) + np.repeat(first - start[:-1], lengths)
 
 
+def sums_by(rows: Ints, amounts: Floats, size: int) -> Floats:
+    return np.bincount(rows, amounts, size).astype(float, copy=False)
+
+
 def freeze(bundles: Iterable[Iterable[int]]) -> Bundles:
     return tuple(tuple(sorted(map(int, bundle))) for bundle in bundles)
 

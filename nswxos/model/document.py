@@ -137,7 +137,7 @@ def _agent_body(instance: Instance, agent: int) -> dict[str, Any]:
     names = instance.goods
     body: dict[str, Any]
     if plugin := instance.plugins.get(agent):
-        stored = {"kind": plugin.kind, "params": plugin.params}
+        stored: dict[str, Any] = {"kind": plugin.kind, "params": plugin.params}
         body = stored if plugin.kind else {"valuation": plugin.valuation}
     else:
         clauses = [

@@ -54,13 +54,34 @@ def connected(watcher: Watcher) -> Iterator[Server]:
             watcher.started("starting Prefect (--no-prefect skips this)")
             auth = os.environ.get("PREFECT_SERVER_API_AUTH_STRING") or f"run:{secrets.token_hex()}"
             server, _ = stack.enter_context(running_server(auth=auth))
-        from prefect import settings
-
-        chosen = {settings.PREFECT_API_URL: server.url}
-        chosen |= {settings.PREFECT_API_AUTH_STRING: server.auth} if server.auth else {}
-        stack.enter_context(settings.temporary_settings(chosen))
+        stack.enter_context(_pointed_at(server))
         stack.callback(_flush)
         yield server
+
+
+@contextmanager
+def _pointed_at(server: Server) -> Iterator[None]:
+    """Prefect's helper threads see only its global settings, and workers only the environment.
+
+    Any of them that finds no server starts one of its own, and leaves it behind.
+    """
+    from prefect import context, settings
+
+    env = server.client_env()
+    before, before_env = (
+        context.GLOBAL_SETTINGS_CONTEXT,
+        {name: os.environ.get(name) for name in env},
+    )
+    with settings.temporary_settings({getattr(settings, name): env[name] for name in env}):
+        context.GLOBAL_SETTINGS_CONTEXT = context.get_settings_context()
+        os.environ.update(env)
+        try:
+            yield
+        finally:
+            context.GLOBAL_SETTINGS_CONTEXT = before
+            for name, value in before_env.items():
+                del os.environ[name]
+                os.environ.update({} if value is None else {name: value})
 
 
 def _flush() -> None:

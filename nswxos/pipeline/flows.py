@@ -1,6 +1,7 @@
 """The flows behind the three deployments. Their parameters are the forms in the Prefect UI.
 
 The database and the data folder come from NSWXOS_DB and NSWXOS_DATA, never from a form.
+No parameter can be None, because the UI draws such a field as two confusing tabs.
 """
 
 from nswxos.pipeline import prefect_env
@@ -11,7 +12,7 @@ import time
 from collections.abc import Callable
 from dataclasses import asdict
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 from prefect import flow, get_run_logger
 from prefect.runtime import flow_run
@@ -19,18 +20,18 @@ from prefect.states import Completed, Failed
 
 from nswxos.examples import Example
 from nswxos.files.options import DecimalMark, Format, Negatives, ReadOptions, Totals
-from nswxos.model.errors import InputError, RunError
+from nswxos.model.errors import InputError, RunError, visible
 from nswxos.model.watcher import Watcher
 from nswxos.pipeline import forms
 from nswxos.pipeline.options import Options
 from nswxos.pipeline.stages import check_runnable
 from nswxos.pipeline.stored import Manner, carry_out
 from nswxos.pipeline.sweep import Sweep, Workers
-from nswxos.pipeline.tasks import literal, run_tasks
+from nswxos.pipeline.tasks import run_tasks
 from nswxos.pipeline.wording import standing, summary_lines
 from nswxos.store.catalog import NewRun, find_run, run_of_flow
 from nswxos.store.database import Database
-from nswxos.store.writing import open_database
+from nswxos.store.opening import open_database
 
 
 class _Log(Watcher):
@@ -38,7 +39,7 @@ class _Log(Watcher):
         self._logger, self._next = get_run_logger(), time.monotonic() + 3
 
     def announce(self, message: str) -> None:
-        self._logger.info(literal(message))
+        self._logger.info(visible(message))
 
     def progress(self, mean: float, gap: float | None) -> None:
         if time.monotonic() >= self._next:
@@ -51,7 +52,7 @@ def _plainly(work: Callable[[], str]) -> Any:
     try:
         return Completed(message=work())
     except (InputError, RunError) as error:
-        get_run_logger().error(literal(str(error)))
+        get_run_logger().error(visible(str(error)))
         return Failed(message=str(error))
 
 
@@ -63,24 +64,24 @@ def _finish(database: Database, run: str) -> str:
 @flow(name="nswxos-solve", persist_result=False)
 def solve(
     text: str = "",
-    example: Example | None = None,
+    example: Literal["none", Example] = "none",
     file: str = "",
     seed: int = 0,
     effort: float = 1.0,
-    time_limit: float | None = None,
+    time_limit: float = 0,
     exact: bool = False,
     allocate_all: bool = False,
-    copies: int | None = None,
-    limit: int | None = None,
+    copies: int = 0,
+    limit: int = 0,
     transpose: bool = False,
     scores: str = "",
     forbidden: str = "",
     negatives: Negatives = "refuse",
-    format: Format | None = None,
-    decimal: DecimalMark | None = None,
+    format: Literal["detect", Format] = "detect",
+    decimal: Literal["detect", DecimalMark] = "detect",
     header: forms.Choice = "detect",
     agent_column: forms.Choice = "detect",
-    totals: Totals | None = None,
+    totals: Literal["detect", Totals] = "detect",
     encoding: str = "",
     sheet: str = "",
 ) -> Any:
@@ -92,11 +93,11 @@ def solve(
         file: A file in the operator's data folder.
         seed: The same input, options and seed give the same result.
         effort: Scales the search's work; 2 is about twice as long as 1.
-        time_limit: Return the best allocation so far after this many seconds.
+        time_limit: Return the best allocation so far after this many seconds; 0 for no limit.
         exact: Pursue a proof of optimality. It can take very long without a time limit.
         allocate_all: Also hand out the copies that add nothing to anyone.
-        copies: Copies of every good, in place of what the input says.
-        limit: The most goods for each agent, in place of what the input says.
+        copies: Copies of every good; 0 keeps what the input says.
+        limit: The most goods for each agent; 0 keeps what the input says.
         transpose: The rows are goods and the columns are agents.
         scores: For PrefLib files: what each category or place is worth, such as 4,2,1.
         forbidden: A file in the data folder that lists pairs of agent and forbidden good.
@@ -111,23 +112,23 @@ def solve(
     """
 
     def work() -> str:
-        options = Options(seed, effort, time_limit, exact, allocate_all)
+        options = Options(seed, effort, time_limit or None, exact, allocate_all)
         with open_database(None, create=True) as database:
             run = run_of_flow(database, flow_run.id)  # Retry keeps the flow run's id
             if run is None:
                 reading = ReadOptions(
-                    format=format,
+                    format=None if format == "detect" else format,
                     transpose=transpose,
-                    copies=copies,
-                    limit=limit,
+                    copies=copies or None,
+                    limit=limit or None,
                     scores=scores or None,
                     forbidden=forms.data_file(forbidden) if forbidden else None,
                     negatives=negatives,
                     encoding=encoding or None,
-                    decimal=decimal,
+                    decimal=None if decimal == "detect" else decimal,
                     header=forms.CHOICES[header],
                     agent_column=forms.CHOICES[agent_column],
-                    totals=totals,
+                    totals=None if totals == "detect" else totals,
                     sheet=sheet or None,
                 )
                 name, instance = forms.read_form(text, example, file, reading)
@@ -158,10 +159,10 @@ def sweep(
     files: str = "*",
     seeds: int = 3,
     effort: float = 1.0,
-    time_limit: float | None = None,
-    copies: int | None = None,
-    limit: int | None = None,
-    workers: int | None = None,
+    time_limit: float = 0,
+    copies: int = 0,
+    limit: int = 0,
+    workers: int = 0,
 ) -> Any:
     """Solve many files with many seeds, skipping the runs that are finished.
 
@@ -169,15 +170,18 @@ def sweep(
         files: Files in the operator's data folder, one on each line; * matches any name.
         seeds: How many seeds to try on each file, from 0 up.
         effort: Scales each search's work.
-        time_limit: Seconds for each run.
-        copies: Copies of every good, in place of what the files say.
-        limit: The most goods for each agent, in place of what the files say.
-        workers: How many runs at once; by default one for each core.
+        time_limit: Seconds for each run; 0 for no limit.
+        copies: Copies of every good; 0 keeps what the files say.
+        limit: The most goods for each agent; 0 keeps what the files say.
+        workers: How many runs at once; 0 for one on each core.
     """
 
     def work() -> str:
-        options = Options(effort=effort, time_limit=time_limit)
-        reading, pool = ReadOptions(copies=copies, limit=limit), Workers(workers)
+        options = Options(effort=effort, time_limit=time_limit or None)
+        reading, pool = (
+            ReadOptions(copies=copies or None, limit=limit or None),
+            Workers(workers or None),
+        )
         sources = [
             (name, partial(forms.read_file, name, reading)) for name in forms.matching(files)
         ]
@@ -186,9 +190,7 @@ def sweep(
             jobs.run_tasks(pool)
             report = jobs.report()
         if report["failed"]:
-            raise RunError(
-                f"{report['failed']} of {len(report['runs'])} runs failed; see the artifact"
-            )
+            raise RunError(f"{report['failed']} of {len(report['runs'])} runs failed; see the logs")
         return f"All {len(report['runs'])} runs are completed."
 
     return _plainly(work)

@@ -54,14 +54,12 @@ def read_file(name: str, options: ReadOptions) -> Instance:
     return read_data(data, name.strip(), options)
 
 
-def read_form(
-    text: str, example: str | None, file: str, options: ReadOptions
-) -> tuple[str, Instance]:
+def read_form(text: str, example: str, file: str, options: ReadOptions) -> tuple[str, Instance]:
     """A name for the run, and its instance."""
-    if sum(map(bool, (text.strip(), example, file.strip()))) != 1:
+    if sum(map(bool, (text.strip(), example != "none", file.strip()))) != 1:
         raise InputError("fill in exactly one of text, example and file")
     if file.strip():
         return file.strip(), read_file(file, options)
-    if example:
+    if example != "none":
         return example, read_data(example_path(example).read_bytes(), example, options)
     return "pasted text", read_data(text.encode("utf-8", "replace"), "pasted text", options)

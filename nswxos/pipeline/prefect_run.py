@@ -1,6 +1,8 @@
 """Run a flow from this process, with our own errors coming out of it unchanged."""
 
 from collections.abc import Callable
+from contextvars import ContextVar
+from dataclasses import dataclass
 from typing import Any
 
 from nswxos.model.errors import InputError, RunError
@@ -9,34 +11,47 @@ from nswxos.pipeline.connection import connected, wait_until_recorded
 from nswxos.pipeline.stored import Session
 
 
+@dataclass
+class _Call:
+    body: Callable[[], int]
+    flow_run: str = ""
+    tasks: int = 0
+    failure: Exception | None = None
+
+
+_call: ContextVar[_Call] = ContextVar("call")
+"""Not a closure, as task runners pickle the flow, and not a parameter, as Prefect stores those."""
+
+
+def _work() -> Any:
+    from prefect.runtime import flow_run
+    from prefect.states import Failed
+
+    call = _call.get()
+    try:
+        call.flow_run, call.tasks = flow_run.id, call.body()
+    except (InputError, RunError, MemoryError) as error:
+        call.failure = error
+        return Failed(message=str(error))
+    return None
+
+
 def in_flow(name: str, label: str, watcher: Watcher, body: Callable[[], int]) -> bool:
     """Run `body`, which returns how many tasks it ran. Returns False if Prefect itself failed."""
-    failures: list[Exception] = []
-    ran: list[tuple[str, int]] = []
+    call = _Call(body)
+    _call.set(call)
     with connected(watcher) as server:
         from prefect import flow
-        from prefect.runtime import flow_run
-        from prefect.states import Failed
-
-        @flow(name=name, flow_run_name=label, persist_result=False, version="1")
-        def work() -> Any:
-            try:
-                ran.append((flow_run.id, body()))
-            except (InputError, RunError, MemoryError) as error:
-                failures.append(error)
-                return Failed(message=str(error))
 
         try:
-            work()
+            flow(name=name, flow_run_name=label, persist_result=False)(_work)()
         except Exception as error:
-            if not failures:
-                watcher.announce(
-                    f"Prefect at {server} failed ({type(error).__name__}); going on without it."
-                )
-                return False
-        if failures:
-            raise failures[0]
-        wait_until_recorded(server, *ran[0])
+            if call.failure:
+                raise call.failure from None
+            cause = type(error).__name__
+            watcher.announce(f"Prefect at {server} failed ({cause}); going on without it.")
+            return False
+        wait_until_recorded(server, call.flow_run, call.tasks)
     return True
 
 

@@ -62,7 +62,7 @@ def holdings(instance: Instance, output: Output) -> dict[str, Any]:
 
 def make_result(instance: Instance, done: Mapping[str, Finished], **heading: Any) -> Result:
     """`heading` has the keys that the stages do not give: `run`, `status`, `seed` and the like."""
-    keys = heading | {"notes": list(instance.notes)}
+    keys: dict[str, Any] = heading | {"notes": list(instance.notes)}
     keys |= {"seconds": {s: done[s].seconds if s in done else None for s in STAGE_NAMES}}
     if done:
         keys["stage"] = last = STAGE_NAMES[len(done) - 1]

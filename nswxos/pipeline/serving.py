@@ -27,7 +27,7 @@ def serve(
     """Serve until interrupted."""
     from nswxos.pipeline.connection import configured_server
     from nswxos.pipeline.server import advertised, is_loopback, running_server
-    from nswxos.store.writing import open_database
+    from nswxos.store.opening import open_database
 
     if auth is not None and not all(auth.partition(":")):
         raise InputError("the auth string must have the form user:password")

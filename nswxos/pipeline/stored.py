@@ -14,7 +14,8 @@ from nswxos.pipeline.stages import check_runnable, run_stage, stages_until
 from nswxos.store.catalog import NewRun, find_run
 from nswxos.store.database import Database
 from nswxos.store.loading import StoredRun, load_run
-from nswxos.store.writing import Writer, claim, open_database
+from nswxos.store.opening import open_database
+from nswxos.store.writing import Writer, claim
 
 
 @dataclass(frozen=True)
@@ -110,7 +111,10 @@ def resume(where: Any, run: str, manner: Manner) -> Result:
 
 def fetch(where: Any, run: str) -> StoredRun:
     with open_database(where) as database:
-        return load_run(database, find_run(database, run))
+        stored = load_run(database, find_run(database, run))
+        if stored.id in database.dead:
+            stored.row["status"] = "interrupted"
+        return stored
 
 
 def result_of(run: StoredRun, stage: str | None = None) -> Result:

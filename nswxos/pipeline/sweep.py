@@ -18,7 +18,7 @@ from nswxos.pipeline.stored import Manner, carry_out
 from nswxos.store.address import Address
 from nswxos.store.catalog import NewRun, summaries
 from nswxos.store.database import Database
-from nswxos.store.writing import mark_dead_runs, open_database
+from nswxos.store.opening import mark_dead_runs, open_database
 
 Source = tuple[str, Callable[[], Instance]]
 """A name, and how to read the instance."""
@@ -48,6 +48,9 @@ class Job:
     skipped: bool = False
     error: str | None = None
 
+    def fail(self, error: Exception) -> None:
+        self.error = f"{self.file}, seed {self.seed}: {str(error) or 'out of memory'}"
+
 
 def finish_run(address: Address, run: str) -> None:
     """A worker's task. It needs only the database: the instance is stored there."""
@@ -70,6 +73,7 @@ class Sweep:
             raise InputError(f"--seeds must be from 1 to {MOST_SEEDS:,}, not {seeds}")
         self.database, self.watcher = database, watcher
         self.jobs: list[Job] = []
+        self._crashes: dict[str, str] = {}
         for name, read in sources:
             try:
                 new = NewRun(read(), name)
@@ -100,7 +104,7 @@ class Sweep:
             try:
                 finish_run(self.database.address, run)
             except (InputError, RunError, MemoryError) as error:
-                job.error = str(error) or "out of memory"
+                job.fail(error)
 
     def run_tasks(self, workers: Workers) -> int:
         """Inside a flow. Returns how many tasks ended in a state that Prefect knows of.
@@ -116,7 +120,8 @@ class Sweep:
         for run, job in self._unfinished().items():
             ended += self._batch({run: job}, replace(workers, count=1))
         for job in self._unfinished().values():
-            job.error = "its worker died three times; it may be out of memory"
+            cause = self._crashes.get(str(job.run), "no result")
+            job.error = f"{job.file}, seed {job.seed}: its worker failed three times ({cause})"
         publish_sweep(self.report())
         return ended
 
@@ -126,8 +131,8 @@ class Sweep:
 
         if not jobs:
             return 0
-        work = task(
-            finish_run, task_run_name="run {run}", cache_policy=NO_CACHE, persist_result=False
+        work = task(task_run_name="run {run}", cache_policy=NO_CACHE, persist_result=False)(
+            finish_run
         )
         ended = 0
         with _runner(workers, len(jobs)) as runner:
@@ -141,14 +146,18 @@ class Sweep:
                 except Exception as error:  # a dead worker; each runner has its own error for it
                     outcome = error
                 if isinstance(outcome, InputError | RunError | MemoryError):
-                    job.error = str(outcome) or "out of memory"
+                    job.fail(outcome)
+                elif outcome is not None:
+                    said = f"{type(outcome).__name__}: {outcome}"
+                    self._crashes[str(job.run)] = self.database.address.scrub(said)
                 ended += outcome is None or job.error is not None
         return ended
 
     def report(self) -> dict[str, Any]:
         """Every job, and the best completed run of each file."""
         stored = {row["run"]: row for row in summaries(self.database)}
-        runs, best = [], {}
+        runs: list[dict[str, Any]] = []
+        best: dict[str, dict[str, Any]] = {}
         for job in self.jobs:
             row = stored.get(job.run, {"status": "failed"})
             runs.append(asdict(job) | {key: row.get(key) for key in _SHOWN})

@@ -1,17 +1,16 @@
 """A claimed run's stages as Prefect tasks, and its artifacts."""
 
-import re
 from itertools import islice
 from typing import Any
 
 from prefect import get_run_logger, task
-from prefect.artifacts import create_markdown_artifact
+from prefect.artifacts import create_markdown_artifact, create_table_artifact
 from prefect.cache_policies import NO_CACHE
 
 from nswxos.model.errors import visible
 from nswxos.pipeline.result import Result
 from nswxos.pipeline.stored import Session, result_of
-from nswxos.pipeline.wording import figure, percent, summary_lines
+from nswxos.pipeline.wording import figure, listed, percent, summary_lines
 
 _SHOWN_AGENTS = 1000
 _SHOWN_GOODS = 100
@@ -19,6 +18,7 @@ _SHOWN_GOODS = 100
 
 def run_tasks(session: Session) -> None:
     """Inside a flow. The tasks take only the run's id: Prefect walks and hashes arguments."""
+    get_run_logger().info("Read %s", visible("; ".join(session.run.instance.notes)))
     for stage in session.stages:
 
         @task(name=stage, task_run_name=stage, cache_policy=NO_CACHE, persist_result=False)
@@ -32,45 +32,35 @@ def run_tasks(session: Session) -> None:
     publish(result_of(session.run))
 
 
-def literal(text: str) -> str:
-    """Markdown that shows as exactly this text. A code span also stops automatic links."""
-    text = visible(text)
-    fence = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
-    return f"{fence} {text} {fence}"
-
-
-def table(heads: list[str], rows: list[list[str]]) -> str:
-    """A Markdown table. A bar would end a cell even in a code span, so a look-alike stands in."""
-    lines = [heads, ["---"] * len(heads), *rows]
-    return "\n".join("| " + " | ".join(c.replace("|", "∣") for c in line) + " |" for line in lines)
-
-
 def publish(result: Result) -> None:
-    lines = [f"Run id: `{result.run}`", *summary_lines(result), *map(literal, result.notes)]
-    create_markdown_artifact(
-        "\n\n".join(lines), "nswxos-result", "The welfare, the gap and the run id"
-    )
-    allocation, values = result.allocation or {}, result.values or {}
+    """Users' text goes only into table artifacts, whose cells the UI shows as they are."""
+    summary = "\n\n".join([f"Run id: `{result.run}`", *summary_lines(result)])
+    create_markdown_artifact(summary, "nswxos-result", "The welfare, the gap and the run id")
+    allocation, values, why = result.allocation or {}, result.values or {}, result.unserved or {}
     rows = [
-        [
-            literal(agent),
-            ", ".join(
-                [*map(literal, goods[:_SHOWN_GOODS]), *["..."] * (len(goods) > _SHOWN_GOODS)]
-            ),
-            figure(values[agent]),
-        ]
+        {
+            "agent": visible(agent),
+            "goods": visible(listed(goods, _SHOWN_GOODS)) or f"({why.get(agent, 'none')})",
+            "value": figure(values[agent]),
+        }
         for agent, goods in islice(allocation.items(), _SHOWN_AGENTS)
     ]
-    text = table(["Agent", "Goods", "Value"], rows)
-    text += f"\n\n`nswxos show {result.run}` lists every agent." * (len(allocation) > len(rows))
-    create_markdown_artifact(text, "nswxos-allocation", "Who gets what")
+    more = f" (the first {len(rows):,}; see `nswxos show`)" * (len(allocation) > len(rows))
+    create_table_artifact(rows, "nswxos-allocation", f"Who gets what{more}")
 
 
 def publish_sweep(report: dict[str, Any]) -> None:
     rows = [
-        [literal(r["file"]), r["run"], str(r["seed"]), figure(r["nsw_served"]), percent(r["gap"])]
-        for r in report["best"]
+        {
+            "file": visible(run["file"]),
+            "best run": run["run"],
+            "seed": run["seed"],
+            "welfare": figure(run["nsw_served"]),
+            "gap": percent(run["gap"]),
+        }
+        for run in report["best"]
     ]
-    parts = [table(["File", "Best run", "Seed", "Nash welfare", "Gap"], rows)]
-    parts += [f"Failed: {literal(run['error'])}" for run in report["runs"] if run["error"]]
-    create_markdown_artifact("\n\n".join(parts), "nswxos-sweep", "The best run of each file")
+    create_table_artifact(rows, "nswxos-sweep", "The best run of each file")
+    for run in report["runs"]:
+        if run["error"]:
+            get_run_logger().error(visible(run["error"]))

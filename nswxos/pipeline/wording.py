@@ -1,6 +1,7 @@
 """A result in words, the same in the terminal, the Prefect UI and the report."""
 
 import math
+from collections.abc import Sequence
 
 from nswxos.model.errors import count
 from nswxos.pipeline.result import Result
@@ -21,6 +22,10 @@ def percent(share: float) -> str:
         return "0%"
     unit = 10.0 ** (math.floor(math.log10(100 * share)) - 1)
     return f"{math.ceil(100 * share / unit - 1e-9) * unit:.2g}%".replace("1e+02", "100")
+
+
+def listed(names: Sequence[str], most: int = 20) -> str:
+    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
 
 
 def summary_lines(result: Result) -> list[str]:

@@ -23,7 +23,7 @@ def total_after(board: Board, agent: int, take: int, drop: int) -> float:
         total -= board.value[drop]
         if total < 1e-4 * board.total[agent]:  # the subtraction has lost the small values
             total = 0.0
-            for at in range(board.first[agent], board.first[agent] + board.count[agent]):
+            for at in range(board.first[agent], board.first[agent] + board.size[agent]):
                 total += board.value[board.bundle[at]] * (board.bundle[at] != drop)
     return total + board.value[take] if take >= 0 else total
 
@@ -43,8 +43,8 @@ def exchange(board: Board, agent: int, take: int, drop: int) -> None:
     board.score[agent] = board.weight[agent] * math.log(total) if total > 0 else board.unserved
     if drop >= 0:
         good = board.good[drop]
-        board.count[agent] -= 1
-        last = board.bundle[board.first[agent] + board.count[agent]]
+        board.size[agent] -= 1
+        last = board.bundle[board.first[agent] + board.size[agent]]
         board.bundle[board.bundle_at[drop]], board.bundle_at[last] = last, board.bundle_at[drop]
         board.bundle_at[drop] = -1
         board.used[good] -= 1
@@ -52,10 +52,10 @@ def exchange(board: Board, agent: int, take: int, drop: int) -> None:
         board.holder[board.holder_at[drop]], board.holder_at[last] = last, board.holder_at[drop]
     if take >= 0:
         good = board.good[take]
-        board.bundle_at[take] = board.first[agent] + board.count[agent]
+        board.bundle_at[take] = board.first[agent] + board.size[agent]
         board.holder_at[take] = board.first_holder[good] + board.used[good]
         board.bundle[board.bundle_at[take]] = board.holder[board.holder_at[take]] = take
-        board.count[agent] += 1
+        board.size[agent] += 1
         board.used[good] += 1
 
 
@@ -64,7 +64,7 @@ def obstacle(board: Board, agent: int, take: int) -> int:
     """The held entry that clashes with `take`, or NONE, or MANY."""
     found, good = NONE, board.good[take]
     for k in range(board.first_group[good], board.first_group[good + 1]):
-        for at in range(board.first[agent], board.first[agent] + board.count[agent]):
+        for at in range(board.first[agent], board.first[agent] + board.size[agent]):
             held = board.bundle[at]
             other = board.good[held]
             for j in range(board.first_group[other], board.first_group[other + 1]):
@@ -83,7 +83,7 @@ def fill(board: Board, order: Ints) -> None:
         if (
             board.bundle_at[entry] < 0
             and board.used[good] < board.copies[good]
-            and board.count[agent] < board.room[agent]
+            and board.size[agent] < board.room[agent]
             and obstacle(board, agent, entry) == NONE
         ):
             exchange(board, agent, entry, NONE)
@@ -129,12 +129,12 @@ def entry_for(board: Board, agent: int, good: int) -> int:
 @kernel
 def try_chain(board: Board, heat: float, dice: Ints, takes: Ints, drops: Ints) -> None:
     """Build one random chain, and carry it out if the Metropolis rule accepts it."""
-    agent = int(uniform(dice) * len(board.count))
+    agent = int(uniform(dice) * len(board.size))
     take = pick_wanted(board, agent, dice)
     drop = obstacle(board, agent, take) if take >= 0 else MANY
     if drop == MANY:
         return
-    count = board.count[agent]
+    count = board.size[agent]
     if drop == NONE and count and (count == board.room[agent] or uniform(dice) < 0.7):
         drop = pick_held(board, board.bundle, board.first[agent], count, dice)
     freed = board.good[drop] if drop >= 0 else NONE
@@ -186,9 +186,9 @@ def anneal(
         for _ in range(chains):
             try_chain(board, heat, dice, takes, drops)
         score = 0.0
-        for agent in range(len(board.count)):
+        for agent in range(len(board.size)):
             board.total[agent] = 0.0  # running sums drift
-            for at in range(board.first[agent], board.first[agent] + board.count[agent]):
+            for at in range(board.first[agent], board.first[agent] + board.size[agent]):
                 board.total[agent] += board.value[board.bundle[at]]
             exchange(board, agent, NONE, NONE)
             score += board.score[agent]

@@ -30,12 +30,12 @@ class Board(NamedTuple):
     first_holder: Ints
     unserved: float
     """The score of an agent with nothing: so low that serving it comes first."""
-    # The allocation. Agent a holds the first `count[a]` entries of its row of `bundle`, and good g
+    # The allocation. Agent a holds the first `size[a]` entries of its row of `bundle`, and good g
     # is held by the first `used[g]` of its row of `holder`.
     bundle: Ints
     bundle_at: Ints
     """Where a held entry stands in `bundle`; -1 if it is not held."""
-    count: Ints
+    size: Ints
     holder: Ints
     holder_at: Ints
     used: Ints
@@ -86,7 +86,7 @@ def lay_out(
         unserved=unserved,
         bundle=np.zeros(size, np.int64),
         bundle_at=np.full(size, -1),
-        count=np.zeros(n, np.int64),
+        size=np.zeros(n, np.int64),
         holder=np.zeros(size, np.int64),
         holder_at=np.zeros(size, np.int64),
         used=np.zeros(m, np.int64),

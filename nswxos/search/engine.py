@@ -8,7 +8,7 @@ import numpy as np
 from nswxos.bounds.descent import SLACK, SPLITS, Path, descend
 from nswxos.bounds.market import Market, Response, Scratch
 from nswxos.bounds.pricing import respond
-from nswxos.model.arrays import Bundles, Flags, Floats, Ints, row_of
+from nswxos.model.arrays import Bundles, Flags, Floats, Ints, row_of, sums_by
 from nswxos.search.anneal import CHAIN, anneal, fill
 from nswxos.search.board import lay_out
 from nswxos.search.clause_sampler import Auction, sample_clauses
@@ -113,7 +113,7 @@ class Engine:
             inside[list(bundle)] = True
             held[low:high] = inside[market.good[low:high]]
             inside[list(bundle)] = False
-        return best_clauses(market, np.bincount(clause[held], market.value[held], len(owner)))
+        return best_clauses(market, sums_by(clause[held], market.value[held], len(owner)))
 
 
 def best_clauses(market: Market, merit: Floats) -> Ints:

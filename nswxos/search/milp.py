@@ -117,6 +117,7 @@ class LogModel:
         entries = self._entries(clause)
         values = self.market.value[entries]
         least, total = values.min(), values.sum()
+        slope: tuple[Ints, Floats | float]
         if total <= _WIDE * least:
             slope = (self.v[clause], -math.sqrt(least * total) / point)
         else:

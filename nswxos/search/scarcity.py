@@ -60,7 +60,8 @@ class Scarcity:
         return freeze((g for g in bundles[i] if not self.scarce[g]) for i in self.core_agents)
 
     def whole(self, core_bundles: Bundles, core_score: float) -> Bundles:
-        bundles = [(good,) if good >= 0 else () for good in self.best_mean(core_score)[1]]
+        matched = self.best_mean(core_score)[1]
+        bundles: list[tuple[int, ...]] = [(good,) if good >= 0 else () for good in matched]
         for agent, bundle in zip(self.core_agents, core_bundles, strict=True):
             bundles[agent] = bundle
         return freeze(bundles)

@@ -105,4 +105,8 @@ def run_of_flow(database: Database, flow_run_id: str) -> str | None:
 def summaries(database: Database) -> list[dict[str, Any]]:
     with database.reading() as connection:
         rows = connection.execute(select(run_summary).order_by(run_summary.c.number)).mappings()
-        return [{"run": row["run_id"], **row} for row in rows]
+        dead = {"status": "interrupted"}
+        return [
+            {"run": r["run_id"], **r, **(dead if r["run_id"] in database.dead else {})}
+            for r in rows
+        ]

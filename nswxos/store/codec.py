@@ -65,7 +65,8 @@ def encode_instance(instance: Instance) -> bytes:
 
 def decode_instance(body: bytes, notes: tuple[str, ...]) -> Instance:
     at = body.index(b"\n") + 1
-    header, arrays = json.loads(body[:at]), {}
+    header = json.loads(body[:at])
+    arrays: dict[str, Any] = {}
     for name, dtype, size in header["arrays"]:
         stored = np.frombuffer(body, dtype, size, at)
         arrays[name] = stored.astype(np.float64 if stored.dtype.kind == "f" else np.int64)

@@ -52,6 +52,8 @@ class Database:
             raise InputError(f"--db {path}: no database file can be there; does its folder exist?")
         if path and not create and not path.exists():
             raise NoRuns(f"there is no database at {path}; name yours with --db or NSWXOS_DB")
+        self.dead: set[str] = set()
+        """Runs that still say "running" although their writers are known to be gone."""
         self.engine = self._engine()
         try:
             with self.reading() as connection:

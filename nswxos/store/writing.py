@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from sqlalchemy import Connection, delete, insert, select, update
+from sqlalchemy import Connection, delete, insert, update
 
 from nswxos import __version__
-from nswxos.model.errors import InputError, RunError, visible
+from nswxos.model.errors import RunError, visible
 from nswxos.model.stage_names import STAGE_NAMES
 from nswxos.model.state import Finished
 from nswxos.store import schema
@@ -182,29 +182,3 @@ def _beating(writer: Writer) -> Iterator[None]:
         yield
     finally:
         ended.set()
-
-
-def mark_dead_runs(database: Database) -> None:
-    """Record that runs whose writers died are interrupted, if the database can be written now."""
-    with database.reading() as connection:
-        running = list(connection.scalars(select(runs.c.id).where(runs.c.status == "running")))
-    for run in running:
-        with suppress(RunError, InputError):
-            if release := try_lock(database, run):
-                try:
-                    writer = Writer(database, load_run(database, run), wait=0.5)
-                    if writer.run.row["status"] == "running":
-                        writer.begin()
-                        writer.stop("interrupted")
-                finally:
-                    release()
-
-
-def open_database(where: Any, create: bool = False) -> Database:
-    database = Database(where, create)
-    try:
-        mark_dead_runs(database)
-    except BaseException:
-        database.close()
-        raise
-    return database

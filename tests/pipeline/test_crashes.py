@@ -1,0 +1,108 @@
+"""Real processes, killed and resumed."""
+
+import json
+import signal
+from pathlib import Path
+
+import pytest
+
+import nswxos
+from nswxos.examples.generators import generate
+from nswxos.model.stage_names import STAGE_NAMES
+from nswxos.pipeline import stages
+from nswxos.search import plan
+from tests.processes import DIE, HOLD, finish, patched, sql, start, wait_for
+
+DIE_IN_COMMIT = f"""
+import os, signal
+from nswxos.store import writing
+real = writing.insert_many
+def insert(connection, table, rows):
+    real(connection, table, rows)
+    if len(rows) > 4 and table.name == "holdings": {DIE}
+writing.insert_many = insert
+"""
+DIE_AFTER_CHECKPOINTS = f"""
+import os, signal
+from nswxos.search import refine
+from nswxos.store.writing import Writer
+refine.CHECKPOINT_SECONDS, real = 0, Writer.save_checkpoint
+def save(self, state):
+    real(self, state)
+    if state["steps"] == 3: {DIE}
+Writer.save_checkpoint = save
+"""
+
+
+@pytest.mark.parametrize(
+    ("stage", "prelude"),
+    [*((stage, patched(stage, DIE)) for stage in STAGE_NAMES), ("moving_knife", DIE_IN_COMMIT)],
+    ids=[*STAGE_NAMES, "inside a commit"],
+)
+def test_killed_in_each_stage(cli, roomy, stage, prelude):
+    whole = nswxos.solve(roomy, 5, db="whole.db")
+    finish(start("solve", roomy, "--seed", 5, "--no-prefect", prelude=prelude), -signal.SIGKILL)
+    before = sql("SELECT * FROM attempts")
+    assert len(before) == STAGE_NAMES.index(stage)
+    assert cli("runs", "--json").json[0]["status"] == "interrupted"
+    resumed = cli("resume", "last", "--no-prefect", "--json").json
+    assert (resumed["allocation"], resumed["digest"]) == (whole.allocation, whole.digest)
+    assert sql("SELECT * FROM attempts")[: len(before)] == before
+    tries = sql("SELECT attempt, status FROM stage_log WHERE stage = ? ORDER BY attempt", stage)
+    assert tries == [(1, "interrupted"), (2, "completed")]
+    assert nswxos.verify().ok and not list(Path().glob("*.lock"))
+
+
+def test_a_search_resumes_inside_its_stage(cli, monkeypatch):
+    Path("in.json").write_text(json.dumps(generate("clauses", 45, 300, 3, 0.2)))
+    whole = nswxos.solve("in.json", effort=0.02, db="whole.db")
+    arguments = ("solve", "in.json", "--effort", 0.02, "--no-prefect")
+    finish(start(*arguments, prelude=DIE_AFTER_CHECKPOINTS), -signal.SIGKILL)
+    [(state,)] = sql("SELECT state FROM checkpoints")
+    sql("UPDATE checkpoints SET state = replace(state, '\"steps\":3', '\"steps\":4')")
+    refused = cli("resume", "last", "--no-prefect")
+    assert refused.code == 1 and "damaged at stage refine" in refused.err
+    sql("UPDATE checkpoints SET state = ?", state)
+    monkeypatch.setattr(plan, "open_search", lambda *_: pytest.fail("a finished step ran again"))
+    assert nswxos.resume().digest == whole.digest
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_one_writer_and_a_clean_stop(cli, estate, number):
+    process = start("solve", estate, "--no-prefect", prelude=patched("refine", HOLD))
+    wait_for(Path("held").exists)
+    refused = cli("resume", "last", "--no-prefect")
+    assert refused.code == 1 and "still running" in refused.err
+    assert cli("runs", "--json").json[0]["status"] == "running"
+    process.send_signal(number)
+    assert "nswxos resume" in finish(process, 128 + number)[1]
+    assert sql("SELECT status FROM run_summary") == [("interrupted",)]
+    assert nswxos.resume().optimal
+
+
+def test_plain_sql_sees_a_dead_run_once_its_lease_is_old(estate):
+    finish(start("solve", estate, "--no-prefect", prelude=patched("refine", DIE)), -signal.SIGKILL)
+    assert sql("SELECT status FROM run_summary") == [("running",)]
+    sql("UPDATE leases SET beat_at = beat_at - 31")
+    assert sql("SELECT status FROM run_summary") == [("interrupted",)]
+
+
+def test_a_writer_that_lost_its_lease_commits_nothing(estate):
+    process = start("solve", estate, "--no-prefect", prelude=patched("refine", HOLD))
+    wait_for(Path("held").exists)
+    sql("UPDATE leases SET token = 'another'")
+    Path("go").touch()
+    assert "taken over" in finish(process, 1)[1]
+    assert sql("SELECT count(*) FROM attempts") == [(6,)]
+
+
+def test_a_failed_stage_is_recorded_and_can_be_tried_again(cli, estate, monkeypatch):
+    def fail(_):
+        raise nswxos.RunError("the oracle is down")
+
+    with monkeypatch.context() as patch:
+        patch.setitem(stages.STAGES, "moving_knife", fail)
+        assert cli("solve", estate, "--no-prefect").code == 1
+    assert nswxos.load().status == "failed"
+    assert "oracle is down" in sql("SELECT error FROM stage_log WHERE status = 'failed'")[0][0]
+    assert nswxos.resume().optimal and nswxos.verify().ok
