@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
-from nswxos.model import checks
 from nswxos.model.errors import InputError, unknown
 from nswxos.pipeline.result import Result
 from nswxos.store.loading import StoredRun
@@ -12,8 +11,7 @@ from nswxos.store.loading import StoredRun
 _POOL_USED_BY = {"knife": "moving_knife", "capped": "capped_welfare", "reserved": "final_rematch"}
 
 
-def _position(kind: str, raw: str, names: tuple[str, ...]) -> int:
-    name = checks.name(raw, f"--{kind}")
+def _position(kind: str, name: str, names: tuple[str, ...]) -> int:
     if name not in names:
         raise InputError(unknown(kind, name, names))
     return names.index(name)

@@ -101,4 +101,10 @@ def convert(file: File, reading: dict[str, Any], out: Target = None, _: AlwaysJs
 
     instance = read(file, **reading)
     note("Read " + "; ".join(instance.notes))
-    _emit(instance_text(instance.to_dict()), out, ".json", file, reading["forbidden"])
+    _emit(
+        instance_text(instance.to_dict(), escape=out is None),
+        out,
+        ".json",
+        file,
+        reading["forbidden"],
+    )

@@ -72,7 +72,7 @@ def _detect(data: bytes) -> str:
         except InputError:
             pass
         split = [cells for cells in rows if len([cell for cell in cells if cell]) > 1]
-        padding = any(str(cell).endswith((",", ";")) for cells in split for cell in cells[:1])
+        padding = delimiter == "\t" and all(str(row[0]).endswith((",", ";")) for row in split)
         if not split or padding:
             return 0
         same = Counter(map(len, split)).most_common(1)[0][1]

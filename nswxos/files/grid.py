@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from itertools import chain, islice
 
 from nswxos.files.numbers import Cell, is_number
+from nswxos.files.text import tidy
+from nswxos.files.words import AGENT, REMARKS
 from nswxos.model.errors import InputError, count, quote
 
 Row = tuple[int, list[Cell]]
@@ -26,7 +28,7 @@ class Grid:
 
 def label(cell: Cell) -> str:
     """A cell as a name: a workbook's 101.0 is "101"."""
-    return cell if isinstance(cell, str) else f"{cell:.15g}"
+    return tidy(cell) if isinstance(cell, str) else f"{cell:.15g}"
 
 
 def keyword(cell: Cell) -> str:
@@ -41,7 +43,7 @@ def filled(cells: list[Cell]) -> list[int]:
 class Table:
     """A grid without the titles above it and the empty columns beside it."""
 
-    def __init__(self, grid: Grid, notes: list[str], titles: bool = True) -> None:
+    def __init__(self, grid: Grid, notes: list[str]) -> None:
         self._grid, self._rest = grid, grid.rows()
         self.cells = grid.cells
         sample, size = [], 0
@@ -52,43 +54,57 @@ class Table:
                 break
         if not sample:
             raise InputError("the file is empty")
-        skip = _titles(sample) if titles else 0
+        skip = _titles(sample)
         if skip:
             first = next(cell for cell in sample[0][1] if cell != "")
             notes.append(f"skipped {count(skip, 'title row')} ({quote(label(first))})")
         self._sample = sample[skip:]
-        self._left = min(filled(cells)[0] for _, cells in self._sample)
-        self._right = filled(self._sample[0][1])[-1] + 1
-        if grid.delimiter:  # a first row of numbers may end in empty cells
-            right = max(filled(cells)[-1] + 1 for _, cells in self._sample)
-            self._right = min(len(self._sample[0][1]), right)
-        else:
-            self._right = max(filled(cells)[-1] + 1 for _, cells in self._sample)
+        self._right = max(filled(cells)[-1] + 1 for _, cells in self._sample)
+        if grid.delimiter:  # the first row sets the width, and may end in empty cells
+            self._right = min(len(self._sample[0][1]), self._right)
+        self._unused, self._columns = self._choose_columns(notes)
+        self.width = len(self._columns)
+        self._as_it_is = self._columns == list(range(self._right))
         self.sample = [self._cut(row) for row in self._sample]
-        self.width = self._right - self._left
 
     def rows(self) -> Iterator[Row]:
         """All rows, once."""
         return chain(self.sample, map(self._cut, self._rest))
 
     def place(self, row: int, column: int) -> str:
-        return f"row {row}, column {self._left + column + 1}"
+        return f"row {row}, column {self._columns[column] + 1}"
+
+    def _choose_columns(self, notes: list[str]) -> tuple[set[int], list[int]]:
+        """The empty columns; and the others without remarks, with a column of names first."""
+        (_, top), *body = self._sample
+        used = {j for _, cells in self._sample for j in filled(cells)}
+        if all(is_number(top[j]) for j in filled(top)):  # in a bare matrix, empty is a good too
+            used = set(range(min(used), self._right))
+        columns = [j for j in range(self._right) if j in used]
+        for j in [j for j in columns if j < len(top) and keyword(top[j]) in REMARKS | AGENT]:
+            if not body or any(is_number(cells[j]) for _, cells in body if j < len(cells)):
+                continue
+            first = [cells[columns[0]] for _, cells in body if columns[0] < len(cells)]
+            if keyword(top[j]) in REMARKS and j != columns[0]:
+                columns.remove(j)
+                notes.append(f"skipped the column {quote(top[j])}")
+            elif keyword(top[j]) in AGENT and any(map(is_number, first)):
+                columns.insert(0, columns.pop(columns.index(j)))
+        return set(range(self._right)) - used, columns
 
     def _cut(self, row: Row) -> Row:
         number, cells = row
-        if len(cells) == self._right and not self._left:
+        if len(cells) == self._right and self._as_it_is:
             return row
-        outside = [j for j in filled(cells) if not self._left <= j < self._right]
+        outside = [j for j in filled(cells) if j >= self._right or j in self._unused]
         if outside or (len(cells) < self._right and self._grid.delimiter):
             column = outside[0] if outside else len(cells)
-            hint = (
-                "the file may be cut off" if not outside else "quote a cell that holds a separator"
-            )
+            hint = "quote a cell that holds a separator" if outside else "the file may be cut off"
             raise InputError(
                 f"row {number}, column {column + 1}: ragged row, with {count(len(cells), 'cell')} "
                 f"where row {self._sample[0][0]} has {self._right}; {hint}"
             )
-        return number, (cells + [""] * (self._right - len(cells)))[self._left : self._right]
+        return number, [cells[j] if j < len(cells) else "" for j in self._columns]
 
 
 def _titles(sample: list[Row]) -> int:

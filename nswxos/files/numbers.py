@@ -71,6 +71,7 @@ class Numbers:
     def cell(self, cell: Cell, place: Callable[[int], str], j: int) -> float:
         if not isinstance(cell, str):
             return cell
+        cell = cell.replace("．", ".").replace("，", ",")  # East Asian full-width marks
         if cell.isdecimal() or cell.lower() in _NOT_FINITE:
             return float(cell)
         if not cell or _NIL.fullmatch(cell):

@@ -6,6 +6,7 @@ import re
 import numpy as np
 
 from nswxos.files.options import ReadOptions
+from nswxos.files.text import tidy
 from nswxos.model import limits
 from nswxos.model.arrays import Floats, Ints, ints
 from nswxos.model.document import plain_number
@@ -81,7 +82,7 @@ def _split(text: str) -> tuple[dict[str, str], list[tuple[str, int, str]]]:
         line = raw.strip()
         key, colon, rest = line.partition(":")
         if line.startswith("#"):
-            header[" ".join(key[1:].upper().split())] = rest.strip()
+            header[" ".join(key[1:].upper().split())] = tidy(rest.strip())
             limits.at_most(len(header) - 1000, limits.MAX_GOODS, "goods")
         elif line:
             if not colon or not re.fullmatch(_NUMBER, key.strip()):

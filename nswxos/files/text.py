@@ -19,6 +19,7 @@ _MARKS = (
 )
 _LATIN = ["cp1252", "cp1250", "cp1254", "cp1257", "mac_roman", "cp850"]
 _OTHER = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950", "cp874"]
+_ALIKE = {"gb18030", "cp949", "cp950"}
 _WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
 _SAMPLE = 200_000
 
@@ -63,6 +64,11 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     return text.lstrip("\ufeff").rstrip("\x1a")
 
 
+def tidy(name: str) -> str:
+    """A name as it would be typed: accents composed, and plain spaces."""
+    return name if name.isascii() else unicodedata.normalize("NFC", name).replace("\xa0", " ")
+
+
 def _is_cut(data: bytes) -> bool:
     """Whether the text before a broken last character is UTF-8 beyond plain ASCII."""
     return not data.decode("utf-8", "ignore").isascii()
@@ -96,7 +102,16 @@ def _code_page(data: bytes, position: int) -> str:
         pages = [page for page in pages if _reads_as_words(sample.decode(page))]
     if latin and pages[:1] == ["cp1252"]:
         return "cp1252"
-    guess = from_bytes(sample, cp_isolation=pages).best() if pages else None
+    guesses = list(from_bytes(sample, cp_isolation=pages)) if pages else []
+    guess = guesses[0] if guesses else None
+    # Chinese and Korean code pages decode each other's bytes; only common words tell them apart.
+    if (
+        guess
+        and guess.encoding in _ALIKE
+        and len(_ALIKE & set(pages)) > 1
+        and guess.coherence < 0.1
+    ):
+        guess = None
     if guess is None or not _decodes(data, guess.encoding):
         raise InputError(
             f"line {line} is not UTF-8, and its encoding is unclear; name it with --encoding, "

@@ -19,7 +19,7 @@ def transposed(draft: Draft) -> Draft:
     ):
         raise InputError("--transpose cannot be used with clauses, clashes, weights or kinds")
     new = Draft()
-    new.notes = list(old.notes)
+    new.notes = [note for note in old.notes if not note.startswith("WARNING")]  # build repeats it
     for name, limit in zip(old.agents, old.limits.tolist(), strict=True):
         new.copies[new.add_good(name, "--transpose")] = limit or 1
     columns, barred = old.entries.inverted(old.m), old.forbidden.inverted(old.m)

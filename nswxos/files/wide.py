@@ -1,45 +1,21 @@
 """A wide table: a row for each agent or clause, and a column for each good."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from nswxos.files import words
 from nswxos.files.grid import Table, keyword, label
+from nswxos.files.labelled import Matrix
 from nswxos.files.layout import has_header, has_names
 from nswxos.files.numbers import Numbers
 from nswxos.files.options import ReadOptions
+from nswxos.files.totals import without_totals
 from nswxos.model import checks, limits
-from nswxos.model.arrays import Flags, Floats
 from nswxos.model.draft import AgentDraft, Draft
 from nswxos.model.errors import InputError, quote
 
 _OWN = {"weight": "weight", "weights": "weight", "limit": "limit", "limits": "limit"}
-
-
-@dataclass(frozen=True)
-class Matrix:
-    """Numbers with labels. A label is None where the input has none."""
-
-    values: Floats
-    given: Flags
-    """Whether a cell was filled."""
-    rows: Sequence[str | None]
-    columns: Sequence[str | None]
-    place: Callable[[int, int], str]
-    """Where a cell stands in the input; -1 is the place of the labels."""
-    clauses: Sequence[str] | None = None
-    """Each row's clause label, if agents may have several rows."""
-
-    def transposed(self) -> "Matrix":
-        if self.clauses is not None:
-            raise InputError("--transpose cannot be used with a clause column")
-        place = self.place
-        return Matrix(
-            self.values.T, self.given.T, self.columns, self.rows, lambda i, j: place(j, i)
-        )
 
 
 def read_wide(table: Table, numbers: Numbers, options: ReadOptions, notes: list[str]) -> Draft:
@@ -109,8 +85,8 @@ def draft_matrix(matrix: Matrix, options: ReadOptions, notes: list[str]) -> Draf
     if options.totals != "keep":
         flipped = replace(matrix, clauses=None).transposed()
         columns, rows = (
-            _without_totals(flipped, columns, rows, "goods", options, notes),
-            _without_totals(matrix, rows, columns, "agents", options, notes),
+            without_totals(flipped, columns, rows, "goods", options, notes),
+            without_totals(matrix, rows, columns, "agents", options, notes),
         )
     draft = Draft(options.clip)
     for number, j in enumerate(columns, 1):
@@ -170,38 +146,3 @@ def _add_agents(
                     raise InputError(f"{matrix.place(i, j)}: agent {quote(name)} has two {word}s")
                 setattr(agent, word, value)
         draft.add_clause(agent, goods, matrix.values[i, chosen], partial(cell, i))
-
-
-def _without_totals(
-    matrix: Matrix,
-    rows: list[int],
-    columns: list[int],
-    kind: str,
-    options: ReadOptions,
-    notes: list[str],
-) -> list[int]:
-    """Drop the rows that are totals: by their label, or because they sum all the others."""
-    labelled = {i for i in rows if words.is_total(keyword(matrix.rows[i] or ""))}
-    kept = [i for i in rows if i not in labelled]
-    if not labelled and len(kept) > 2:
-        block = matrix.values[np.ix_(kept, columns)]
-        with np.errstate(all="ignore"):
-            sums = block.sum(axis=0)
-            for at in (-1, 0):
-                matches = np.allclose(2 * block[at], sums, rtol=1e-6, atol=0)
-                # A match in few places, or with no real addition, happens by chance.
-                real = int(((block != 0).sum(axis=0) > 2).sum())
-                if matches and (
-                    matrix.rows[kept[at]] == "" or real >= (2 if sums.max() > 40 else 3)
-                ):
-                    if matrix.rows[kept[at]] != "" and options.totals != "drop":
-                        raise InputError(
-                            f"{matrix.place(kept[at], columns[0])}: this line of numbers is "
-                            f"ambiguous: it is the total of the other {kind}; settle it with "
-                            "--totals drop or --totals keep"
-                        )
-                    labelled.add(kept.pop(at))
-                    break
-    for i in sorted(labelled):
-        notes.append(f"skipped totals among the {kind} ({quote(matrix.rows[i] or 'no label')})")
-    return kept

@@ -5,6 +5,7 @@ import re
 AGENT = {"agent", "agents", "heir", "student", "reviewer", "voter", "bidder", "person", "name"}
 GOOD = {"good", "goods", "item", "items", "object", "asset", "course", "paper", "project"}
 VALUE = {"value", "values", "valuation", "score", "bid", "rating", "points", "utility"}
+REMARKS = {"note", "notes", "remark", "remarks", "comment", "comments", "description", "email"}
 ROWS_ARE_GOODS = {"good", "goods", "item", "items", "object", "asset"}
 
 _ID = re.compile(

@@ -6,6 +6,7 @@ import json
 import os
 import secrets
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -49,14 +50,11 @@ def json_text(data: Any) -> str:
     return json.dumps(data, indent=2, allow_nan=False) + "\n"
 
 
-def instance_text(document: Mapping[str, Any]) -> str:
-    """An instance file with a line for each agent."""
-    parts = [
-        f'  "{key}": {json.dumps(value)}' for key, value in document.items() if key != "agents"
-    ]
-    agents = (
-        f"    {json.dumps(name)}: {json.dumps(body)}" for name, body in document["agents"].items()
-    )
+def instance_text(document: Mapping[str, Any], escape: bool = True) -> str:
+    """An instance file with a line for each agent. `escape` keeps it ASCII, as terminals need."""
+    dump = partial(json.dumps, ensure_ascii=escape)
+    parts = [f'  "{key}": {dump(value)}' for key, value in document.items() if key != "agents"]
+    agents = (f"    {dump(name)}: {dump(body)}" for name, body in document["agents"].items())
     parts.append('  "agents": {\n' + ",\n".join(agents) + "\n  }")
     return "{\n" + ",\n".join(parts) + "\n}\n"
 

@@ -2,7 +2,6 @@
 
 import math
 import numbers
-import unicodedata
 from decimal import Decimal
 
 from nswxos.model import limits
@@ -10,7 +9,6 @@ from nswxos.model.errors import InputError, quote
 
 
 def name(raw: object, place: str) -> str:
-    """A name in Unicode's composed form, so that equal-looking names are equal."""
     if isinstance(raw, numbers.Integral) and not isinstance(raw, bool) and abs(int(raw)) < 10**30:
         return str(raw)
     if not isinstance(raw, str) or not raw.strip():
@@ -18,7 +16,7 @@ def name(raw: object, place: str) -> str:
     limits.at_most(len(raw), limits.MAX_NAME_LENGTH, "characters in a name", place)
     if not raw.isprintable() and any(c == "\0" or "\ud800" <= c <= "\udfff" for c in raw):
         raise InputError(f"{place}: the name {quote(raw)} holds a character that cannot be stored")
-    return unicodedata.normalize("NFC", str(raw))
+    return str(raw)
 
 
 def number(raw: object, place: str, what: str) -> float:

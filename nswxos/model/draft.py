@@ -1,5 +1,6 @@
 """An instance under construction. Every reader fills one, so all share the same checks."""
 
+import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
@@ -110,7 +111,7 @@ class Draft:
             forbidden=_joined([agent.forbidden for agent in agents]),
             clash_groups=Ragged.of(groups),
             plugins={i: agent.plugin for i, agent in enumerate(agents) if agent.plugin},
-            notes=(*self.notes, *clipped),
+            notes=(*self.notes, *clipped, *_lookalikes(self.agents), *_lookalikes(self.goods)),
         )
 
     def _check_plugins(self, clashes: bool) -> None:
@@ -122,6 +123,16 @@ class Draft:
                     f"agent {quote(name)}: cannot honour {what} for a valuation that is known "
                     "only by its oracles; build the constraint into the valuation"
                 )
+
+
+def _lookalikes(names: Iterable[str]) -> list[str]:
+    """Warn of the first two names that may be one name typed in two ways."""
+    seen: dict[str, str] = {}
+    for name in names:
+        key = unicodedata.normalize("NFKC", name).casefold().strip(" .")
+        if seen.setdefault(key, name) != name:
+            return [f"WARNING: {quote(seen[key])} and {quote(name)} look alike but count as two"]
+    return []
 
 
 def _joined(rows: list[Ints]) -> Ragged:

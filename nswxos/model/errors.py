@@ -4,6 +4,7 @@ import difflib
 import unicodedata
 from collections.abc import Iterable
 from itertools import islice
+from numbers import Real
 
 
 class InputError(ValueError):
@@ -17,7 +18,7 @@ class RunError(RuntimeError):
 def quote(value: object) -> str:
     """Show a user's value in a message: short, and with control characters escaped."""
     try:
-        text = repr(value)
+        text = str(value) if isinstance(value, Real) else repr(value)
     except (ValueError, RecursionError):  # an integer or a nesting too large to print
         return f"a huge {type(value).__name__}"
     return text if len(text) <= 80 else text[:77] + "..."

@@ -2,10 +2,12 @@
 
 import os
 import secrets
+import socket
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from urllib.parse import urlsplit
 
 from nswxos.model.errors import RunError
 from nswxos.model.watcher import Watcher
@@ -55,6 +57,7 @@ def connected(watcher: Watcher) -> Iterator[Server]:
             auth = os.environ.get("PREFECT_SERVER_API_AUTH_STRING") or f"run:{secrets.token_hex()}"
             server, _ = stack.enter_context(running_server(auth=auth))
         stack.enter_context(_pointed_at(server))
+        stack.enter_context(_no_retries_while_lost(server))
         stack.callback(_flush)
         yield server
 
@@ -82,6 +85,30 @@ def _pointed_at(server: Server) -> Iterator[None]:
             for name, value in before_env.items():
                 del os.environ[name]
                 os.environ.update({} if value is None else {name: value})
+
+
+@contextmanager
+def _no_retries_while_lost(server: Server) -> Iterator[None]:
+    """Retries ride out a busy server. On a dead one, they would hold a run up for minutes."""
+    from prefect.settings import get_current_settings
+
+    client, parts, ended = get_current_settings().client, urlsplit(server.url), threading.Event()
+    retries, port = client.max_retries, parts.port or (443 if parts.scheme == "https" else 80)
+
+    def watch() -> None:
+        while not ended.wait(1):
+            try:
+                socket.create_connection((parts.hostname, port), timeout=3).close()
+                client.max_retries = retries
+            except OSError as error:  # other errors may only mean that a proxy is needed
+                client.max_retries = 0 if isinstance(error, ConnectionRefusedError) else retries
+        client.max_retries = retries
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        ended.set()
 
 
 def _flush() -> None:

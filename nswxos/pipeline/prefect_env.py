@@ -12,7 +12,7 @@ _DEFAULTS = {
     # Logs still reach the UI. The terminal gets our own messages.
     "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",
     "PREFECT_LOGGING_INTERNAL_LEVEL": "CRITICAL",
-    # Enough to ride out a busy server's 503, and few enough to notice a lost one soon.
+    # Enough to ride out a busy server's 503.
     "PREFECT_CLIENT_MAX_RETRIES": "3",
     "PREFECT_RUNNER_POLL_FREQUENCY": "1",
 }

@@ -18,6 +18,8 @@ _LEAST_CHAINS = 60_000
 _SHORT_BUNDLES = 12
 """Up to this mean size, few bundles are near an agent's best, and an LP can choose among them."""
 _LP_COLUMNS = 20_000
+_LP_TIES = 8
+"""More bundles than this for each agent mean many ties, which slow the LP and suit annealing."""
 _LP_ITERATIONS = 4000
 _LP_ROUNDS = 12
 
@@ -74,7 +76,7 @@ def settle(
     if bound <= record.closing_bound or meter.stopped:
         return
     start = record.bundles
-    if pool and len(pool.columns) <= _LP_COLUMNS:
+    if pool and len(pool.columns) <= min(_LP_COLUMNS, 1500 + _LP_TIES * len(clauses)):
         pool.add_allocation(record.instance, record.bundles)
         for prices, bound, start in _generate_columns(pool, second, allowed, path):  # noqa: B007
             if additive:

@@ -52,6 +52,9 @@ SAVED = {
     "empty cells": CLEAN.replace(",0\n", ",\n"),
     "empty rows": "\n,,,\n" + CLEAN.replace("\n", "\n\n,,,\n"),
     "empty columns": "".join(f",{line},,\n" for line in CLEAN.splitlines()),
+    "empty column inside": CLEAN.replace(",", ",,"),
+    "names last": "piano,café,desk,Name\n1200.5,30,0,Zoë\n40,2000,7,Bo\n",
+    "remarks": "agent,piano,Notes,café,desk\nZoë,1200.5,fine; thanks,30,0\nBo,40,,2000,7\n",
     "no corner": CLEAN.removeprefix("agent"),
     "title": "Our estate\n\n" + CLEAN,
     "padded title": "Our estate,,,\nas valued,2026,,\n" + CLEAN,
@@ -142,6 +145,12 @@ def test_clauses(text):
             {"header": False},
             {"Ann": {"good 1": 5}, "Bo": {"good 1": 3}},
         ),
+        (
+            "agent,x\nA,5\nSoma,2\n",
+            "--totals",
+            {"totals": "keep"},
+            {"A": {"x": 5}, "Soma": {"x": 2}},
+        ),
         ("item,A\nx,5\n", "--transpose", {"transpose": True}, {"A": {"x": 5}}),
         (
             "agent,x,y\nA,50,1\nB,20,4\nAll,70,5\n",
@@ -171,6 +180,19 @@ def test_ids_and_values_in_the_first_column():
         "agent 1": {"x": 70, "y": 5},
         "agent 2": {"x": 40, "y": 3},
     }
+
+
+def test_names_that_look_alike_are_pointed_out():
+    assert "'x' and 'X' look alike" in read("agent,good,value\nA,x,1\nB,X,2\n").notes[-1]
+
+
+def test_a_code_page_is_not_guessed_from_too_little():
+    with pytest.raises(InputError, match="--encoding"):
+        read("agent,丹板酱撂\n方回科烦,1\n".encode("gbk"))
+
+
+def test_a_table_with_no_goods():
+    assert values(read("agent,weight\nA,1\nB,2\nC,3\n")) == {"A": {}, "B": {}, "C": {}}
 
 
 def test_a_later_cell_settles_the_decimal_mark():

@@ -34,7 +34,7 @@ def one(**body):
         (one() | {"clashes": [["piano", "sofa"]]}, "group 1: unknown good 'sofa'"),
         (one() | {"clash": []}, "did you mean 'clashes'"),
         ({"agents": {}}, "no agents"),
-        ({"agents": {"é": {"values": {}}, "e\u0301": {"values": {}}}}, "duplicate agent"),
+        ({"agents": {7: {"values": {}}, "7": {"values": {}}}}, "duplicate agent"),
         ({"goods": [], "agents": {"A": {"kind": "os.system"}}}, "unknown kind"),
         ({"goods": [], "agents": {"A": {"kind": "discounted"}}}, "could not be built"),
         (

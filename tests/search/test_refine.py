@@ -42,7 +42,8 @@ def test_search_with_every_constraint_against_the_milp(seed):
 def test_exact_closes_what_the_default_search_leaves_open():
     sources = set()
     for seed in range(6):
-        rows = np.random.default_rng(seed).random((10, 40)) + 1
+        rng = np.random.default_rng(seed)
+        rows = rng.lognormal(0, 1, 22) * rng.uniform(0.9, 1.1, (7, 22))
         quick, exact = (nswxos.solve(rows, effort=0.01, exact=flag) for flag in (False, True))
         assert exact.optimal and quick.nsw <= exact.nsw <= quick.upper_bound
         assert quick.stop_reason == ("gap closed" if quick.optimal else "work done")
