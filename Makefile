@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: setup demo test lint bench docs
+.PHONY: setup demo test lint bench bench-overheads docs
 
 setup: .venv/.installed
 
@@ -33,6 +33,9 @@ lint: .venv/.lint-extra
 
 bench: .venv/.bench-extra .venv-fairpyx/.installed
 	$(BIN)/python -m tests.benchmarks.run $(if $(INSTANCES),--instances $(INSTANCES)) $(ARGS)
+
+bench-overheads: setup
+	$(BIN)/python -m tests.benchmarks.overheads
 
 docs: setup
 	$(BIN)/python -m tests.cli.reference > docs/commands.md

@@ -14,7 +14,7 @@ from nswxos.search.meter import Lane, Meter
 from nswxos.search.record import Record
 
 _CHAINS_PER_GOOD = 150
-_LEAST_CHAINS = 60_000
+_LEAST_CHAINS, _MOST_CHAINS = 60_000, 3_000_000
 _SHORT_BUNDLES = 12
 """Up to this mean size, few bundles are near an agent's best, and an LP can choose among them."""
 _LP_COLUMNS = 20_000
@@ -51,7 +51,7 @@ def settle(
     allowed = first.only(clauses)
     additive = bool((allowed == first.everything).all())
     goods = goods_in_play(market)
-    chains = scale * max(_LEAST_CHAINS, _CHAINS_PER_GOOD * goods)
+    chains = scale * min(_MOST_CHAINS, max(_LEAST_CHAINS, _CHAINS_PER_GOOD * goods))
     path = Path.at(record.prices, len(allowed), pace=0.3)
     if not additive:
         meter.run([first.descend(path, allowed, 80, record.score, record.closing_bound)])
@@ -106,7 +106,7 @@ def _generate_columns(
     best, bound = path.best_prices, path.bound
     margin = 0.02 * best + 0.005 * best.mean()
     pool.fence(np.maximum(best - margin, 0), best + margin)
-    iterations = _LP_ITERATIONS
+    iterations = max(_LP_ITERATIONS, 5 * len(engine.market.weight))
     for _ in range(_LP_ROUNDS):
         if not engine.meter.tick() or (prices := pool.solve(iterations)) is None:
             return

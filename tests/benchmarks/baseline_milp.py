@@ -1,7 +1,7 @@
 """The log-cut MILP of Spliddit and Allocations.jl, widened to this problem, on SciPy's HiGHS.
 
-An agent's value is one variable, scaled to at most 1. Cuts 1.8% apart bound its logarithm within
-0.004%. Limits and clashes are tied to a switch for each clause.
+An agent's value is one variable. Cuts 1.8% apart bound its logarithm within 0.004%.
+Limits and clashes are tied to a switch for each clause.
 """
 
 import math
@@ -45,7 +45,8 @@ def solve(instance, seconds):
         mine = np.arange(*instance.entries.start[[clauses.start, clauses.stop]])
         room = instance.room[agent]
         top = max(np.sort(v)[::-1][:room].sum() for _, v in instance.clauses(agent))
-        values = instance.entry_values[mine] / top
+        unit = 1 if (instance.entry_values[mine] % 1 == 0).all() else top
+        values = instance.entry_values[mine] / unit
         add([*mine, first_value + agent], [*values, -1], 0, 0)
         add([first_switch + k for k in clauses], 1.0, 1, 1)
         for k in clauses:
@@ -61,14 +62,14 @@ def solve(instance, seconds):
         floor[first_value + agent], floor[first_log + agent] = values.min(), -np.inf
         for point, slope in cuts(instance.entry_values[mine], top):
             height = math.log(point / top) - slope * point
-            add([first_log + agent, first_value + agent], [1, -slope * top], -np.inf, height)
+            add([first_log + agent, first_value + agent], [1, -slope * unit], -np.inf, height)
     starts = np.r_[0, np.cumsum([len(columns) for columns, _ in rows])]
     columns, weights = map(np.concatenate, zip(*rows, strict=True))
     answer = milp(
         np.r_[np.zeros(first_log), -instance.weights],
         constraints=LinearConstraint(csr_array((weights, columns, starts)), low, high),
         integrality=np.arange(len(floor)) < first_value,
-        bounds=Bounds(floor, 1),
+        bounds=Bounds(floor, np.where(np.arange(len(floor)) < first_value, 1, np.inf)),
         options={"time_limit": seconds, "mip_rel_gap": 1e-5},
     )
     if answer.x is None:
