@@ -67,10 +67,14 @@ class Session(Watcher):
 
 
 def carry_out(
-    database: Database, run: str, manner: Manner, drive: Callable[[Session], None] | None = None
+    database: Database,
+    run: str,
+    manner: Manner,
+    drive: Callable[[Session], None] | None = None,
+    instance: Instance | None = None,
 ) -> Result:
     """Claim a run and take it as far as asked; `drive` replaces the manner's way to do so."""
-    with claim(database, run) as writer:
+    with claim(database, run, instance) as writer:
         session = Session(writer, manner)
         with _resumable(session.run):
             if drive:
@@ -101,7 +105,8 @@ def start(where: Any, instance: Instance, name: str, options: Options, manner: M
     check_runnable(instance, options)
     new = NewRun(instance, name)
     with open_database(where, create=True) as database:
-        return carry_out(database, new.create(database, asdict(options)), manner)
+        run = new.create(database, asdict(options))
+        return carry_out(database, run, manner, instance=new.just_stored)
 
 
 def resume(where: Any, run: str, manner: Manner) -> Result:

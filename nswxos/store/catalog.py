@@ -26,6 +26,8 @@ class NewRun:
         self.instance, self.name = instance, visible(name)
         self.body = encode_instance(instance)
         self.hash = sha256(self.body)
+        self.just_stored: Instance | None = None
+        """The instance, once it was this object that stored it: no need to read it back."""
 
     def create(
         self, database: Database, options: Mapping[str, Any], flow_run_id: str | None = None
@@ -69,6 +71,7 @@ class NewRun:
             key = connection.scalar(insert(instances).values(values).returning(instances.c.id))
             for table, rows in zip((agents, goods), name_rows(self.instance, key), strict=True):
                 insert_many(connection, table, rows)
+            self.just_stored = self.instance
         return int(key)
 
 

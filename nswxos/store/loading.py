@@ -62,9 +62,10 @@ class StoredRun:
         return canonical(inputs | {"parameters": {name: self.options[name] for name in used}})
 
 
-def load_run(database: Database, run: str) -> StoredRun:
+def load_run(database: Database, run: str, instance: Instance | None = None) -> StoredRun:
+    """`instance` is the run's instance, if this process has only just stored it."""
     with database.reading() as connection:
-        return _Loader(connection, run).load()
+        return _Loader(connection, run).load(instance)
 
 
 class _Loader:
@@ -93,9 +94,9 @@ class _Loader:
             self.need("decode" not in str(error.orig), "stored text is unreadable")
             raise
 
-    def load(self) -> StoredRun:
+    def load(self, instance: Instance | None) -> StoredRun:
         with self.parsing():
-            stored = self.start()
+            stored = self.start(instance)
             log = self.rows(schema.stage_log, "position", "attempt", run_id=self.run)
             held, pools = self.by_stage(schema.allocations), self.by_stage(schema.pools)
             for number, row in enumerate(self.rows(schema.attempts, "id", run_id=self.run)):
@@ -116,12 +117,14 @@ class _Loader:
                 stored.checkpoint = json.loads(row.state)
         return stored
 
-    def start(self) -> StoredRun:
+    def start(self, instance: Instance | None) -> StoredRun:
         [row] = (row._asdict() for row in self.rows(schema.runs, id=self.run))
         self.need(
             row["seal"] == seal(row), "the run's own record (seed, options, status) was altered"
         )
         [(key, stated, body)] = self.rows(schema.instances, id=row["instance_id"])
+        if instance:
+            return StoredRun(row, instance, stated, json.loads(row["options"]))
         self.need(sha256(body) == stated, "its input, the instance, does not match its hash")
         instance = decode_instance(body, tuple(json.loads(row["notes"])))
         for table, names in zip(

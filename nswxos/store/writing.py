@@ -11,6 +11,7 @@ from sqlalchemy import Connection, delete, insert, update
 
 from nswxos import __version__
 from nswxos.model.errors import RunError, visible
+from nswxos.model.instance import Instance
 from nswxos.model.stage_names import STAGE_NAMES
 from nswxos.model.state import Finished
 from nswxos.store import schema
@@ -142,13 +143,13 @@ class Writer:
 
 
 @contextmanager
-def claim(database: Database, run: str) -> Iterator[Writer]:
+def claim(database: Database, run: str, instance: Instance | None = None) -> Iterator[Writer]:
     """Be a run's only writer. It ends completed, paused, interrupted or failed."""
     release = try_lock(database, run, wait=1)  # a reader may hold it for a moment
     if release is None:
         raise RunError(f"run {run} is still running in another process, and has one writer only")
     try:
-        writer = Writer(database, load_run(database, run))
+        writer = Writer(database, load_run(database, run, instance))
         if writer.run.next_stage:
             writer.begin()
         with _beating(writer):

@@ -1,7 +1,8 @@
 """The log-cut MILP of Spliddit and Allocations.jl, widened to this problem, on SciPy's HiGHS.
 
 An agent's value is one variable. Cuts 1.8% apart bound its logarithm within 0.004%.
-Limits and clashes are tied to a switch for each clause.
+Limits and clashes are tied to a switch for each clause. HiGHS keeps its default gap. Its presolve
+is off, which closed most of the benchmark's models several times sooner.
 """
 
 import math
@@ -70,7 +71,7 @@ def solve(instance, seconds):
         constraints=LinearConstraint(csr_array((weights, columns, starts)), low, high),
         integrality=np.arange(len(floor)) < first_value,
         bounds=Bounds(floor, np.where(np.arange(len(floor)) < first_value, 1, np.inf)),
-        options={"time_limit": seconds, "mip_rel_gap": 1e-5},
+        options={"time_limit": seconds, "presolve": False},
     )
     if answer.x is None:
         return None, False
