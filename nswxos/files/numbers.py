@@ -43,8 +43,8 @@ def is_number(cell: Cell) -> bool:
 class Numbers:
     """Reads a table's numbers, and gathers evidence on whether 1,234 is more or less than 2.
 
-    Until the decimal mark is known such cells are read with a point. If `settle` then finds it to
-    be a comma, the table must be read again.
+    Until the decimal mark is known such cells are read with a point. If it turns out to be a comma,
+    they were `misread`, and the table must be read again.
     """
 
     def __init__(self, mark: DecimalMark | None, delimiter: str) -> None:
@@ -97,15 +97,18 @@ class Numbers:
         negative = match["sign"] in ("-", "−") or match["inner"]
         return (-value if negative else value) / (100 if match["percent"] else 1)
 
-    def settle(self, notes: list[str]) -> DecimalMark | None:
-        """The mark to read the table again with, if this reading was wrong."""
+    @property
+    def misread(self) -> bool:
+        return self._seen == {"comma"} and bool(self._doubts)
+
+    def settle(self, notes: list[str]) -> None:
+        """Note what was assumed, or refuse if the table leaves the decimal mark open."""
         if len(self._currencies) > 1:
             notes.append(f"currencies {', '.join(sorted(self._currencies))} taken as one unit")
         if self._seen == {"comma"}:
             notes.append("decimal commas")
-            return "comma" if self._doubts else None
-        if self._seen == {"point"} or not self._doubts:
-            return None
+        if len(self._seen) == 1 or not self._doubts:
+            return
         # Where commas separate cells, a point is the decimal mark; with semicolons it is unclear.
         unclear = {",": "", ";": ".,"}.get(self._delimiter, ",") if not self._seen else ".,"
         for sign in unclear:
@@ -116,7 +119,6 @@ class Numbers:
                 )
         if "," in self._doubts:
             notes.append("commas in numbers read as thousands (--decimal comma overrides it)")
-        return None
 
 
 def _ascii(digits: str) -> str:

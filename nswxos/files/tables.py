@@ -1,18 +1,33 @@
 """Tell the kinds of table apart, and read one."""
 
+from dataclasses import replace
+
 from nswxos.files.grid import Grid, Table
 from nswxos.files.long import OPENREVIEW, column_roles, looks_like_openreview, read_long
 from nswxos.files.numbers import Numbers
-from nswxos.files.options import DecimalMark, ReadOptions
+from nswxos.files.options import ReadOptions
 from nswxos.files.transpose import transposed
 from nswxos.files.wide import read_wide
 from nswxos.model.draft import Draft
 from nswxos.model.errors import InputError
 
 
-def read_table(grid: Grid, options: ReadOptions, mark: DecimalMark | None = None) -> Draft:
+def read_table(grid: Grid, options: ReadOptions) -> Draft:
+    numbers = Numbers(options.decimal, grid.delimiter)
+    try:
+        draft = _read(grid, numbers, options)
+    except InputError:
+        if not numbers.misread:  # else the fault may be the misreading's, as in totals that differ
+            raise
+    if numbers.misread:
+        return read_table(grid, replace(options, decimal="comma"))
+    numbers.settle(draft.notes)
+    return draft
+
+
+def _read(grid: Grid, numbers: Numbers, options: ReadOptions) -> Draft:
     notes: list[str] = []
-    table, numbers = Table(grid, notes), Numbers(mark or options.decimal, grid.delimiter)
+    table = Table(grid, notes)
     kind = options.format if options.format in ("wide", "long", "openreview") else None
     roles = column_roles(table, ("agent", "good", "value")) if kind != "wide" else None
     if kind == "long" and not roles and table.width != 3:
@@ -30,7 +45,5 @@ def read_table(grid: Grid, options: ReadOptions, mark: DecimalMark | None = None
         draft = transposed(draft) if options.transpose else draft
     else:
         name, draft = "wide table", read_wide(table, numbers, options, notes)
-    if again := numbers.settle(notes):
-        return read_table(grid, options, again)
     draft.notes[:0] = [f"{name} {grid.description}", *notes]
     return draft

@@ -1,8 +1,10 @@
 """The decorator for compiled kernels."""
 
+import hashlib
 import os
 import tempfile
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +16,10 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrap
 
 
 def kernel(function: Callable[..., Any]) -> Any:
-    """Compile on first use, and cache beside the source or else in the user's cache folder.
-
-    Numba only notices changes to a kernel's own file. After editing a kernel that another file
-    calls, delete the `__pycache__` folders.
-    """
+    """Compile on first use, and cache beside the source or else in the user's cache folder."""
+    # The cache is filed under this name. Numba itself only notices edits to a kernel's own file,
+    # and would keep stale copies of the kernels and constants that it takes from others.
+    function.__qualname__ += f"_{_sources_digest()}"
     try:
         return numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # the install and the home folder are both read-only
@@ -28,6 +29,17 @@ def kernel(function: Callable[..., Any]) -> Any:
         return numba.njit(cache=bool(numba.config.CACHE_DIR), **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = before
+
+
+@cache
+def _sources_digest() -> str:
+    package = Path(__file__).parents[1]
+    files = [
+        *package.glob("bounds/*.py"),
+        *package.glob("search/*.py"),
+        package / "model/limits.py",
+    ]
+    return hashlib.sha256(b"".join(file.read_bytes() for file in sorted(files))).hexdigest()[:8]
 
 
 def _private_folder() -> str:

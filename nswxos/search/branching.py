@@ -10,8 +10,8 @@ import numpy as np
 from nswxos.bounds.descent import Path
 from nswxos.bounds.market import Market
 from nswxos.model.arrays import Flags, Floats, row_of
-from nswxos.search.clause_search import NOTHING, Found, allocate_under
-from nswxos.search.engine import Engine, best_clauses
+from nswxos.search.clause_search import allocate_under
+from nswxos.search.engine import NOTHING, Engine, Found, best_clauses
 from nswxos.search.meter import Lane, Meter
 from nswxos.search.record import Record
 

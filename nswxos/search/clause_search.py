@@ -1,19 +1,15 @@
 """The search over clauses: draw a choice for every agent, then allocate under it."""
 
-import math
 
 import numpy as np
 
 from nswxos.bounds.descent import Path
 from nswxos.bounds.market import Market
-from nswxos.model.arrays import Bundles, Floats, Ints, row_of
-from nswxos.search.engine import Engine, best_clauses
+from nswxos.model.arrays import Floats, Ints, row_of
+from nswxos.search.engine import NOTHING, Engine, Found, best_clauses
 from nswxos.search.meter import Lane, Meter
 from nswxos.search.record import Record
 from nswxos.search.settle import goods_in_play
-
-Found = tuple[float, Bundles]
-NOTHING: Found = (-math.inf, ())
 
 
 def allocate_under(
@@ -39,8 +35,8 @@ def price_clauses(
     record.offer_prices(path.best_prices, path.bound)
     if not record.closed and not meter.stopped:
         clauses = best_clauses(market, np.where(engine.everything, path.share, -1))
-        _offer(
-            record, meter.run([allocate_under(engine, clauses, record.prices, record.score, rng)])
+        record.offer_found(
+            meter.run([allocate_under(engine, clauses, record.prices, record.score, rng)])
         )
 
 
@@ -65,13 +61,7 @@ def draw_clauses(
         clauses = yield from engine.draw_clauses(np.geomspace(heat, heat / 8, steps), rng)
         return (yield from allocate_under(Engine(market, meter), clauses, prices, score, rng))
 
-    _offer(record, meter.run([lane(child) for child in rng.spawn(2)]))
-
-
-def _offer(record: Record, found: list[Found]) -> None:
-    for _, bundles in found:
-        if bundles:
-            record.offer(bundles)
+    record.offer_found(meter.run([lane(child) for child in rng.spawn(2)]))
 
 
 def _contested_entries(market: Market, meter: Meter, prices: Floats) -> Market:

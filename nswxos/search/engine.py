@@ -15,6 +15,9 @@ from nswxos.search.clause_sampler import Auction, sample_clauses
 from nswxos.search.dice import dice
 from nswxos.search.meter import Lane, Meter
 
+Found = tuple[float, Bundles]
+"""A score under fixed clauses, and its allocation."""
+NOTHING: Found = (-math.inf, ())
 CHAIN_WORK = 300
 _LEVELS = 200
 
@@ -71,7 +74,7 @@ class Engine:
         warmth: float,
         chains: float,
         rng: np.random.Generator,
-    ) -> Lane[tuple[float, Bundles]]:
+    ) -> Lane[Found]:
         """Anneal with these clauses, from `start` topped up as the prices suggest.
 
         Moving one of k goods to or from an agent at its optimum costs it about w / (2 k^2), so

@@ -35,6 +35,12 @@ class Record:
         if frozen != self.bundles and (score := self.score_of(frozen)) > self.score:
             self.bundles, self.score = frozen, score
 
+    def offer_found(self, found: Sequence[tuple[float, Bundles]]) -> None:
+        """Offer what each lane found, if it found anything."""
+        for _, bundles in found:
+            if bundles:
+                self.offer(bundles)
+
     def offer_prices(self, prices: Floats, bound: float) -> None:
         if bound < self.price_bound:
             self.prices, self.price_bound = prices.copy(), bound

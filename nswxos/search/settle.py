@@ -1,15 +1,15 @@
 """The search over goods, with each agent's clause fixed."""
 
-from collections.abc import Iterator
+import math
 from itertools import pairwise
 
 import numpy as np
 
 from nswxos.bounds.descent import Path
 from nswxos.bounds.market import Market
-from nswxos.model.arrays import Bundles, Flags, Floats
+from nswxos.model.arrays import Bundles, Floats
 from nswxos.search.columns import Pool
-from nswxos.search.engine import Engine
+from nswxos.search.engine import NOTHING, Engine, Found
 from nswxos.search.meter import Lane, Meter
 from nswxos.search.record import Record
 
@@ -45,77 +45,94 @@ def goods_in_play(market: Market) -> int:
 def settle(
     record: Record, market: Market, meter: Meter, rng: np.random.Generator, scale: float
 ) -> None:
-    """One round: one lane anneals while the other lowers the bound, then the LP joins in."""
-    first, second = Engine(market, meter), Engine(market, meter)
-    clauses = first.clauses_for(record.bundles)
-    allowed = first.only(clauses)
-    additive = bool((allowed == first.everything).all())
-    goods = goods_in_play(market)
-    chains = scale * min(_MOST_CHAINS, max(_LEAST_CHAINS, _CHAINS_PER_GOOD * goods))
-    path = Path.at(record.prices, len(allowed), pace=0.3)
-    if not additive:
-        meter.run([first.descend(path, allowed, 80, record.score, record.closing_bound)])
-        path = Path.at(path.best_prices, len(allowed))
-    pool = Pool(market.weight, market.copies) if goods <= _SHORT_BUNDLES * len(clauses) else None
-
-    def note(found: list[tuple[float, Bundles]]) -> None:
-        for _, bundles in found:
-            record.offer(bundles)
-
-    def pricing() -> Lane[tuple[float, Bundles]]:
-        target, enough = record.score, record.closing_bound
-        yield from second.descend(path, allowed, 60, target, enough)
-        harvest = (lambda: _harvest(pool, second)) if pool else None
-        yield from second.descend(path, allowed, 90, target, enough, harvest)
-        return record.score, record.bundles
-
-    note(meter.run([first.anneal(clauses, path.prices.copy(), None, 0.08, chains, rng), pricing()]))
-    prices, bound = path.best_prices, path.bound
-    if additive:
-        record.offer_prices(prices, bound)
-    if bound <= record.closing_bound or meter.stopped:
-        return
-    start = record.bundles
-    if pool and len(pool.columns) <= min(_LP_COLUMNS, 1500 + _LP_TIES * len(clauses)):
-        pool.add_allocation(record.instance, record.bundles)
-        for prices, bound, start in _generate_columns(pool, second, allowed, path):  # noqa: B007
-            if additive:
-                record.offer_prices(prices, bound)
-        record.offer(start)
-    if bound <= record.closing_bound or meter.stopped:
-        return
-    seeds = rng.spawn(2)
-    lanes = [
-        first.anneal(clauses, prices, start, 0.004, chains, seeds[0]),
-        second.anneal(clauses, prices, start, 0.04, chains, seeds[1]),
-    ]
-    note(meter.run(lanes))
+    """One round, whose annealing `scale` lengthens."""
+    _Round(record, market, meter, scale).run(rng)
 
 
-def _harvest(pool: Pool, engine: Engine) -> None:
-    rows = engine.out.bundles()
-    goods, start = rows.items.tolist(), rows.start.tolist()
-    bundles = (tuple(sorted(goods[a:b])) for a, b in pairwise(start))
-    pool.add(zip(enumerate(bundles), engine.out.worth.tolist(), strict=True))
+class _Round:
+    def __init__(self, record: Record, market: Market, meter: Meter, scale: float) -> None:
+        self.record, self.meter = record, meter
+        self.first, self.second = Engine(market, meter), Engine(market, meter)
+        self.clauses = self.first.clauses_for(record.bundles)
+        self.allowed = self.first.only(self.clauses)
+        self.additive = bool((self.allowed == self.first.everything).all())
+        goods, n = goods_in_play(market), len(self.clauses)
+        self.chains = scale * min(_MOST_CHAINS, max(_LEAST_CHAINS, _CHAINS_PER_GOOD * goods))
+        self.pool = Pool(market.weight, market.copies) if goods <= _SHORT_BUNDLES * n else None
+        self.most_columns = min(_LP_COLUMNS, 1000 + _LP_TIES * n)
+        self.prices, self.bound = record.prices, math.inf
+        """The best prices for these clauses alone, and their bound."""
 
-
-def _generate_columns(
-    pool: Pool, engine: Engine, allowed: Flags, path: Path
-) -> Iterator[tuple[Floats, float, Bundles]]:
-    """After each LP: the best prices so far, their bound, and the LP's allocation rounded."""
-    best, bound = path.best_prices, path.bound
-    margin = 0.02 * best + 0.005 * best.mean()
-    pool.fence(np.maximum(best - margin, 0), best + margin)
-    iterations = max(_LP_ITERATIONS, 5 * len(engine.market.weight))
-    for _ in range(_LP_ROUNDS):
-        if not engine.meter.tick() or (prices := pool.solve(iterations)) is None:
+    def run(self, rng: np.random.Generator) -> None:
+        """Anneal beside the pricing; let the LP choose among the bundles demanded; anneal again."""
+        record, seeds = self.record, rng.spawn(3)
+        if not self.additive:
+            self._side_by_side(self._price(80, 0))
+        if self._side_by_side(self._anneal(self.first, None, 0.08, seeds[0]), self._price(60, 90)):
             return
-        before = len(pool.columns)
-        for trial in (prices, (prices + 3 * best) / 4):
-            if (value := engine.respond(trial, allowed)) < bound:
-                best, bound = trial, value
-            _harvest(pool, engine)
-        yield best, bound, pool.rounded()
-        if len(pool.columns) == before:
-            return
-        iterations //= 2 if iterations > 300 else 1
+        if self.pool is None:
+            start, rival = record.bundles, self._price(100, 0)
+        else:
+            start = self._generate_columns(self.pool)
+            record.offer(start)
+            rival = self._anneal(self.second, start, 0.004, seeds[1])
+        if not self._over():
+            self._side_by_side(self._anneal(self.first, start, 0.04, seeds[2]), rival)
+
+    def _over(self) -> bool:
+        if self.additive:
+            self.record.offer_prices(self.prices, self.bound)
+        return self.bound <= self.record.closing_bound or self.meter.stopped
+
+    def _side_by_side(self, *lanes: Lane[Found]) -> bool:
+        self.record.offer_found(self.meter.run(lanes))
+        return self._over()
+
+    def _anneal(
+        self, engine: Engine, start: Bundles | None, warmth: float, rng: np.random.Generator
+    ) -> Lane[Found]:
+        return engine.anneal(self.clauses, self.prices, start, warmth, self.chains, rng)
+
+    def _price(self, steps: int, harvesting: int) -> Lane[Found]:
+        path = Path.at(self.prices, len(self.allowed))
+        aims = self.record.score, self.record.closing_bound
+        yield from self.second.descend(path, self.allowed, steps, *aims)
+        yield from self.second.descend(path, self.allowed, harvesting, *aims, self._harvest)
+        self._note(path.best_prices, path.bound)
+        return NOTHING
+
+    def _note(self, prices: Floats, bound: float) -> None:
+        if bound < self.bound:
+            self.prices, self.bound = prices, bound
+
+    def _harvest(self) -> None:
+        """Pool the bundles just demanded, and give the pool up if it grows too large."""
+        if self.pool:
+            self._add_demands(self.pool)
+            self.pool = self.pool if len(self.pool.columns) <= self.most_columns else None
+
+    def _add_demands(self, pool: Pool) -> int:
+        out = self.second.out
+        rows = out.bundles()
+        goods = rows.items.tolist()
+        bundles = (tuple(sorted(goods[a:b])) for a, b in pairwise(rows.start.tolist()))
+        return pool.add(zip(enumerate(bundles), out.worth.tolist(), strict=True))
+
+    def _generate_columns(self, pool: Pool) -> Bundles:
+        """The LP's allocation, rounded. Its prices may lower the bound on the way."""
+        rounded = self.record.bundles
+        pool.add_allocation(self.record.instance, rounded)
+        margin = 0.02 * self.prices + 0.005 * self.prices.mean()
+        pool.fence(np.maximum(self.prices - margin, 0), self.prices + margin)
+        iterations = _LP_ITERATIONS + 4 * (len(self.clauses) + len(self.prices))
+        for _ in range(_LP_ROUNDS):
+            if not self.meter.tick() or (prices := pool.solve(iterations)) is None:
+                break
+            rounded, fresh = pool.rounded(), 0
+            for trial in (prices, (prices + 3 * self.prices) / 4):
+                self._note(trial, self.second.respond(trial, self.allowed))
+                fresh += self._add_demands(pool)
+            if not fresh:
+                break
+            iterations = max(300, iterations // 2)
+        return rounded

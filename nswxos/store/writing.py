@@ -145,7 +145,7 @@ class Writer:
 @contextmanager
 def claim(database: Database, run: str, instance: Instance | None = None) -> Iterator[Writer]:
     """Be a run's only writer. It ends completed, paused, interrupted or failed."""
-    release = try_lock(database, run, wait=1)  # a reader may hold it for a moment
+    release = try_lock(database, run, wait=2)  # a reader may hold it for a moment
     if release is None:
         raise RunError(f"run {run} is still running in another process, and has one writer only")
     try:

@@ -61,6 +61,8 @@ SAVED = {
     "title with comma": "Estate, 2026\n" + CLEAN.replace(",", ";"),
     "thousands": CLEAN.replace("1200.5", '"1,200.50"').replace("2000", '"2,000"'),
     "german": "Name;piano;café;desk\nZoë;1.200,50 €;30,00 €;- €\nBo;40;2.000;7\n",
+    "german totals": "Name;piano;café;desk\nZoë;1.200,5;30;0\nBo;40;2.000;7\n"
+    "Summe;1.240,5;2.030;7\n",
     "french": "agent;piano;café;desk\nZoë;1\u202f200,5;30;0\nBo;40;2 000;7\n",
     "swiss": CLEAN.replace("1200.5", "CHF 1'200.50").replace("2000", "$2000"),
     "totals row": CLEAN + "TOTAL,1240.5,2030,7\n",
