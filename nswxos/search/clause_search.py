@@ -1,6 +1,5 @@
 """The search over clauses: draw a choice for every agent, then allocate under it."""
 
-
 import numpy as np
 
 from nswxos.bounds.descent import Path
