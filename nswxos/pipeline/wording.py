@@ -17,9 +17,10 @@ def figure(value: float | None) -> str:
 
 
 def percent(share: float) -> str:
-    """Rounded up, so that a proved gap is never understated."""
+    """Rounded up, so that a proved gap is never understated, and never needs an exponent."""
     if share <= 0:
         return "0%"
+    share = max(share, 1e-6)
     unit = 10.0 ** (math.floor(math.log10(100 * share)) - 1)
     return f"{math.ceil(100 * share / unit - 1e-9) * unit:.2g}%".replace("1e+02", "100")
 

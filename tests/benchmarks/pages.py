@@ -19,6 +19,10 @@ def seconds(value):
     return f"{value:.2f} s" if value < 10 else f"{value:.0f} s"
 
 
+def proved(gap):
+    return "optimal" if gap <= 1e-6 else percent(gap)
+
+
 def comparison(rows):
     def cell(row, key):
         if key not in row:
@@ -33,8 +37,12 @@ def comparison(rows):
     for row in rows:
         ours = row["ours"]
         row = row | {"paper": {"nsw": ours["paper_nsw"], "seconds": ours["paper_seconds"]}}
-        gap = "optimal" if ours["gap"] <= 1e-6 else percent(ours["gap"])
-        own = [f"`{row['name']}`", f"{ours['nsw']:.7g}", gap, seconds(ours["seconds"])]
+        own = [
+            f"`{row['name']}`",
+            f"{ours['nsw']:.7g}",
+            proved(ours["gap"]),
+            seconds(ours["seconds"]),
+        ]
         lines.append(own + [cell(row, key) for key in ("paper", *BASELINES)])
     return markdown(heads + [name for name, _, _ in BASELINES.values()], lines)
 
@@ -45,7 +53,7 @@ def growth(results):
             f"`{name}`",
             seconds(found["paper_seconds"]),
             seconds(found["seconds"]),
-            percent(found["gap"]),
+            proved(found["gap"]),
             f"{found['megabytes']:.0f} MB",
         ]
         for name, found in results.items()
