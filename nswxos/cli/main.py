@@ -70,7 +70,7 @@ def main() -> None:
     catch_signals()
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    gc.set_threshold(200_000)  # collections during the large imports cost a fifth of their time
+    gc.set_threshold(1_000_000)  # collections during the large imports cost a fifth of their time
     code = run()
     try:
         sys.stdout.flush()

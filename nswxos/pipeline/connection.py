@@ -68,14 +68,20 @@ def _pointed_at(server: Server) -> Iterator[None]:
 
     Any of them that finds no server starts one of its own, and leaves it behind.
     """
-    from prefect import context, settings
+    from prefect import context
+    from pydantic import SecretStr
 
-    env = server.client_env()
+    # A copy, as `temporary_settings` reads every source again, which takes a tenth of a second.
+    current, env = context.get_settings_context(), server.client_env()
+    auth = {"auth_string": SecretStr(server.auth)} if server.auth else {}
+    api = current.settings.api.model_copy(update={"url": server.url, **auth})
+    client = current.settings.client.model_copy()
+    settings = current.settings.model_copy(update={"api": api, "client": client})
     before, before_env = (
         context.GLOBAL_SETTINGS_CONTEXT,
         {name: os.environ.get(name) for name in env},
     )
-    with settings.temporary_settings({getattr(settings, name): env[name] for name in env}):
+    with context.SettingsContext(profile=current.profile, settings=settings):
         context.GLOBAL_SETTINGS_CONTEXT = context.get_settings_context()
         os.environ.update(env)
         try:
