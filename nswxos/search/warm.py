@@ -21,7 +21,7 @@ def load_kernels(announce: Callable[[str], None]) -> None:
 
         class Compiling(event.Listener):
             def on_start(self, _: object) -> None:
-                tell("Compiling the search kernels. This happens once and takes about 15 s.")
+                tell("Compiling the search kernels. This happens once and takes about 20 s.")
 
             def on_end(self, _: object) -> None:
                 pass
