@@ -48,6 +48,12 @@ def _promising(record: Record, market: Market, meter: Meter) -> Flags:
     return regret <= room + SAME * record.total_weight
 
 
+def _step(values: Floats) -> int:
+    """The greatest common divisor of whole values that sum exactly, and else 0."""
+    whole = (values % 1 == 0).all() and values.sum() < 2**53
+    return int(np.gcd.reduce(values.astype(np.int64))) if whole else 0
+
+
 class LogModel:
     """Each clause has a switch y, a binary x for each entry, and z <= y log(value / scale).
 
@@ -73,6 +79,7 @@ class LogModel:
         first = starts(np.bincount(market.good, minlength=len(market.copies)))
         program.add_rows(0, market.copies, Ragged(first, self.x[by_good]))
         self.points: set[tuple[int, float]] = set()
+        self.steps = [_step(market.value[self._entries(k)]) for k in range(len(used))]
         self.solutions: deque[Floats] = deque()
         self._rows: list[tuple[Ints, Floats]] = []
         for clause in used.nonzero()[0].tolist():
@@ -110,7 +117,15 @@ class LogModel:
             self._tangent(clause, point)
 
     def _tangent(self, clause: int, point: float) -> bool:
-        """z <= log(point / scale) + value / point - 1. Returns whether it is new."""
+        """z <= log(point / scale) + rate (value - point). Returns whether it is new.
+
+        Where values move in steps, the line is the chord to the next step. A true tangent would
+        let the relaxation gain between the steps, and HiGHS would branch long to take that back.
+        """
+        rate = 1 / point
+        if step := self.steps[clause]:
+            point = step * max(1, round(point / step))
+            rate = math.log1p(step / point) / step
         if (clause, point) in self.points:
             return False
         self.points.add((clause, point))
@@ -119,14 +134,14 @@ class LogModel:
         least, total = values.min(), values.sum()
         slope: tuple[Ints, Floats | float]
         if total <= _WIDE * least:
-            slope = (self.v[clause], -math.sqrt(least * total) / point)
+            slope = (self.v[clause], -math.sqrt(least * total) * rate)
         else:
             # Rounding small terms up keeps it true, and so does capping at the highest z.
             slope = (
                 self.x[entries],
-                -np.clip(values / point, SAME * 10, 1 + math.log(total / point)),
+                -np.clip(values * rate, SAME * 10, 1 + math.log(total / point)),
             )
-        level = 1 - math.log(point / self.scale[self.owner[clause]])
+        level = rate * point - math.log(point / self.scale[self.owner[clause]])
         self._at_most_zero((self.z[clause], 1), (self.y[clause], level), slope)
         return True
 

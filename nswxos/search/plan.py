@@ -14,12 +14,12 @@ from nswxos.search.record import Record, Step
 from nswxos.search.settle import open_search, settle
 
 GOOD_ENOUGH = 4e-4
-"""With one clause each, effort 1 stops at this proved gap."""
+"""With one clause each, effort 1 stops at this proved gap, unless a proof is wanted."""
 BRANCHING_AGENTS = 40
 """With more agents to choose clauses for, a tree of affordable size barely moves the bound."""
 
 
-def compiled_steps(record: Record, meter: Meter, effort: float) -> list[Step]:
+def compiled_steps(record: Record, meter: Meter, effort: float, exact: bool = False) -> list[Step]:
     market = Market.of(record.instance)
     choosers = int((np.diff(market.first_clause) > 1).sum())
 
@@ -28,7 +28,7 @@ def compiled_steps(record: Record, meter: Meter, effort: float) -> list[Step]:
 
     def while_wide(scale: float) -> Step:
         def run(rng: np.random.Generator) -> None:
-            if record.gap > GOOD_ENOUGH / effort:
+            if exact or record.gap > GOOD_ENOUGH / effort:
                 settle(record, market, meter, rng, scale)
 
         return run

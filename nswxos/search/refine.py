@@ -118,6 +118,6 @@ def _steps(
         load_kernels(watcher.announce)
         from nswxos.search.milp import prove
         from nswxos.search.plan import compiled_steps
-    yield from compiled_steps(record, meter, effort)
+    yield from compiled_steps(record, meter, effort, exact)
     if exact:
         yield lambda _: prove(record, meter)

@@ -1,5 +1,6 @@
 """Whole runs, and each search on its own, against enumeration."""
 
+import itertools
 import math
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 import nswxos
 from nswxos import Instance
 from nswxos.bounds.market import Market, opening_prices
+from nswxos.files.reader import as_instance
 from nswxos.model.arrays import freeze
 from nswxos.search import small
 from nswxos.search.general import general_steps
@@ -106,6 +108,23 @@ def test_milp_alone_proves_the_optimum(number, capfd):
         assert record.proof_bound >= best - 1e-7 * record.total_weight, seed
         assert record.score == pytest.approx(best, abs=1e-6 * record.total_weight), seed
     assert capfd.readouterr().out == ""
+
+
+@pytest.mark.parametrize("step", [1, 7, 10**6])
+def test_milp_chords_cut_off_no_optimum_of_whole_values(step):
+    for seed in range(25):
+        rng = np.random.default_rng(seed)
+        rows = step * rng.choice([1, 2, 4, 5] if seed % 2 else [1, 3, 10**5], (3, 6))
+        instance = as_instance(rows)
+        best = max(
+            np.log(np.bincount(owners, rows[owners, range(6)])).sum()
+            for owners in itertools.product(range(3), repeat=6)
+            if len(set(owners)) == 3
+        )
+        record = Record(instance, ((0,), (1,), (2,)), np.zeros(6))
+        prove(record, Meter())
+        assert record.closed and record.proof_bound >= best - 1e-7, seed
+        assert record.score == pytest.approx(best, abs=3e-6), seed
 
 
 @pytest.mark.parametrize("plain_steps", [0, 10**9], ids=["compiled", "plain"])
