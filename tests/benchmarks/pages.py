@@ -2,6 +2,7 @@
 
 import math
 
+from nswxos.model.limits import OPTIMAL_GAP
 from nswxos.pipeline.wording import percent
 
 BASELINES = {
@@ -20,7 +21,7 @@ def seconds(value):
 
 
 def proved(gap):
-    return "optimal" if gap <= 1e-6 else percent(gap)
+    return "optimal" if gap <= OPTIMAL_GAP else percent(gap)
 
 
 def comparison(rows):

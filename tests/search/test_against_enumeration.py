@@ -1,6 +1,5 @@
 """Whole runs, and each search on its own, against enumeration."""
 
-import itertools
 import math
 
 import numpy as np
@@ -9,7 +8,6 @@ import pytest
 import nswxos
 from nswxos import Instance
 from nswxos.bounds.market import Market, opening_prices
-from nswxos.files.reader import as_instance
 from nswxos.model.arrays import freeze
 from nswxos.search import small
 from nswxos.search.general import general_steps
@@ -115,13 +113,9 @@ def test_milp_chords_cut_off_no_optimum_of_whole_values(step):
     for seed in range(25):
         rng = np.random.default_rng(seed)
         rows = step * rng.choice([1, 2, 4, 5] if seed % 2 else [1, 3, 10**5], (3, 6))
-        instance = as_instance(rows)
-        best = max(
-            np.log(np.bincount(owners, rows[owners, range(6)])).sum()
-            for owners in itertools.product(range(3), repeat=6)
-            if len(set(owners)) == 3
-        )
-        record = Record(instance, ((0,), (1,), (2,)), np.zeros(6))
+        document = truth.table(rows)
+        record = Record(Instance.from_dict(document), ((0,), (1,), (2,)), np.zeros(6))
+        best = math.log(truth.optimum(document)[1]) * record.total_weight
         prove(record, Meter())
         assert record.closed and record.proof_bound >= best - 1e-7, seed
         assert record.score == pytest.approx(best, abs=3e-6), seed
