@@ -6,6 +6,7 @@ import sys
 from typing import Any
 from urllib.parse import urlsplit
 
+from nswxos.pipeline.busy import RetryWhileBusy
 from nswxos.pipeline.children import watch_parent
 
 
@@ -55,7 +56,8 @@ def main(descriptor: str, kind: str, *hosts: str) -> None:
     import uvicorn
     from prefect.server.api.server import create_app
 
-    app = SameSiteOnly(create_app(ephemeral=kind == "temporary", final=True), list(hosts))
+    api = create_app(ephemeral=kind == "temporary", final=True)
+    app = SameSiteOnly(RetryWhileBusy(api), list(hosts))
     config = uvicorn.Config(app, log_level="error", lifespan="on", timeout_graceful_shutdown=1)
     servers.append(uvicorn.Server(config))
     servers[0].run([socket.socket(fileno=int(descriptor))])

@@ -2,8 +2,12 @@
 
 import json
 import os
+import sqlite3
 import subprocess
 import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from pathlib import Path
 
 import httpx
@@ -67,6 +71,21 @@ def test_forms_for_examples_bad_input_resume_and_sweep(served, cli):
     for flow_run, (kind, words) in started.items():
         state = served.ended(flow_run)
         assert state["type"] == kind and words in state["message"]
+
+
+def test_a_submit_that_meets_another_write_makes_one_run(served):
+    path = f"/deployments/{served.deployment('solve')}/create_flow_run"
+    body = {"name": "collided", "parameters": {"example": "estate"}}
+    other = sqlite3.connect(served.folder / "prefect/prefect.db", timeout=60)
+    with ThreadPoolExecutor() as pool, closing(other):
+        other.execute("BEGIN IMMEDIATE")
+        answer = pool.submit(served.api, path, body)
+        time.sleep(0.3)
+        other.rollback()
+    assert served.ended(answer.result()["id"])["type"] == "COMPLETED"
+    assert (
+        len(served.api("/flow_runs/filter", {"flow_runs": {"name": {"any_": ["collided"]}}})) == 1
+    )
 
 
 def test_forms_read_nothing_outside_the_data_folder(served, monkeypatch):
