@@ -13,18 +13,18 @@ if TYPE_CHECKING:
     from nswxos.audit.verify import verify
     from nswxos.bounds.recheck import recompute_bound
     from nswxos.files.reader import read
-    from nswxos.model.errors import InputError, RunError
     from nswxos.model.instance import Instance
-    from nswxos.model.valuation import Valuation
+    from nswxos.model.valuations.protocol import Valuation
     from nswxos.pipeline.api import load, resume, solve
     from nswxos.pipeline.result import Result
+    from nswxos.support.errors import InputError, RunError
 
 _HOMES = {
-    "InputError": "model.errors",
+    "InputError": "support.errors",
     "Instance": "model.instance",
     "Result": "pipeline.result",
-    "RunError": "model.errors",
-    "Valuation": "model.valuation",
+    "RunError": "support.errors",
+    "Valuation": "model.valuations.protocol",
     "load": "pipeline.api",
     "read": "files.reader",
     "recompute_bound": "bounds.recheck",

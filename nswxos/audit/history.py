@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
-from nswxos.model.errors import InputError, unknown
 from nswxos.pipeline.result import Result
 from nswxos.store.loading import StoredRun
+from nswxos.support.errors import InputError, unknown
 
 _POOL_USED_BY = {"knife": "moving_knife", "capped": "capped_welfare", "reserved": "final_rematch"}
 

@@ -6,16 +6,16 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from nswxos.bounds.fairness import fairness
 from nswxos.bounds.recheck import recompute_bound
-from nswxos.model.arrays import Bundles, Ints, ints
-from nswxos.model.errors import quote
-from nswxos.model.limits import OPTIMAL_GAP, SAME
-from nswxos.model.matching import largest_matching, single_edges
 from nswxos.model.stage_names import STAGE_NAMES
 from nswxos.model.welfare import bundle_values, spare_copies, unusable, welfare
+from nswxos.network.matching import largest_matching, single_edges
+from nswxos.outcome.fairness import fairness
 from nswxos.paper import capped, knife, matchings
 from nswxos.pipeline.stages import Context
+from nswxos.support.arrays import Bundles, Ints, ints
+from nswxos.support.errors import quote
+from nswxos.support.limits import OPTIMAL_GAP, SAME
 
 Faults = Iterator[str]
 

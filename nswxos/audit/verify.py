@@ -6,15 +6,15 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from nswxos.audit.invariants import faults
-from nswxos.model.limits import SAME
 from nswxos.model.state import Finished
-from nswxos.model.watcher import Watcher
 from nswxos.pipeline.options import Options
 from nswxos.pipeline.stages import Context, run_stage
 from nswxos.pipeline.stored import fetch
-from nswxos.search.meter import Meter
+from nswxos.search.budget import Budget
 from nswxos.store.codec import canonical
 from nswxos.store.loading import Damaged, StoredRun
+from nswxos.support.limits import SAME
+from nswxos.support.watcher import Watcher
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,7 +57,7 @@ def check(where: Any, run: str, replay: bool, digest: str | None, watcher: Watch
     verdict = Verdict(run=stored.id, ok=False, digest=stored.digest)
     if digest is not None and digest.strip().lower() != stored.digest:
         return replace(verdict, problem="its digest is not the published one")
-    context = Context(stored.instance, Options(**stored.options), stored.done, Meter(), watcher)
+    context = Context(stored.instance, Options(**stored.options), stored.done, Budget(), watcher)
     for stage in stored.done:
         watcher.started(f"checking {stage}")
         try:

@@ -7,11 +7,11 @@ import numpy as np
 
 from nswxos.bounds.market import Market, Response, Scratch
 from nswxos.bounds.recheck import agent_surplus, log_mean_bound
-from nswxos.model.arrays import Floats
-from nswxos.model.errors import RunError
 from nswxos.model.instance import Instance
-from nswxos.model.limits import CLOSED_GAP, OPTIMAL_GAP, ROUNDING
 from nswxos.model.welfare import Welfare
+from nswxos.support.arrays import Floats
+from nswxos.support.errors import RunError
+from nswxos.support.limits import CLOSED_GAP, OPTIMAL_GAP, ROUNDING
 
 
 def needs_kernels(instance: Instance) -> bool:

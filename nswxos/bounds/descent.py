@@ -7,8 +7,8 @@ import numpy as np
 
 from nswxos.bounds.market import Market, Response, Scratch
 from nswxos.bounds.pricing import respond
-from nswxos.model.arrays import Flags, Floats
-from nswxos.model.jit import kernel
+from nswxos.support.arrays import Flags, Floats
+from nswxos.support.jit import kernel
 
 SLACK = 1e-7
 SPLITS = 20

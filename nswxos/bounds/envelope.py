@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nswxos.model.arrays import Floats, Ints
-from nswxos.model.limits import SAME
-from nswxos.model.oracles import Oracle
+from nswxos.model.valuations.oracles import Oracle
+from nswxos.support.arrays import Floats, Ints
+from nswxos.support.limits import SAME
 
 Demand = Callable[[float], tuple[float, float]]
 """From a rate b to the value and the cost of a bundle with the highest b * value - cost."""

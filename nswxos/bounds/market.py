@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nswxos.model.arrays import Flags, Floats, Ints, Ragged, ints, row_of, spans, starts, sums_by
 from nswxos.model.instance import Instance
+from nswxos.support.arrays import Flags, Floats, Ints, Ragged, ints, row_of, spans, starts, sums_by
 
 
 class Market(NamedTuple):

@@ -8,9 +8,9 @@ branches over the goods in order of gain.
 import math
 
 from nswxos.bounds.market import Market, Response, Scratch
-from nswxos.model.arrays import Flags, Floats
-from nswxos.model.jit import kernel
-from nswxos.model.limits import SAME
+from nswxos.support.arrays import Flags, Floats
+from nswxos.support.jit import kernel
+from nswxos.support.limits import SAME
 
 _RATE_STEPS = 40
 _DOMINANCE_WINDOW = 12

@@ -15,12 +15,12 @@ import numpy as np
 
 from nswxos.bounds.envelope import lowest_line, oracle_surplus
 from nswxos.bounds.subsets import usable_subsets
-from nswxos.model.arrays import Floats, Ints
 from nswxos.model.clashes import Clashes
-from nswxos.model.errors import InputError
 from nswxos.model.instance import Instance
-from nswxos.model.limits import ROUNDING
-from nswxos.model.matching import largest_matching, single_edges
+from nswxos.network.matching import largest_matching, single_edges
+from nswxos.support.arrays import Floats, Ints
+from nswxos.support.errors import InputError
+from nswxos.support.limits import ROUNDING
 
 _ENUMERATED = 13
 _NODES = 20_000

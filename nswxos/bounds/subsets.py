@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from nswxos.model.arrays import Floats, Ints
 from nswxos.model.clashes import Clashes
+from nswxos.support.arrays import Floats, Ints
 
 
 def usable_subsets(

@@ -7,7 +7,7 @@ from typer import Argument, Exit, Option
 
 from nswxos.cli.arguments import Db, Json, Out, Run
 from nswxos.cli.terminal import Progress, note, print_json, print_table, say
-from nswxos.model.errors import InputError
+from nswxos.support.errors import InputError
 
 RunStage = Annotated[
     str, Argument(metavar="RUN", help="A run, or RUN:STAGE for one of its stages.")
@@ -25,7 +25,7 @@ def report(
     Example: nswxos report last --out estate.html
     """
     from nswxos.cli.results import check_out
-    from nswxos.files.writer import write_atomically
+    from nswxos.files.writers.output import write_atomically
     from nswxos.pipeline.stored import fetch
     from nswxos.report.page import render
 
@@ -161,7 +161,7 @@ def query(
     Example: nswxos query "SELECT run_id, nsw FROM run_summary"
     """
     from nswxos.cli.results import check_out
-    from nswxos.files.writer import csv_text, records, write_table
+    from nswxos.files.writers.output import csv_text, records, write_table
     from nswxos.store.opening import open_database
     from nswxos.store.query import named_queries, run_query
 

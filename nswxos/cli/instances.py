@@ -15,7 +15,7 @@ AlwaysJson = Annotated[bool, Option("--json", hidden=True)]
 
 
 def _emit(text: str, out: Path | None, suffix: str, *inputs: str | None) -> None:
-    from nswxos.files.writer import check_target, write_atomically
+    from nswxos.files.writers.output import check_target, write_atomically
 
     if out is None:
         print(text, end="")
@@ -46,7 +46,7 @@ def example(
     path = example_path(name)
     if path.suffix != ".json" and (as_json or (out and out.suffix.lower() == ".json")):
         from nswxos.files.reader import read
-        from nswxos.files.writer import instance_text
+        from nswxos.files.writers.output import instance_text
 
         return _emit(instance_text(read(path).to_dict()), out, ".json")
     return _emit(path.read_text("utf-8"), out, path.suffix)
@@ -82,7 +82,7 @@ def generate(
     Example: nswxos generate intersecting --agents 10 --goods 200 --out hard.json
     """
     from nswxos.examples import generators
-    from nswxos.files.writer import instance_text
+    from nswxos.files.writers.output import instance_text
 
     document = generators.generate(
         kind, agents, 8 * agents if goods is None else goods, clauses, density, seed
@@ -97,7 +97,7 @@ def convert(file: File, reading: dict[str, Any], out: Target = None, _: AlwaysJs
     Example: nswxos convert bids.cat --copies 2 --out bids.json
     """
     from nswxos.files.reader import read
-    from nswxos.files.writer import instance_text
+    from nswxos.files.writers.output import instance_text
 
     instance = read(file, **reading)
     note("Read " + "; ".join(instance.notes))

@@ -12,7 +12,7 @@ from nswxos import __version__
 from nswxos.cli import auditing, instances, operating, running
 from nswxos.cli.signals import Stopped, catch_signals
 from nswxos.cli.terminal import note
-from nswxos.model.errors import InputError, RunError
+from nswxos.support.errors import InputError, RunError
 
 app = typer.Typer(
     help="Divide indivisible goods fairly, and prove how near the optimum the result is.",

@@ -9,7 +9,7 @@ from typer import Argument, Exit, Option
 from nswxos.cli.arguments import INPUT, SEARCH, Db, Json, NoPrefect, grouped
 from nswxos.cli.signals import Stopped
 from nswxos.cli.terminal import Progress, note, print_json, print_table, say
-from nswxos.model.errors import InputError, count
+from nswxos.support.errors import InputError, count
 
 
 def serve(
@@ -35,7 +35,7 @@ def serve(
 
     Example: nswxos serve --data inputs
     """
-    from nswxos.pipeline import serving
+    from nswxos.pipeline.server import serving
 
     note("Starting Prefect; the first start takes about half a minute.")
     try:
@@ -68,7 +68,7 @@ def sweep(
     from nswxos.files.options import ReadOptions
     from nswxos.files.reader import read
     from nswxos.pipeline.options import Options
-    from nswxos.pipeline.sweep import Workers, run_sweep
+    from nswxos.pipeline.prefect.sweep import Workers, run_sweep
     from nswxos.pipeline.wording import figure, percent
 
     ReadOptions(**reading)

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from nswxos.cli.terminal import note, print_json, print_table, say
-from nswxos.files.writer import RESULT_SUFFIXES, check_target, write_result
-from nswxos.model.errors import count
+from nswxos.files.writers.output import RESULT_SUFFIXES, check_target, write_result
 from nswxos.pipeline.result import Result
 from nswxos.pipeline.wording import figure, listed, summary_lines
 from nswxos.store.address import Address
+from nswxos.support.errors import count
 
 
 def check_out(

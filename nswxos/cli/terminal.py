@@ -8,8 +8,8 @@ import time
 from collections.abc import Iterable, Sequence
 from typing import Any, Self
 
-from nswxos.model.errors import visible
-from nswxos.model.watcher import Watcher
+from nswxos.support.errors import visible
+from nswxos.support.watcher import Watcher
 
 _QUIET_SECONDS = 3
 """Where progress cannot overwrite itself, it gets a line this often."""

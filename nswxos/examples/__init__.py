@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Literal
 
-from nswxos.model.errors import InputError, unknown
+from nswxos.support.errors import InputError, unknown
 
 Example = Literal["estate", "timetable", "machines", "bids"]
 EXAMPLES = {

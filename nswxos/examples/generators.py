@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from nswxos.model import checks, limits
-from nswxos.model.errors import InputError, unknown
 from nswxos.paper import lower_bound
+from nswxos.support import checks, limits
+from nswxos.support.errors import InputError, unknown
 
 Document = dict[str, Any]
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from os import PathLike
 from typing import Literal, get_args
 
-from nswxos.model import checks
-from nswxos.model.errors import InputError, quote, unknown
+from nswxos.support import checks
+from nswxos.support.errors import InputError, quote, unknown
 
 Format = Literal[
     "instance", "json", "fairpyx", "csv", "tsv", "xlsx", "wide", "long", "openreview",

@@ -10,18 +10,20 @@ from typing import Any
 
 import numpy as np
 
-from nswxos.files import forbidden, matrices, preflib, spliddit
-from nswxos.files.delimited import delimited_grid
-from nswxos.files.json_formats import read_document
-from nswxos.files.json_text import parse_json
+from nswxos.files.cells.delimited import delimited_grid
+from nswxos.files.cells.workbook import workbook_grid
+from nswxos.files.formats import arrays as matrices
+from nswxos.files.formats import preflib, spliddit
+from nswxos.files.formats.json_text import parse_json
+from nswxos.files.formats.json_values import read_document
 from nswxos.files.options import ReadOptions
-from nswxos.files.tables import read_table
+from nswxos.files.tables import pairs as forbidden
+from nswxos.files.tables.reading import read_table
 from nswxos.files.text import decode, read_bytes
 from nswxos.files.transpose import transposed
-from nswxos.files.workbook import workbook_grid
 from nswxos.model.draft import Draft
-from nswxos.model.errors import InputError, visible
 from nswxos.model.instance import Instance
+from nswxos.support.errors import InputError, visible
 
 _ZIP = b"PK\x03\x04"
 _UNREAD = {

@@ -7,8 +7,8 @@ import unicodedata
 from pathlib import Path
 from typing import BinaryIO
 
-from nswxos.model import limits
-from nswxos.model.errors import InputError
+from nswxos.support import limits
+from nswxos.support.errors import InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

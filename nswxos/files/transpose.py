@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from nswxos.model.arrays import Ragged, ints
 from nswxos.model.draft import Draft
-from nswxos.model.errors import InputError
 from nswxos.model.instance import Instance
+from nswxos.support.arrays import Ragged, ints
+from nswxos.support.errors import InputError
 
 
 def transposed(draft: Draft) -> Draft:

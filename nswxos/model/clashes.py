@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from nswxos.model.arrays import Ints, Ragged
+from nswxos.support.arrays import Ints, Ragged
 
 
 class Clashes:

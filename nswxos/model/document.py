@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from nswxos.model import checks
-from nswxos.model.arrays import Floats, ints
 from nswxos.model.draft import AgentDraft, Draft
-from nswxos.model.errors import InputError, quote, unknown
 from nswxos.model.instance import Instance
-from nswxos.model.valuation import Plugin, Valuation, load_plugin
+from nswxos.model.valuations.protocol import Plugin, Valuation, load_plugin
+from nswxos.support import checks
+from nswxos.support.arrays import Floats, ints
+from nswxos.support.errors import InputError, quote, unknown
 
 TOP_KEYS = ("agents", "goods", "clashes")
 VALUATION_KEYS = ("values", "clauses", "kind", "valuation")

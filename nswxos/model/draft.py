@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from nswxos.model import checks, limits
-from nswxos.model.arrays import Floats, Ints, Ragged, ints, starts
-from nswxos.model.errors import InputError, count, quote, unknown
 from nswxos.model.instance import Instance
-from nswxos.model.valuation import Plugin
+from nswxos.model.valuations.protocol import Plugin
+from nswxos.support import checks, limits
+from nswxos.support.arrays import Floats, Ints, Ragged, ints, starts
+from nswxos.support.errors import InputError, count, quote, unknown
 
 
 @dataclass(slots=True)

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from nswxos.model.arrays import Floats, Ints, Ragged
 from nswxos.model.clashes import Clashes
-from nswxos.model.errors import InputError, count, unknown
-from nswxos.model.valuation import Plugin, Valuation
+from nswxos.model.valuations.protocol import Plugin, Valuation
+from nswxos.support.arrays import Floats, Ints, Ragged
+from nswxos.support.errors import InputError, count, unknown
 
 if TYPE_CHECKING:
-    from nswxos.model.oracles import Oracle
+    from nswxos.model.valuations.oracles import Oracle
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,7 +55,7 @@ class Instance:
 
     def valuation(self, agent: str) -> Valuation:
         """An agent's exact value, demand and XOS oracles, with its constraints applied."""
-        from nswxos.model.oracles import NamedOracle
+        from nswxos.model.valuations.oracles import NamedOracle
 
         if agent not in self.agents:
             raise InputError(unknown("agent", agent, self.agents))
@@ -84,8 +84,8 @@ class Instance:
 
     @cached_property
     def oracles(self) -> "tuple[Oracle, ...]":
-        from nswxos.model.clause_oracle import ClauseOracle
-        from nswxos.model.plugin_oracle import PluginOracle
+        from nswxos.model.valuations.clause_oracle import ClauseOracle
+        from nswxos.model.valuations.plugin_oracle import PluginOracle
 
         return tuple(
             PluginOracle(self, i) if i in self.plugins else ClauseOracle(self, i)

@@ -1,6 +1,6 @@
 """The stage list, which every way of running and checking follows."""
 
-from nswxos.model.errors import InputError, unknown
+from nswxos.support.errors import InputError, unknown
 
 PAPER_STAGES = (
     "repeated_matching",

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from nswxos.model.arrays import Bundles
-from nswxos.model.oracles import Queries
+from nswxos.model.valuations.oracles import Queries
+from nswxos.support.arrays import Bundles
 
 
 @dataclass(frozen=True)

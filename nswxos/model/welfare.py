@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nswxos.model.arrays import Bundles, Floats, Ints, Ragged
-from nswxos.model.errors import quote
 from nswxos.model.instance import Instance
-from nswxos.model.oracles import Oracle
+from nswxos.model.valuations.oracles import Oracle
+from nswxos.support.arrays import Bundles, Floats, Ints, Ragged
+from nswxos.support.errors import quote
 
 
 class Welfare(NamedTuple):

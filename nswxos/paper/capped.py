@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from nswxos.model.arrays import Bundles, Floats, Ints, freeze, ints
-from nswxos.model.oracles import Oracle
+from nswxos.model.valuations.oracles import Oracle
+from nswxos.support.arrays import Bundles, Floats, Ints, freeze, ints
 
 # In units of the cap, 1 / sqrt(n).
 SMALL_GOOD = 1 / 2

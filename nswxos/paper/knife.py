@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from nswxos.model.arrays import Bundles, Ints, freeze
-from nswxos.model.oracles import Oracle
+from nswxos.model.valuations.oracles import Oracle
+from nswxos.support.arrays import Bundles, Ints, freeze
 
 SHARE = 16
 """An agent is content with 1 / (SHARE * n) of the value of its small goods."""

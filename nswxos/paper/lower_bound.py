@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from nswxos.model.arrays import Ints
-from nswxos.model.errors import InputError
+from nswxos.support.arrays import Ints
+from nswxos.support.errors import InputError
 
 
 def equicovering(n: int, m: int, size: int, rng: np.random.Generator) -> Ints:

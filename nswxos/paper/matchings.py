@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from nswxos.model.arrays import Bundles, Ints, freeze, ints
-from nswxos.model.matching import Edges, best_matching, single_edges
-from nswxos.model.oracles import Oracle
+from nswxos.model.valuations.oracles import Oracle
+from nswxos.network.matching import Edges, best_matching, single_edges
+from nswxos.support.arrays import Bundles, Ints, freeze, ints
 
 
 def rounds(agents: int) -> int:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nswxos.model.arrays import Ints
+from nswxos.support.arrays import Ints
 
 
 def random_split(stock: Ints, rng: np.random.Generator) -> tuple[Ints, Ints]:

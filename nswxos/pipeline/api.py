@@ -4,13 +4,13 @@ import os
 from typing import Any
 
 from nswxos.files.reader import as_instance
-from nswxos.model.errors import InputError
 from nswxos.model.instance import Instance
 from nswxos.model.stage_names import STAGE_NAMES
 from nswxos.model.state import Finished
 from nswxos.pipeline.options import Options
 from nswxos.pipeline.result import Result, make_result
 from nswxos.pipeline.stages import check_runnable, run_stage, stages_until
+from nswxos.support.errors import InputError
 
 Where = str | os.PathLike[str] | None
 

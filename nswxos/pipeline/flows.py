@@ -4,7 +4,7 @@ The database and the data folder come from NSWXOS_DB and NSWXOS_DATA, never from
 No parameter can be None, because the UI draws such a field as two confusing tabs.
 """
 
-from nswxos.pipeline import prefect_env
+from nswxos.pipeline.server import prefect_env
 
 prefect_env.prepare()
 
@@ -20,18 +20,18 @@ from prefect.states import Completed, Failed
 
 from nswxos.examples import Example
 from nswxos.files.options import DecimalMark, Format, Negatives, ReadOptions, Totals
-from nswxos.model.errors import InputError, RunError, visible
-from nswxos.model.watcher import Watcher
-from nswxos.pipeline import forms
 from nswxos.pipeline.options import Options
+from nswxos.pipeline.prefect import forms
+from nswxos.pipeline.prefect.sweep import Sweep, Workers
+from nswxos.pipeline.prefect.tasks import run_tasks
 from nswxos.pipeline.stages import check_runnable
 from nswxos.pipeline.stored import Manner, carry_out
-from nswxos.pipeline.sweep import Sweep, Workers
-from nswxos.pipeline.tasks import run_tasks
 from nswxos.pipeline.wording import standing, summary_lines
 from nswxos.store.catalog import NewRun, find_run, run_of_flow
 from nswxos.store.database import Database
 from nswxos.store.opening import open_database
+from nswxos.support.errors import InputError, RunError, visible
+from nswxos.support.watcher import Watcher
 
 
 class _Log(Watcher):

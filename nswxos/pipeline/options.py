@@ -5,7 +5,7 @@ import numbers
 from dataclasses import dataclass
 from typing import Any
 
-from nswxos.model.errors import InputError, quote
+from nswxos.support.errors import InputError, quote
 
 MAX_EFFORT = 10_000
 

@@ -5,11 +5,11 @@ from copy import deepcopy
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from nswxos.model.errors import count
 from nswxos.model.instance import Instance
 from nswxos.model.stage_names import STAGE_NAMES
 from nswxos.model.state import Finished, Output
 from nswxos.model.welfare import bundle_values, spare_copies
+from nswxos.support.errors import count
 
 
 @dataclass(frozen=True, kw_only=True)

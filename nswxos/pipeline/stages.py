@@ -6,20 +6,20 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from nswxos.bounds.certificate import certify_bound, needs_kernels
-from nswxos.bounds.fairness import fairness
-from nswxos.model.arrays import Bundles, Ints, freeze, ints
-from nswxos.model.errors import InputError
 from nswxos.model.instance import Instance
-from nswxos.model.oracles import CountedOracle, Oracle, Queries
 from nswxos.model.stage_names import STAGE_NAMES, check_stage
 from nswxos.model.state import Finished, Output
-from nswxos.model.watcher import Watcher
+from nswxos.model.valuations.oracles import CountedOracle, Oracle, Queries
 from nswxos.model.welfare import Welfare, bundle_values, spare_copies, welfare
+from nswxos.outcome.fairness import fairness
 from nswxos.paper import capped, knife, matchings, split
 from nswxos.pipeline.options import Options
 from nswxos.search import refine as search
-from nswxos.search.meter import Meter
-from nswxos.search.warm import load_kernels
+from nswxos.search.budget import Budget
+from nswxos.search.compiling import load_kernels
+from nswxos.support.arrays import Bundles, Ints, freeze, ints
+from nswxos.support.errors import InputError
+from nswxos.support.watcher import Watcher
 
 
 @dataclass
@@ -27,7 +27,7 @@ class Context:
     instance: Instance
     options: Options
     done: Mapping[str, Finished]
-    meter: Meter
+    budget: Budget
     watcher: Watcher
     queries: Queries = field(default_factory=Queries)
 
@@ -105,12 +105,12 @@ def final_rematch(c: Context) -> Output:
 
 
 def refine(c: Context) -> Output:
-    options, meter = c.options, c.meter
+    options, budget = c.options, c.budget
     found = search.refine(
         c.instance,
         c.held("final_rematch"),
         options.seed,
-        meter,
+        budget,
         c.watcher,
         options.effort,
         options.exact,
@@ -118,8 +118,8 @@ def refine(c: Context) -> Output:
     )
     details = {
         "stop_reason": found.stop_reason,
-        "work": meter.ticks,
-        "cut_inside_solver": meter.cut_inside_solver,
+        "work": budget.ticks,
+        "cut_inside_solver": budget.cut_inside_solver,
         "prices": found.prices.tolist(),
         "proof": found.proof,
     }
@@ -129,7 +129,7 @@ def refine(c: Context) -> Output:
 def certify(c: Context) -> Output:
     refined = c.done["refine"].output
     if needs_kernels(c.instance):
-        with c.meter.paused():
+        with c.budget.paused():
             load_kernels(c.watcher.announce)
     prices, proof = np.array(refined.details["prices"], float), refined.details["proof"]
     bound = certify_bound(c.instance, c.welfare(refined.held), prices, proof)
@@ -160,8 +160,8 @@ def run_stage(
     seconds = None
     if options.time_limit is not None and work is None:
         seconds = options.time_limit - sum(stage.seconds for stage in done.values())
-    context = Context(instance, options, done, Meter(seconds, work), watcher or Watcher())
+    context = Context(instance, options, done, Budget(seconds, work), watcher or Watcher())
     context.watcher.started(name)
     output = STAGES[name](context)
     output = replace(output, details=context.figures(output.held) | dict(output.details))
-    return Finished(output, context.meter.elapsed(), context.queries)
+    return Finished(output, context.budget.elapsed(), context.queries)

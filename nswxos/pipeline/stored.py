@@ -5,9 +5,7 @@ from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from nswxos.model.errors import InputError, RunError
 from nswxos.model.instance import Instance
-from nswxos.model.watcher import Watcher
 from nswxos.pipeline.options import Options
 from nswxos.pipeline.result import Result, make_result
 from nswxos.pipeline.stages import check_runnable, run_stage, stages_until
@@ -16,6 +14,8 @@ from nswxos.store.database import Database
 from nswxos.store.loading import StoredRun, load_run
 from nswxos.store.opening import open_database
 from nswxos.store.writing import Writer, claim
+from nswxos.support.errors import InputError, RunError
+from nswxos.support.watcher import Watcher
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ def carry_out(
             if drive:
                 drive(session)
             elif manner.prefect and session.stages[-1] not in session.run.done:
-                from nswxos.pipeline.prefect_run import run_as_flow
+                from nswxos.pipeline.prefect.flow_run import run_as_flow
 
                 run_as_flow(session)
             else:

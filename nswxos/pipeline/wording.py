@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from nswxos.model.errors import count
 from nswxos.pipeline.result import Result
+from nswxos.support.errors import count
 
 PROOFS = {"prices": "prices", "branching": "branching", "milp": "the MILP solver"}
 FAIRNESS = {"envy_free": "envy-free", "ef1": "EF1", "efx": "EFX", "proportional": "proportional"}

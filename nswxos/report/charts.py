@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nswxos.model.errors import count
 from nswxos.pipeline.result import Result
 from nswxos.pipeline.wording import figure
 from nswxos.store.loading import StoredRun
+from nswxos.support.errors import count
 
 NAMED_BARS = 24
 """With more agents than this, envy is shown as counts."""

@@ -5,12 +5,12 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from nswxos.model.errors import InputError, visible
 from nswxos.pipeline.stored import result_of
 from nswxos.pipeline.wording import PROOFS, figure, percent
 from nswxos.report.charts import envy_chart, welfare_chart
 from nswxos.report.sentences import about_agent
 from nswxos.store.loading import StoredRun
+from nswxos.support.errors import InputError, visible
 
 
 def render(run: StoredRun) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from nswxos.model.arrays import Floats, Ints, Ragged, ints
+from nswxos.support.arrays import Floats, Ints, Ragged, ints
 
 
 class Program:

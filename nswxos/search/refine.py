@@ -9,17 +9,17 @@ from typing import Any
 import numpy as np
 
 from nswxos.bounds.market import Market, opening_prices
-from nswxos.model.arrays import Bundles, Floats
 from nswxos.model.instance import Instance
-from nswxos.model.watcher import Watcher
 from nswxos.model.welfare import bundle_values, welfare
-from nswxos.search.general import general_steps, share_prices
-from nswxos.search.meter import Meter
-from nswxos.search.record import Record, Step
+from nswxos.search.anneal.on_oracles import general_steps, share_prices
+from nswxos.search.budget import Budget
+from nswxos.search.compiling import load_kernels
+from nswxos.search.exact.bundle_tables import is_small, solve_small
+from nswxos.search.incumbent import Incumbent, Step
+from nswxos.search.polish import hand_out_rest, serve_all, top_up, usable_parts
 from nswxos.search.scarcity import Scarcity
-from nswxos.search.small import is_small, solve_small
-from nswxos.search.tidy import hand_out_rest, serve_all, top_up, usable_parts
-from nswxos.search.warm import load_kernels
+from nswxos.support.arrays import Bundles, Floats
+from nswxos.support.watcher import Watcher
 
 CHECKPOINT_SECONDS = 1.0
 
@@ -37,7 +37,7 @@ def refine(
     instance: Instance,
     start: Bundles,
     seed: int,
-    meter: Meter,
+    budget: Budget,
     watcher: Watcher,
     effort: float = 1.0,
     exact: bool = False,
@@ -49,10 +49,15 @@ def refine(
     score = price_bound = proof_bound = 0.0
     prices, source, reason = np.zeros(instance.m), "branching", "gap closed"
     if core.n:
-        record = _search(core, bundles, seed, meter, watcher, effort, exact)
-        bundles, score, prices, source = record.bundles, record.score, record.prices, record.proof
-        price_bound, proof_bound = record.price_bound, record.proof_bound
-        reason = reason if record.closed else "time limit" if meter.stopped else "work done"
+        incumbent = _search(core, bundles, seed, budget, watcher, effort, exact)
+        bundles, score, prices, source = (
+            incumbent.bundles,
+            incumbent.score,
+            incumbent.prices,
+            incumbent.proof,
+        )
+        price_bound, proof_bound = incumbent.price_bound, incumbent.proof_bound
+        reason = reason if incumbent.closed else "time limit" if budget.stopped else "work done"
     options = [scarcity.whole(bundles, score), start]
     best = max(options, key=lambda b: welfare(instance.weights, bundle_values(instance.oracles, b)))
     best = top_up(instance, best)
@@ -71,53 +76,53 @@ def _search(
     core: Instance,
     start: Bundles,
     seed: int,
-    meter: Meter,
+    budget: Budget,
     watcher: Watcher,
     effort: float,
     exact: bool,
-) -> Record:
+) -> Incumbent:
     start = serve_all(core, usable_parts(core, start))
     prices = share_prices(core, start) if core.plugins else opening_prices(Market.of(core))
-    record, done = Record(core, start, prices), 0
+    incumbent, done = Incumbent(core, start, prices), 0
     if saved := watcher.saved():
-        record.restore(saved["record"])
-        meter.go_on_from(saved["ticks"], saved["seconds"])
+        incumbent.restore(saved["incumbent"])
+        budget.go_on_from(saved["ticks"], saved["seconds"])
         done = saved["steps"]
 
     def report() -> None:
-        gap = -math.expm1(-max(0.0, record.gap)) if record.gap < math.inf else None
-        watcher.progress(math.exp(record.score / record.total_weight), gap)
+        gap = -math.expm1(-max(0.0, incumbent.gap)) if incumbent.gap < math.inf else None
+        watcher.progress(math.exp(incumbent.score / incumbent.total_weight), gap)
 
-    meter.on_tick, saved_at = report, time.monotonic()
-    for index, step in enumerate(_steps(record, meter, watcher, effort, exact)):
+    budget.on_tick, saved_at = report, time.monotonic()
+    for index, step in enumerate(_steps(incumbent, budget, watcher, effort, exact)):
         if index < done:
             continue
         step(np.random.default_rng([seed, index]))
-        if record.closed or meter.stopped:
+        if incumbent.closed or budget.stopped:
             break
         if time.monotonic() - saved_at >= CHECKPOINT_SECONDS:
-            place = {"steps": index + 1, "ticks": meter.ticks, "seconds": meter.elapsed()}
-            watcher.save(place | {"record": record.save()})
+            place = {"steps": index + 1, "ticks": budget.ticks, "seconds": budget.elapsed()}
+            watcher.save(place | {"incumbent": incumbent.save()})
             saved_at = time.monotonic()
-    return record
+    return incumbent
 
 
 def _steps(
-    record: Record, meter: Meter, watcher: Watcher, effort: float, exact: bool
+    incumbent: Incumbent, budget: Budget, watcher: Watcher, effort: float, exact: bool
 ) -> Iterator[Step]:
     """Lazily, so that an instance that the small search closes never loads the compiler."""
     small: list[Callable[..., None]] = []
-    if is_small(record.instance):
-        small.append(lambda _: solve_small(record, meter, effort))
-    if record.instance.plugins:
+    if is_small(incumbent.instance):
+        small.append(lambda _: solve_small(incumbent, budget, effort))
+    if incumbent.instance.plugins:
         # A table of all bundles takes many queries, so it comes last.
-        yield from (*general_steps(record, meter, effort), *small)
+        yield from (*general_steps(incumbent, budget, effort), *small)
         return
     yield from small
-    with meter.paused():
+    with budget.paused():
         load_kernels(watcher.announce)
-        from nswxos.search.milp import prove
-        from nswxos.search.plan import compiled_steps
-    yield from compiled_steps(record, meter, effort, exact)
+        from nswxos.search.exact.milp import prove
+        from nswxos.search.schedule import compiled_steps
+    yield from compiled_steps(incumbent, budget, effort, exact)
     if exact:
-        yield lambda _: prove(record, meter)
+        yield lambda _: prove(incumbent, budget)

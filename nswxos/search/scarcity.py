@@ -14,10 +14,20 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
-from nswxos.model.arrays import Bundles, Flags, Floats, Ints, Ragged, freeze, row_of, spans, starts
 from nswxos.model.instance import Instance
-from nswxos.model.limits import ROUNDING
-from nswxos.model.matching import Edges, best_matching, largest_matching, single_edges
+from nswxos.network.matching import Edges, best_matching, largest_matching, single_edges
+from nswxos.support.arrays import (
+    Bundles,
+    Flags,
+    Floats,
+    Ints,
+    Ragged,
+    freeze,
+    row_of,
+    spans,
+    starts,
+)
+from nswxos.support.limits import ROUNDING
 
 
 class Scarcity:

@@ -8,7 +8,7 @@ from pathlib import Path
 from sqlalchemy.engine import URL, make_url
 from sqlalchemy.exc import ArgumentError
 
-from nswxos.model.errors import InputError
+from nswxos.support.errors import InputError
 
 DEFAULT = "nswxos.db"
 

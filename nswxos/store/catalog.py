@@ -8,11 +8,11 @@ from typing import Any
 
 from sqlalchemy import Connection, insert, select, update
 
-from nswxos.model.errors import InputError, quote, visible
 from nswxos.model.instance import Instance
 from nswxos.store.codec import canonical, encode_instance, seal, sha256
 from nswxos.store.database import Database, insert_many
 from nswxos.store.schema import agents, goods, instances, run_summary, runs
+from nswxos.support.errors import InputError, quote, visible
 
 
 def now() -> str:

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from nswxos.model.arrays import Ragged
-from nswxos.model.errors import InputError, quote
 from nswxos.model.instance import Instance
 from nswxos.model.state import Output
-from nswxos.model.valuation import load_plugin
+from nswxos.model.valuations.protocol import load_plugin
+from nswxos.support.arrays import Ragged
+from nswxos.support.errors import InputError, quote
 
 _PLAIN = ("copies", "weights", "limits", "first_clause", "entry_values")
 _RAGGED = ("entries", "forbidden", "clash_groups")

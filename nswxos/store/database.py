@@ -10,9 +10,9 @@ from typing import Any, Self
 from sqlalchemy import Connection, Engine, TableClause, create_engine, inspect, select
 from sqlalchemy.exc import DBAPIError
 
-from nswxos.model.errors import InputError, RunError, quote
 from nswxos.store import schema
 from nswxos.store.address import Address
+from nswxos.support.errors import InputError, RunError, quote
 
 _MIGRATION_LOCK = 0x6E7377786F73
 _CAUSES = {

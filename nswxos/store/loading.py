@@ -10,16 +10,16 @@ from typing import Any
 from sqlalchemy import Connection, TableClause, select
 from sqlalchemy.exc import DBAPIError
 
-from nswxos.model.arrays import freeze
-from nswxos.model.errors import InputError, RunError
 from nswxos.model.instance import Instance
-from nswxos.model.oracles import Queries
 from nswxos.model.stage_names import STAGE_NAMES
 from nswxos.model.state import Finished, Output
+from nswxos.model.valuations.oracles import Queries
 from nswxos.store import schema
 from nswxos.store.catalog import name_rows
 from nswxos.store.codec import canonical, decode_instance, output_hash, seal, sha256
 from nswxos.store.database import Database
+from nswxos.support.arrays import freeze
+from nswxos.support.errors import InputError, RunError
 
 FIGURES = ("served", "nsw", "nsw_served", "upper_bound", "gap")
 """Details that are columns too, for SQL's sake."""

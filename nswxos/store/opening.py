@@ -5,12 +5,12 @@ from typing import Any
 
 from sqlalchemy import select
 
-from nswxos.model.errors import InputError, RunError
 from nswxos.store.database import Database, StorageError
 from nswxos.store.loading import load_run
 from nswxos.store.locks import try_lock
 from nswxos.store.schema import runs
 from nswxos.store.writing import Writer
+from nswxos.support.errors import InputError, RunError
 
 
 def open_database(where: Any, create: bool = False) -> Database:

@@ -8,10 +8,10 @@ from typing import Any
 
 from sqlalchemy import text
 
-from nswxos.model.errors import InputError, unknown
 from nswxos.store.catalog import find_run
 from nswxos.store.database import Database
 from nswxos.store.schema import db_folder
+from nswxos.support.errors import InputError, unknown
 
 _READS = {
     sqlite3.SQLITE_SELECT,

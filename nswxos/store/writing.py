@@ -10,7 +10,6 @@ from typing import Any
 from sqlalchemy import Connection, delete, insert, update
 
 from nswxos import __version__
-from nswxos.model.errors import RunError, visible
 from nswxos.model.instance import Instance
 from nswxos.model.stage_names import STAGE_NAMES
 from nswxos.model.state import Finished
@@ -21,6 +20,7 @@ from nswxos.store.database import Database, StorageError, insert_many
 from nswxos.store.loading import FIGURES, StoredRun, load_run
 from nswxos.store.locks import try_lock
 from nswxos.store.schema import leases, runs
+from nswxos.support.errors import RunError, visible
 
 _BEAT_SECONDS = 5
 

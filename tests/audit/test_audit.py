@@ -4,9 +4,9 @@ from dataclasses import replace
 import pytest
 
 import nswxos
-from nswxos.model.arrays import freeze
 from nswxos.model.stage_names import STAGE_NAMES
 from nswxos.pipeline import stages
+from nswxos.support.arrays import freeze
 from tests.processes import sql
 
 

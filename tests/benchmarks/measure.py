@@ -7,10 +7,10 @@ import time
 
 import nswxos
 from nswxos.model.stage_names import PAPER_STAGES, STAGE_NAMES
-from nswxos.model.watcher import Watcher
 from nswxos.pipeline.options import Options
 from nswxos.pipeline.stages import run_stage
-from nswxos.search.warm import load_kernels
+from nswxos.search.compiling import load_kernels
+from nswxos.support.watcher import Watcher
 from tests.benchmarks import baseline_milp
 
 MILP_SECONDS = 60

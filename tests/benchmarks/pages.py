@@ -2,8 +2,8 @@
 
 import math
 
-from nswxos.model.limits import OPTIMAL_GAP
 from nswxos.pipeline.wording import percent
+from nswxos.support.limits import OPTIMAL_GAP
 
 BASELINES = {
     "milp": ("MILP", "s", "#c25a12"),

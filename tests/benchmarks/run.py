@@ -8,8 +8,8 @@ from pathlib import Path
 
 import nswxos
 from nswxos.examples.generators import generate
-from nswxos.model.arrays import freeze
 from nswxos.model.welfare import bundle_values, welfare
+from nswxos.support.arrays import freeze
 from tests.benchmarks import pages
 from tests.benchmarks.measure import MILP_SECONDS
 

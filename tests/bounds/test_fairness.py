@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from nswxos import Instance
-from nswxos.bounds.fairness import fairness
-from nswxos.model.arrays import freeze
+from nswxos.outcome.fairness import fairness
+from nswxos.support.arrays import freeze
 from tests import truth
 
 

@@ -9,7 +9,7 @@ import pytest
 import nswxos
 from nswxos import InputError
 from nswxos.examples import EXAMPLES, example_path
-from nswxos.model import limits
+from nswxos.support import limits
 from tests.files.test_tables import SAVED, read, values
 
 CAT = example_path("bids").read_text()

@@ -5,9 +5,9 @@ import pytest
 
 import nswxos
 from nswxos import Instance, RunError
-from nswxos.model import matching
-from nswxos.model.arrays import ints
 from nswxos.model.discounted import Discounted
+from nswxos.network import matching
+from nswxos.support.arrays import ints
 from tests import truth
 
 

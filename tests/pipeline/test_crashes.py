@@ -10,7 +10,7 @@ import nswxos
 from nswxos.examples.generators import generate
 from nswxos.model.stage_names import STAGE_NAMES
 from nswxos.pipeline import stages
-from nswxos.search import plan
+from nswxos.search import schedule as plan
 from tests.processes import DIE, HOLD, finish, patched, sql, start, wait_for
 
 DIE_IN_COMMIT = f"""

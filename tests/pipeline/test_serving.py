@@ -16,7 +16,7 @@ import pytest
 import nswxos
 from nswxos.files.options import ReadOptions
 from nswxos.model.stage_names import STAGE_NAMES
-from nswxos.pipeline import forms
+from nswxos.pipeline.prefect import forms
 from tests.browser import browser_page
 from tests.processes import result_of, sql, start, wait_for
 

@@ -8,15 +8,15 @@ import pytest
 import nswxos
 from nswxos import Instance
 from nswxos.bounds.market import Market, opening_prices
-from nswxos.model.arrays import freeze
-from nswxos.search import small
-from nswxos.search.general import general_steps
-from nswxos.search.meter import Meter
-from nswxos.search.milp import prove
-from nswxos.search.plan import compiled_steps
-from nswxos.search.record import Record
+from nswxos.search.anneal.on_oracles import general_steps
+from nswxos.search.budget import Budget
+from nswxos.search.exact import bundle_tables as small
+from nswxos.search.exact.milp import prove
+from nswxos.search.incumbent import Incumbent
+from nswxos.search.polish import serve_all
 from nswxos.search.scarcity import Scarcity
-from nswxos.search.tidy import serve_all
+from nswxos.search.schedule import compiled_steps
+from nswxos.support.arrays import freeze
 from tests import truth
 
 BATCH = 250
@@ -66,45 +66,45 @@ def fully_served(seeds, **sizes):
         instance = Instance.from_dict(document)
         if Scarcity(instance).core.n == instance.n:
             start = serve_all(instance, freeze([[]] * instance.n))
-            record = Record(instance, start, opening_prices(Market.of(instance)))
-            yield seed, record, math.log(truth.optimum(document)[1]) * record.total_weight
+            incumbent = Incumbent(instance, start, opening_prices(Market.of(instance)))
+            yield seed, incumbent, math.log(truth.optimum(document)[1]) * incumbent.total_weight
 
 
-def take(steps, record, seed):
+def take(steps, incumbent, seed):
     for index, step in enumerate(steps):
-        if not record.closed:
+        if not incumbent.closed:
             step(np.random.default_rng([seed, index]))
 
 
 @pytest.mark.parametrize("number", range(4))
 def test_compiled_search_and_its_bounds_without_the_exact_solver(number):
     shortfalls, gaps = [], []
-    for seed, record, best in fully_served(batch(number, 150), most_goods=6):
-        take(compiled_steps(record, Meter(), 0.1), record, seed)
-        assert min(record.price_bound, record.proof_bound) >= best - 1e-9, seed
-        assert record.score <= best + 1e-9, seed
-        shortfalls.append((best - record.score) / record.total_weight)
-        gaps.append((record.price_bound - best) / record.total_weight)
+    for seed, incumbent, best in fully_served(batch(number, 150), most_goods=6):
+        take(compiled_steps(incumbent, Budget(), 0.1), incumbent, seed)
+        assert min(incumbent.price_bound, incumbent.proof_bound) >= best - 1e-9, seed
+        assert incumbent.score <= best + 1e-9, seed
+        shortfalls.append((best - incumbent.score) / incumbent.total_weight)
+        gaps.append((incumbent.price_bound - best) / incumbent.total_weight)
     assert np.mean(np.array(shortfalls) < 1e-4) >= 0.98
     assert np.mean(np.array(gaps) < 1e-2) >= 0.9
 
 
 def test_general_search_and_its_bound_without_the_exact_solver():
     shortfalls = []
-    for seed, record, best in fully_served(range(60)):
-        take(general_steps(record, Meter(), 0.2), record, seed)
-        assert record.score - 1e-9 <= best <= record.price_bound + 1e-9, seed
-        shortfalls.append((best - record.score) / record.total_weight)
+    for seed, incumbent, best in fully_served(range(60)):
+        take(general_steps(incumbent, Budget(), 0.2), incumbent, seed)
+        assert incumbent.score - 1e-9 <= best <= incumbent.price_bound + 1e-9, seed
+        shortfalls.append((best - incumbent.score) / incumbent.total_weight)
     assert np.mean(np.array(shortfalls) < 1e-3) >= 0.9
 
 
 @pytest.mark.parametrize("number", range(2))
 def test_milp_alone_proves_the_optimum(number, capfd):
-    for seed, record, best in fully_served(batch(number, 150)):
-        prove(record, Meter())
-        assert record.closed and record.proof == "milp", seed
-        assert record.proof_bound >= best - 1e-7 * record.total_weight, seed
-        assert record.score == pytest.approx(best, abs=1e-6 * record.total_weight), seed
+    for seed, incumbent, best in fully_served(batch(number, 150)):
+        prove(incumbent, Budget())
+        assert incumbent.closed and incumbent.proof == "milp", seed
+        assert incumbent.proof_bound >= best - 1e-7 * incumbent.total_weight, seed
+        assert incumbent.score == pytest.approx(best, abs=1e-6 * incumbent.total_weight), seed
     assert capfd.readouterr().out == ""
 
 
@@ -114,22 +114,24 @@ def test_milp_chords_cut_off_no_optimum_of_whole_values(step):
         rng = np.random.default_rng(seed)
         rows = step * rng.choice([1, 2, 4, 5] if seed % 2 else [1, 3, 10**5], (3, 6))
         document = truth.table(rows)
-        record = Record(Instance.from_dict(document), ((0,), (1,), (2,)), np.zeros(6))
-        best = math.log(truth.optimum(document)[1]) * record.total_weight
-        prove(record, Meter())
-        assert record.closed and record.proof_bound >= best - 1e-7, seed
-        assert record.score == pytest.approx(best, abs=3e-6), seed
+        incumbent = Incumbent(Instance.from_dict(document), ((0,), (1,), (2,)), np.zeros(6))
+        best = math.log(truth.optimum(document)[1]) * incumbent.total_weight
+        prove(incumbent, Budget())
+        assert incumbent.closed and incumbent.proof_bound >= best - 1e-7, seed
+        assert incumbent.score == pytest.approx(best, abs=3e-6), seed
 
 
 @pytest.mark.parametrize("plain_steps", [0, 10**9], ids=["compiled", "plain"])
 def test_packing_search_is_exact_at_poor_prices(monkeypatch, plain_steps):
     monkeypatch.setattr(small, "_PLAIN_STEPS", plain_steps)
-    for seed, record, best in fully_served(range(200)):
-        search = small._SmallSearch(record, Meter())
+    for seed, incumbent, best in fully_served(range(200)):
+        search = small._SmallSearch(incumbent, Budget())
         search.fill_tables()
-        search._respond(record.prices[search.goods], small.Pool(*[record.instance.weights] * 2))
+        search._respond(
+            incumbent.prices[search.goods], small.Pool(*[incumbent.instance.weights] * 2)
+        )
         search.close(math.inf)
-        assert record.score == pytest.approx(best, abs=1e-9), seed
+        assert incumbent.score == pytest.approx(best, abs=1e-9), seed
 
 
 def test_oracle_only_valuations_reach_the_optimum_with_a_true_bound():

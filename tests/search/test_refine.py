@@ -5,11 +5,12 @@ import nswxos
 from nswxos import Instance
 from nswxos.bounds.market import Market, opening_prices
 from nswxos.examples.generators import generate
-from nswxos.search import anneal, clause_sampler
-from nswxos.search.board import lay_out
-from nswxos.search.dice import dice, uniform
-from nswxos.search.engine import Engine
-from nswxos.search.meter import Meter
+from nswxos.search.anneal import chains as anneal
+from nswxos.search.anneal.assignment import lay_out
+from nswxos.search.budget import Budget
+from nswxos.search.clauses import sampler as clause_sampler
+from nswxos.search.random_state import new_state, uniform
+from nswxos.search.worker import Worker
 from tests import truth
 
 
@@ -107,36 +108,41 @@ def test_annealing_keeps_its_books():
     for seed in range(6):
         instance = Instance.from_dict(timetable(seed))
         market, rng = Market.of(instance), np.random.default_rng(seed)
-        engine, prices, clauses = (
-            Engine(market, Meter()),
+        worker, prices, clauses = (
+            Worker(market, Budget()),
             opening_prices(market),
             market.first_clause[:-1],
         )
-        engine.respond(prices, engine.only(clauses))
-        board, order = lay_out(market, clauses, prices, engine.out, 0.1)
-        anneal.fill(board, order)
-        start = board.score.sum()
+        worker.respond(prices, worker.only(clauses))
+        state, order = lay_out(market, clauses, prices, worker.out, 0.1)
+        anneal.fill(state, order)
+        start = state.score.sum()
         score = anneal.anneal(
-            board, np.geomspace(0.1, 1e-4, 30), 2000, -np.inf, dice(rng), *np.zeros((2, 16), int)
+            state,
+            np.geomspace(0.1, 1e-4, 30),
+            2000,
+            -np.inf,
+            new_state(rng),
+            *np.zeros((2, 16), int),
         )
-        held, bundles = board.bundle_at >= 0, board.bundles()
-        assert board.used.tolist() == np.bincount(board.good[held], minlength=instance.m).tolist()
-        assert (board.used <= instance.copies).all() and (board.size <= instance.room).all()
+        held, bundles = state.bundle_at >= 0, state.bundles()
+        assert state.used.tolist() == np.bincount(state.good[held], minlength=instance.m).tolist()
+        assert (state.used <= instance.copies).all() and (state.size <= instance.room).all()
         assert all(instance.clashes.allow(bundle) for bundle in bundles)
-        totals = np.bincount(board.agent[board.best >= 0], board.value[board.best >= 0])
+        totals = np.bincount(state.agent[state.best >= 0], state.value[state.best >= 0])
         assert start < score == pytest.approx(instance.weights @ np.log(totals))
 
 
 def test_the_auctions_prices_are_the_lowest_winning_bids():
     market = Market.of(Instance.from_dict(timetable(1)))
-    auction, engine = clause_sampler.Auction.of(market), Engine(market, Meter())
+    auction, worker = clause_sampler.Auction.of(market), Worker(market, Budget())
     clause_sampler.sample_clauses(
         market,
         auction,
         np.full(9, 0.1),
-        dice(np.random.default_rng(0)),
-        engine.out,
-        engine._scratch,
+        new_state(np.random.default_rng(0)),
+        worker.out,
+        worker._scratch,
     )
     for good, copies in enumerate(market.copies):
         bids = sorted([*auction.bids[auction.bid_at[market.good == good]], *[0] * copies])
@@ -144,7 +150,7 @@ def test_the_auctions_prices_are_the_lowest_winning_bids():
 
 
 def test_the_kernels_dice_are_uniform():
-    state = dice(np.random.default_rng(0))
+    state = new_state(np.random.default_rng(0))
     draws = np.array([uniform(state) for _ in range(20_000)])
     assert 0 < draws.min() < draws.max() < 1
     assert np.histogram(draws, 10, (0, 1))[0] == pytest.approx(np.full(10, 2000), abs=200)

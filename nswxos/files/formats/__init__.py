@@ -1,0 +1,1 @@
+"""The formats that are no plain table, one to a file."""

@@ -1,0 +1,87 @@
+"""Does a wide table have a header, and a column of names? Stop where that is unclear."""
+
+from itertools import pairwise
+
+from nswxos.files.cells import headings as words
+from nswxos.files.cells.grid import Table, keyword, label
+from nswxos.files.cells.numbers import is_number
+from nswxos.files.options import ReadOptions
+from nswxos.support.errors import InputError, quote
+
+
+def has_header(table: Table, options: ReadOptions) -> bool:
+    if options.header is not None:
+        return options.header
+    number, (corner, *rest) = table.sample[0]
+    texts = [cell for cell in rest if cell != "" and not is_number(cell)]
+    numbers = [cell for cell in rest if is_number(cell)]
+    named_below = any(not is_number(c[0]) and c[0] != "" for _, c in table.sample[1:])
+    if is_number(corner):
+        if texts and numbers:
+            raise InputError(
+                f"{table.place(number, 1 + rest.index(texts[0]))}: {quote(texts[0])} is not a "
+                "number; if this row names the goods, pass --header"
+            )
+        return bool(texts)
+    if texts or not numbers or (words.names_rows(keyword(corner)) and (corner or named_below)):
+        return True
+    if corner == "" and not _look_like_ids([label(cell) for cell in rest], least=2):
+        return False
+    if corner != "" and options.agent_column is False:
+        return True
+    raise InputError(
+        f"row {number} is ambiguous: its numbers may be the goods' names or the first agent's "
+        "values; settle it with --header or --no-header"
+    )
+
+
+def has_names(table: Table, options: ReadOptions, header: bool) -> bool:
+    if options.agent_column is not None:
+        return options.agent_column
+    corner = table.sample[0][1][0]
+    body = [row for row in table.sample[header:] if not words.is_total(keyword(row[1][0]))]
+    if header and keyword(corner) in words.ROWS_ARE_GOODS and not options.transpose:
+        raise InputError(
+            f"the first column is headed {quote(corner)}, but rows are read as agents; pass "
+            "--transpose if they are goods, or --agent-column if they are agents"
+        )
+    if header and words.names_rows(keyword(corner)) and table.width > 1:
+        return True
+    column = [(number, cells[0]) for number, cells in body if cells[0] != ""]
+    texts = [(number, cell) for number, cell in column if not is_number(cell)]
+    if texts and len(texts) == len(column) and table.width > 1:
+        return True
+    if texts:
+        raise InputError(
+            f"{table.place(texts[0][0], 0)}: {quote(texts[0][1])} is not a number; if this "
+            "column holds names, pass --agent-column"
+        )
+    cells = [label(cell) for _, cell in column]
+    others = [label(cell) for _, row in body for cell in row[1:]]
+    if (
+        table.width > 1
+        and len(cells) == len(body)
+        and _look_like_ids(cells, 2 if header else 3, others)
+    ):
+        raise InputError(
+            f"{table.place(column[0][0], 0)}: the first column is ambiguous: its numbers may be "
+            "ids or values; settle it with --agent-column or --no-agent-column"
+        )
+    return False
+
+
+def _look_like_ids(cells: list[str], least: int, others: list[str] | None = None) -> bool:
+    """Distinct whole numbers that count up, have leading zeros, or dwarf all other numbers."""
+    if len(cells) < least or not all(cell.isdecimal() and len(cell) < 30 for cell in cells):
+        return False
+    ids = [int(cell) for cell in cells]
+    if len(set(ids)) < len(ids):
+        return False
+    widest = max((len(cell.split(".")[0]) for cell in others or ()), default=99)
+    return (
+        (max(ids) - min(ids) == len(ids) - 1 and (len(ids) > 2 or ids[0] < ids[1]))
+        or (len(ids) > 3 and all(a < b for a, b in pairwise(ids)))
+        or any(len(cell) > 1 and cell[0] == "0" for cell in cells)
+        or (min(map(len, cells)) >= max(3, widest + 1) and len(set(map(len, cells))) == 1)
+        or min(map(len, cells)) >= max(4, widest + 2)
+    )

@@ -1,0 +1,1 @@
+"""Valuations as value, demand and XOS oracles."""

@@ -1,0 +1,147 @@
+"""Choose the Prefect server for a flow that this process runs."""
+
+import os
+import secrets
+import socket
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from urllib.parse import urlsplit
+
+from nswxos.pipeline.server import prefect_env
+from nswxos.pipeline.server.starting import Server, find_served, running_server
+from nswxos.support.errors import RunError
+from nswxos.support.watcher import Watcher
+
+_FLUSH_SECONDS = 5
+_RECORD_SECONDS = 20
+
+
+def configured_server() -> Server | None:
+    """The server that PREFECT_API_URL or the user's Prefect profile names, once it answers."""
+    prefect_env.prepare()
+    from prefect import get_client
+    from prefect.settings import get_current_settings
+
+    api = get_current_settings().api
+    if not api.url:
+        return None
+    server = Server(
+        api.url.rstrip("/"), api.auth_string.get_secret_value() if api.auth_string else None
+    )
+    try:
+        with get_client(sync_client=True) as client:
+            client.hello().raise_for_status()
+    except Exception as error:
+        status = getattr(getattr(error, "response", None), "status_code", None)
+        why = (
+            f"refuses us (HTTP {status}; see PREFECT_API_AUTH_STRING)"
+            if status
+            else "does not answer"
+        )
+        raise RunError(
+            f"the Prefect server at {server} {why}; start it, unset PREFECT_API_URL, or pass "
+            "--no-prefect"
+        ) from None
+    return server
+
+
+@contextmanager
+def connected(watcher: Watcher) -> Iterator[Server]:
+    """Point Prefect at the configured server, else at `nswxos serve`, else at a temporary one."""
+    with ExitStack() as stack:
+        server = configured_server() or find_served()
+        if server is None:
+            watcher.started("starting Prefect (--no-prefect skips this)")
+            auth = os.environ.get("PREFECT_SERVER_API_AUTH_STRING") or f"run:{secrets.token_hex()}"
+            server, _ = stack.enter_context(running_server(auth=auth))
+        stack.enter_context(_pointed_at(server))
+        stack.enter_context(_no_retries_while_lost(server))
+        stack.callback(_flush)
+        yield server
+
+
+@contextmanager
+def _pointed_at(server: Server) -> Iterator[None]:
+    """Prefect's helper threads see only its global settings, and workers only the environment.
+
+    Any of them that finds no server starts one of its own, and leaves it behind.
+    """
+    from prefect import context
+    from pydantic import SecretStr
+
+    # A copy, as `temporary_settings` reads every source again, which takes a tenth of a second.
+    current, env = context.get_settings_context(), server.client_env()
+    auth = {"auth_string": SecretStr(server.auth)} if server.auth else {}
+    api = current.settings.api.model_copy(update={"url": server.url, **auth})
+    client = current.settings.client.model_copy()
+    settings = current.settings.model_copy(update={"api": api, "client": client})
+    before, before_env = (
+        context.GLOBAL_SETTINGS_CONTEXT,
+        {name: os.environ.get(name) for name in env},
+    )
+    with context.SettingsContext(profile=current.profile, settings=settings):
+        context.GLOBAL_SETTINGS_CONTEXT = context.get_settings_context()
+        os.environ.update(env)
+        try:
+            yield
+        finally:
+            context.GLOBAL_SETTINGS_CONTEXT = before
+            for name, value in before_env.items():
+                del os.environ[name]
+                os.environ.update({} if value is None else {name: value})
+
+
+@contextmanager
+def _no_retries_while_lost(server: Server) -> Iterator[None]:
+    """Retries ride out a busy server. On a dead one, they would hold a run up for minutes."""
+    from prefect.settings import get_current_settings
+
+    client, parts, ended = get_current_settings().client, urlsplit(server.url), threading.Event()
+    retries, port = client.max_retries, parts.port or (443 if parts.scheme == "https" else 80)
+
+    def watch() -> None:
+        while not ended.wait(1):
+            try:
+                socket.create_connection((parts.hostname, port), timeout=3).close()
+                client.max_retries = retries
+            except OSError as error:  # other errors may only mean that a proxy is needed
+                client.max_retries = 0 if isinstance(error, ConnectionRefusedError) else retries
+        client.max_retries = retries
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        ended.set()
+
+
+def _flush() -> None:
+    """Send the events and logs that Prefect has queued, but do not wait long for a lost server."""
+    from prefect.events.worker import EventsWorker
+    from prefect.logging.handlers import APILogWorker
+
+    def drain() -> None:
+        with suppress(Exception):
+            EventsWorker.drain_all()
+            APILogWorker.drain_all()
+
+    thread = threading.Thread(target=drain, daemon=True)
+    thread.start()
+    thread.join(_FLUSH_SECONDS)
+
+
+def wait_until_recorded(server: Server, flow_run: str, tasks: int) -> None:
+    """A server records tasks a while after they end, and a temporary one is about to stop."""
+    if not server.temporary:
+        return
+    _flush()
+    ended = {"state": {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED"]}}}
+    body = {"flow_runs": {"id": {"any_": [flow_run]}}, "task_runs": ended}
+    deadline = time.monotonic() + _RECORD_SECONDS
+    while time.monotonic() < deadline:
+        recorded = server.ask("/task_runs/count", body)
+        if recorded is None or recorded >= tasks:
+            return
+        time.sleep(0.1)

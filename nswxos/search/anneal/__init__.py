@@ -1,0 +1,1 @@
+"""Simulated annealing over the goods, with each agent's clause fixed."""

@@ -1,0 +1,117 @@
+"""The slower search for any valuation: annealing on value queries, prices from demand queries."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from nswxos.bounds.envelope import oracle_surplus
+from nswxos.model.instance import Instance
+from nswxos.model.welfare import bundle_values
+from nswxos.search.budget import Budget
+from nswxos.search.configuration_lp import Pool
+from nswxos.search.incumbent import Incumbent, Step
+from nswxos.support.arrays import Bundles, Floats
+
+_MOVES_PER_TICK = 500
+_LEVELS = 50
+
+
+def general_steps(incumbent: Incumbent, budget: Budget, effort: float) -> list[Step]:
+    instance = incumbent.instance
+    goods = int(np.minimum(instance.copies, instance.n).sum())
+    moves = min(effort, 1) * min(300_000, max(3000, 250 * goods))
+    rounds = [partial(_price_round, incumbent, budget, moves)] * math.ceil(2 * effort)
+    return [partial(_anneal, incumbent, budget, None, moves / 4, 0.1), *rounds]
+
+
+def share_prices(instance: Instance, bundles: Bundles) -> Floats:
+    """Each good's share of its owner's value, times the owner's weight."""
+    prices = np.zeros(instance.m)
+    for oracle, weight, bundle in zip(instance.oracles, instance.weights, bundles, strict=True):
+        goods, shares = oracle.xos(bundle)
+        prices[goods] += weight * shares / shares.sum()
+    return prices / instance.copies
+
+
+def _price_round(
+    incumbent: Incumbent, budget: Budget, moves: float, rng: np.random.Generator
+) -> None:
+    """Lower the bound, let an LP combine the bundles that were demanded, and anneal from there."""
+    instance = incumbent.instance
+    pool = Pool(instance.weights, instance.copies)
+    pool.add_allocation(instance, incumbent.bundles)
+    first = math.isinf(incumbent.price_bound)
+    prices = share_prices(instance, incumbent.bundles) if first else incumbent.prices
+    rates, direction = np.zeros(instance.n), np.zeros(instance.m)
+    steps = 80
+    for step in range(steps):
+        if incumbent.closed or not budget.tick():
+            return
+        bound, spare = float(prices @ instance.copies), instance.copies.astype(float)
+        for agent, oracle in enumerate(instance.oracles):
+            wish = oracle_surplus(oracle, instance.weights[agent], prices, rates[agent], steps=8)
+            bound, rates[agent] = bound + wish.surplus, wish.rate
+            spare[wish.bundle] -= 1
+            if step >= steps // 2:
+                pool.add([((agent, tuple(wish.bundle.tolist())), wish.value)])
+        incumbent.offer_prices(prices, bound)
+        direction += max(0.2, 1 / (step + 1)) * (spare - direction)
+        direction[(prices == 0) & (direction > 0)] = 0
+        move = direction * (prices + 0.3 * prices.mean() + 1e-9) / instance.copies
+        length = (
+            0.4 * 0.97**step * (incumbent.price_bound - incumbent.score) / (move @ direction or 1)
+        )
+        prices = np.maximum(0, prices - length * move)
+    start = pool.rounded() if pool.solve(20_000) is not None else incumbent.bundles
+    _anneal(incumbent, budget, start, moves, 0.03, rng)
+
+
+def _anneal(
+    incumbent: Incumbent,
+    budget: Budget,
+    start: Bundles | None,
+    moves: float,
+    warmth: float,
+    rng: np.random.Generator,
+) -> None:
+    """An agent takes a good that it values; it may hand one back to the holder, or drop one."""
+    instance = incumbent.instance
+    oracles, weights = instance.oracles, instance.weights
+    bundles = [list(bundle) for bundle in start or incumbent.bundles]
+    values = bundle_values(oracles, start or incumbent.bundles).tolist()
+    wanted = [oracle.singles()[0].tolist() for oracle in oracles]
+    holders: list[list[int]] = [[] for _ in range(instance.m)]
+    for agent, bundle in enumerate(bundles):
+        for good in bundle:
+            holders[good].append(agent)
+
+    def score(agent: int, value: float) -> float:
+        return weights[agent] * math.log(value) if value else -1e4 * incumbent.total_weight
+
+    size = max(1.0, np.minimum(instance.copies, instance.n).sum() / instance.n)
+    first_heat = warmth * weights.mean() / size**2
+    for heat in np.r_[np.geomspace(first_heat, first_heat / 30, _LEVELS - 3), np.zeros(3)]:
+        for done, (a, g, h, b, luck) in enumerate(rng.random((int(moves / _LEVELS), 5)).tolist()):
+            if done % _MOVES_PER_TICK == 0 and not budget.tick():
+                incumbent.offer(bundles)
+                return
+            agent = int(a * instance.n)
+            good, mine = wanted[agent][int(g * len(wanted[agent]))], bundles[agent]
+            if good in mine:
+                continue
+            back = [mine[int(2 * h * len(mine))]] if mine and h < 0.5 else []
+            after = {agent: [x for x in mine if x not in back] + [good]}
+            if len(holders[good]) == instance.copies[good]:
+                other = holders[good][int(b * len(holders[good]))]
+                after[other] = [x for x in bundles[other] if x != good and x not in back] + back
+            worth = {i: oracles[i].value(bundle) for i, bundle in after.items()}
+            rise = sum(score(i, worth[i]) - score(i, values[i]) for i in after)
+            if rise >= heat * math.log(1 - luck):
+                for i, bundle in after.items():
+                    for x in bundles[i]:
+                        holders[x].remove(i)
+                    for x in bundle:
+                        holders[x].append(i)
+                    bundles[i], values[i] = bundle, worth[i]
+        incumbent.offer(bundles)

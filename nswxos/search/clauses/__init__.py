@@ -1,0 +1,1 @@
+"""Choosing a clause for each agent."""

@@ -1,0 +1,1 @@
+"""What every layer needs: arrays, errors, limits, compiling and the operating system."""

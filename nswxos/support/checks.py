@@ -1,0 +1,58 @@
+"""Checks on single names and numbers, shared by every reader."""
+
+import math
+import numbers
+from decimal import Decimal
+
+from nswxos.support import limits
+from nswxos.support.errors import InputError, quote
+
+
+def name(raw: object, place: str) -> str:
+    if isinstance(raw, numbers.Integral) and not isinstance(raw, bool) and abs(int(raw)) < 10**30:
+        return str(raw)
+    if not isinstance(raw, str) or not raw.strip():
+        raise InputError(f"{place}: a name must be text that is not empty, not {quote(raw)}")
+    limits.at_most(len(raw), limits.MAX_NAME_LENGTH, "characters in a name", place)
+    if not raw.isprintable() and any(c == "\0" or "\ud800" <= c <= "\udfff" for c in raw):
+        raise InputError(f"{place}: the name {quote(raw)} holds a character that cannot be stored")
+    return str(raw)
+
+
+def number(raw: object, place: str, what: str) -> float:
+    if isinstance(raw, bool) or not isinstance(raw, numbers.Real | Decimal):
+        raise InputError(f"{place}: {what} must be a number, not {quote(raw)}")
+    try:
+        result = float(raw)
+    except (OverflowError, ValueError):
+        result = math.inf
+    if not math.isfinite(result):
+        raise InputError(f"{place}: {what} must be a finite number, not {quote(raw)}")
+    return result
+
+
+def weight(raw: object, place: str) -> float:
+    result = number(raw, place, "a weight")
+    if not limits.MIN_WEIGHT <= result <= limits.MAX_WEIGHT:
+        raise InputError(
+            f"{place}: a weight must be positive, from {limits.MIN_WEIGHT:g} to "
+            f"{limits.MAX_WEIGHT:g}, not {result:g}"
+        )
+    return result
+
+
+def whole(raw: object, place: str, what: str, least: int = 1) -> int:
+    result = number(raw, place, what)
+    if result < least or not result.is_integer():
+        raise InputError(f"{place}: {what} must be a whole number from {least} up, not {result:g}")
+    return int(result)
+
+
+def limit(raw: object, place: str) -> int:
+    return min(whole(raw, place, "a limit"), limits.MAX_GOODS)
+
+
+def copies(raw: object, place: str) -> int:
+    result = whole(raw, place, "the number of copies")
+    limits.at_most(result, limits.MAX_COPIES, "copies", place)
+    return result
