@@ -7,6 +7,7 @@ import pytest
 from nswxos.cli.main import run
 from nswxos.examples import example_path
 from nswxos.examples.generators import generate
+from tests.serving import served  # noqa: F401
 
 
 @pytest.fixture(autouse=True)

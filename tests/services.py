@@ -45,9 +45,9 @@ def postgresql():
         control("start", "-l", "log", "-o", f"-h 127.0.0.1 -p {port} -k {folder} -F")
         url = f"postgresql://tester:{PASSWORD}@127.0.0.1:{port}/"
 
-        def new_database(name):
+        def new_database(name, settings=""):
             with psycopg.connect(f"{url}postgres", autocommit=True) as connection:
-                connection.execute(f"CREATE DATABASE {name}")
+                connection.execute(f"CREATE DATABASE {name} {settings}")
             return url + name
 
         try:

@@ -1,6 +1,7 @@
 """The manual, the layering and the wheel."""
 
 import ast
+import graphlib
 import os
 import re
 import subprocess
@@ -15,12 +16,15 @@ from tests.cli import reference
 ROOT = Path(__file__).parents[1]
 PAGES = sorted([ROOT / "README.md", *ROOT.glob("docs/**/*.md")])
 LAYERS = [
+    "support",
     "model",
-    "bounds paper",
-    "search examples",
-    "store files",
+    "network",
+    "bounds paper outcome",
+    "search files",
+    "examples store",
     "pipeline",
     "audit report",
+    "web",
     "cli",
 ]
 
@@ -64,13 +68,40 @@ def test_every_command_and_option_is_in_the_reference():
         )
 
 
+def imports():
+    """For each module, those that it imports anywhere, inside functions too."""
+    files = {
+        ".".join(f.relative_to(ROOT).with_suffix("").parts): f
+        for f in ROOT.glob("nswxos/*/**/*.py")
+    }
+    found = {module: set() for module in files}
+    for module, file in files.items():
+        for node in ast.walk(ast.parse(file.read_text())):
+            if isinstance(node, ast.ImportFrom):
+                found[module] |= {node.module, *(f"{node.module}.{a.name}" for a in node.names)}
+            elif isinstance(node, ast.Import):
+                found[module] |= {alias.name for alias in node.names}
+    return {module: used & set(files) for module, used in found.items()}
+
+
 def test_imports_point_one_way():
     level = {name: rank for rank, names in enumerate(LAYERS) for name in names.split()}
-    for file in ROOT.glob("nswxos/*/*.py"):
-        for node in ast.walk(ast.parse(file.read_text())):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("nswxos."):
-                used, user = node.module.split(".")[1], file.parent.name
-                assert used == user or level[used] < level[user], (file, node.module)
+    for module, others in imports().items():
+        for other in others:
+            used, user = other.split(".")[1], module.split(".")[1]
+            assert used == user or level[used] < level[user], (module, other)
+
+
+def test_no_imports_go_in_a_circle():
+    assert len(list(graphlib.TopologicalSorter(imports()).static_order())) > 100
+
+
+def test_only_one_module_depends_on_the_operating_system():
+    for file in ROOT.glob("nswxos/**/*.py"):
+        found = re.search(
+            r"fcntl|killpg|pass_fds|getuid|pread|SIGKILL|start_new_session", file.read_text()
+        )
+        assert not found or file.name == "system.py", file
 
 
 def test_the_wheel_works_away_from_the_checkout(tmp_path):

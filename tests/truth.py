@@ -121,6 +121,18 @@ def random_document(seed, most_agents=4, most_goods=5, least_goods=0):
     }
 
 
+def extreme_document(seed):
+    """A tiny instance with weights, and often values, from anywhere in the accepted ranges."""
+    rng, document = np.random.default_rng([seed, 1]), random_document(seed, 5, 4)
+    spread = rng.choice([0, 0, 30, 130])
+    for agent in document["agents"].values():
+        ends = rng.choice([1e-9, 1e-3, 3e-3, 1, 1e12])
+        agent["weight"] = float(ends if seed % 2 else 10.0 ** rng.uniform(-9, 12))
+        for clause in agent["clauses"]:
+            clause.update({g: v * 10.0 ** rng.uniform(-spread, spread) for g, v in clause.items()})
+    return document
+
+
 def table(rows, **each):
     """The document for a list of rows of values."""
     goods = [f"g{g}" for g in range(len(rows[0]))]

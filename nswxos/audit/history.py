@@ -4,6 +4,11 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
+from nswxos.model.constraints import NO_MOST, Pairs
+from nswxos.model.instance import Instance
+from nswxos.model.state import Refinement, details_of
 from nswxos.pipeline.result import Result
 from nswxos.store.loading import StoredRun
 from nswxos.support.errors import InputError, unknown
@@ -11,7 +16,7 @@ from nswxos.support.errors import InputError, unknown
 _POOL_USED_BY = {"knife": "moving_knife", "capped": "capped_welfare", "reserved": "final_rematch"}
 
 
-def _position(kind: str, name: str, names: tuple[str, ...]) -> int:
+def position(kind: str, name: str, names: tuple[str, ...]) -> int:
     if name not in names:
         raise InputError(unknown(kind, name, names))
     return names.index(name)
@@ -22,20 +27,44 @@ def _change(before: Iterable[str], after: Iterable[str]) -> dict[str, list[str]]
     return {"gained": list((new - old).elements()), "lost": list((old - new).elements())}
 
 
+def rules_on(instance: Instance, agent: int | None = None, good: int | None = None) -> list[str]:
+    """The organiser's rules that bear on one agent or one good."""
+    if agent is not None:
+        pairs = Pairs(np.full(instance.m, agent), np.arange(instance.m))
+    else:
+        pairs = Pairs(np.arange(instance.n), np.full(instance.n, good))
+    found = []
+    for family in instance.constraints:
+        rows = np.unique(family.rows(pairs)[1])
+        if not family.private and (len(rows) == 1 or family.name == "required"):
+            found += [family.demand(row, False) for row in rows if family.least[row]]
+            found += [
+                family.demand(row, True)
+                for row in rows
+                if family.most[row] < NO_MOST and family.name != "goods"
+            ]
+    return found
+
+
 def trace_agent(run: StoredRun, name: str) -> dict[str, Any]:
-    instance, agent = run.instance, _position("agent", name, run.instance.agents)
+    instance, agent = run.instance, position("agent", name, run.instance.agents)
     steps: list[dict[str, Any]] = []
     for stage, finished in run.done.items():
         bundle = finished.output.held[agent]
         goods, value = [instance.goods[g] for g in bundle], instance.oracles[agent].value(bundle)
         change = _change(steps[-1]["goods"] if steps else (), goods)
         steps.append({"stage": stage, "goods": goods, "value": value, **change})
-    return {"run": run.id, "agent": instance.agents[agent], "stages": steps}
+    return {
+        "run": run.id,
+        "agent": instance.agents[agent],
+        "stages": steps,
+        "rules": rules_on(instance, agent=agent),
+    }
 
 
 def trace_good(run: StoredRun, name: str) -> dict[str, Any]:
     """After each stage: who holds the good's copies, and which pools they wait in."""
-    instance, good = run.instance, _position("good", name, run.instance.goods)
+    instance, good = run.instance, position("good", name, run.instance.goods)
     steps = []
     pools: dict[str, int] = {}
     for stage, finished in run.done.items():
@@ -48,13 +77,23 @@ def trace_good(run: StoredRun, name: str) -> dict[str, Any]:
         steps.append(
             {"stage": stage, "holders": holders, "pools": dict(pools), "unallocated": spare}
         )
-    prices = run.done["refine"].output.details["prices"] if "refine" in run.done else None
+    prices = details_of(run.done, Refinement).prices if "refine" in run.done else None
     return {
         "run": run.id,
         "good": instance.goods[good],
         "stages": steps,
         "price": prices and prices[good],
+        "rules": rules_on(instance, good=good),
     }
+
+
+def _copies(result: Result, agent: str) -> list[str]:
+    amounts = (result.amounts or {}).get(agent, {})
+    return [
+        good
+        for good in (result.allocation or {}).get(agent, ())
+        for _ in range(amounts.get(good, 1))
+    ]
 
 
 def diff(first: Result, second: Result, same_instance: bool) -> dict[str, Any]:
@@ -62,7 +101,7 @@ def diff(first: Result, second: Result, same_instance: bool) -> dict[str, Any]:
     old, new = first.allocation or {}, second.allocation or {}
     agents = {}
     for name in old | new:
-        change = _change(old.get(name, ()), new.get(name, ()))
+        change = _change(*(_copies(result, name) for result in (first, second)))
         values = [(result.values or {}).get(name) for result in (first, second)]
         if any(change.values()) or values[0] != values[1]:
             agents[name] = change | {"value_before": values[0], "value_after": values[1]}
@@ -80,7 +119,7 @@ def diff(first: Result, second: Result, same_instance: bool) -> dict[str, Any]:
 def stage_record(run: StoredRun, stage: str) -> dict[str, Any]:
     """What a finished stage read, made and cost, beyond who holds what."""
     finished, names = run.done[stage], run.instance.goods
-    attempt = next(a for a in run.attempts if a["stage"] == stage and a["status"] == "completed")
+    attempt = run.completed(stage)
     return {
         "pools": {pool: [names[g] for g in goods] for pool, goods in finished.output.pools.items()},
         "queries": vars(finished.queries),

@@ -3,25 +3,23 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
 from nswxos.bounds.recheck import recompute_bound
 from nswxos.model.stage_names import STAGE_NAMES
-from nswxos.model.welfare import bundle_values, spare_copies, unusable, welfare
-from nswxos.network.matching import largest_matching, single_edges
+from nswxos.model.state import Capping, Certification, Refinement, details_of
+from nswxos.model.welfare import aims_of, first_fault, spare_copies, welfare, welfare_of
+from nswxos.network.matching import most_served
 from nswxos.outcome.fairness import fairness
 from nswxos.paper import capped, knife, matchings
 from nswxos.pipeline.stages import Context
 from nswxos.support.arrays import Bundles, Ints, ints
 from nswxos.support.errors import quote
-from nswxos.support.limits import OPTIMAL_GAP, SAME
+from nswxos.support.limits import DISPROVED, OPTIMAL_GAP, SAME
 
 Faults = Iterator[str]
-
-
-def _close(a: float, b: float) -> bool:
-    return math.isclose(a, b, rel_tol=SAME)
 
 
 def _agent(c: Context, agent: int) -> str:
@@ -34,7 +32,10 @@ def _before(c: Context, stage: str) -> Bundles:
 
 def _gained(c: Context, stage: str) -> list[list[int]]:
     pairs = zip(c.held(stage), _before(c, stage), strict=True)
-    return [sorted((Counter(now) - Counter(before)).elements()) for now, before in pairs]
+    return [
+        [] if now == before else sorted((Counter(now) - Counter(before)).elements())
+        for now, before in pairs
+    ]
 
 
 def _grows_from(c: Context, stage: str, pool: Ints, takers: list[int]) -> Faults:
@@ -48,69 +49,70 @@ def _grows_from(c: Context, stage: str, pool: Ints, takers: list[int]) -> Faults
         yield "it gave out a good from outside its pool"
 
 
-def _unweighted(c: Context, bundles: Bundles) -> tuple[int, float]:
-    return welfare(np.ones(c.instance.n), bundle_values(c.instance.oracles, bundles))
-
-
 def _is_best_matching(c: Context, bundles: Bundles, stock: Ints) -> bool:
+    rival = matchings.seed_matching(c.instance.oracles, stock)
     (served, mean), (most, best) = (
-        _unweighted(c, bundles),
-        _unweighted(c, matchings.seed_matching(c.oracles(), stock)),
+        welfare(np.ones(c.instance.n), c.instance.values_of(b)) for b in (bundles, rival)
     )
     return served == most and (not most or mean >= best - 100 * SAME)
 
 
 def repeated_matching(c: Context) -> Faults:
-    reserved, n = c.pool("repeated_matching", "reserved"), c.instance.n
+    paper, n = c.algorithm(), c.instance.n
+    reserved = paper.pool("repeated_matching", "reserved")
     if any(c.held("repeated_matching")):
         yield "an agent holds goods before the seed matching"
-    if len(reserved) > n * matchings.rounds(n) or (c.unreserved() < 0).any():
+    if len(reserved) > n * matchings.rounds(n) or (paper.unreserved() < 0).any():
         yield "it reserved more goods than its matchings can"
-    within = matchings.seed_matching(c.oracles(), np.bincount(reserved, minlength=c.instance.m))
+    within = matchings.seed_matching(paper.oracles, np.bincount(reserved, minlength=c.instance.m))
     if not _is_best_matching(c, within, c.instance.copies):
         yield "the reserved goods hold no best matching"
 
 
 def seed_matching(c: Context) -> Faults:
-    seeds = c.held("seed_matching")
-    if any(len(seed) > 1 for seed in seeds) or (c.unreserved(*seeds) < 0).any():
+    paper, seeds = c.algorithm(), c.held("seed_matching")
+    if any(len(seed) > 1 for seed in seeds) or (paper.unreserved(*seeds) < 0).any():
         yield "the seed goods are no matching of the unreserved goods"
-    if not _is_best_matching(c, seeds, c.unreserved()):
+    if not _is_best_matching(c, seeds, paper.unreserved()):
         yield "a better matching exists"
 
 
 def random_split(c: Context) -> Faults:
     yield from _grows_from(c, "random_split", ints([]), [])
-    pools = (tuple(c.pool("random_split", name)) for name in ("knife", "capped"))
-    if c.unreserved(*c.held("random_split"), *pools).any():
+    pools = c.done["random_split"].output.pools
+    if (
+        c.algorithm()
+        .unreserved(*c.held("random_split"), pools.get("knife", ()), pools.get("capped", ()))
+        .any()
+    ):
         yield "the two pools do not split the remaining goods"
 
 
 def moving_knife(c: Context) -> Faults:
-    pool, agents, pieces = c.pool("random_split", "knife"), c.seeded(), _gained(c, "moving_knife")
+    paper, pieces = c.algorithm(), _gained(c, "moving_knife")
+    pool, agents = paper.pool("random_split", "knife"), paper.seeded()
     yield from _grows_from(c, "moving_knife", pool, agents)
-    for agent, oracle in zip(agents, c.oracles(agents), strict=True):
-        due = oracle.value(knife.small_goods(oracle, pool, len(agents))) / (
-            knife.SHARE * len(agents)
-        )
+    stock, n = np.bincount(pool, minlength=c.instance.m), len(agents)
+    for agent, oracle in zip(agents, paper.seeded_oracles(), strict=True):
+        due = oracle.value(knife.small_goods(oracle, stock, n)) / (knife.SHARE * n)
         if oracle.value(pieces[agent]) < due * (1 - SAME):
             yield f"{_agent(c, agent)} got less than its share of its small goods"
 
 
 def capped_welfare(c: Context) -> Faults:
-    agents, gained = c.seeded(), _gained(c, "capped_welfare")
-    yield from _grows_from(c, "capped_welfare", c.pool("random_split", "capped"), agents)
-    oracles = c.oracles(agents)
+    paper, gained = c.algorithm(), _gained(c, "capped_welfare")
+    agents, oracles = paper.seeded(), paper.seeded_oracles()
+    yield from _grows_from(c, "capped_welfare", paper.pool("random_split", "capped"), agents)
     scales = capped.scale_factors(oracles, [c.held("moving_knife")[agent] for agent in agents])
     for agent, oracle, scale in zip(agents, oracles, scales, strict=True):
         if scale * oracle.value(gained[agent]) >= 1 / math.sqrt(len(agents)):
             yield f"{_agent(c, agent)} reached its cap"
-    if c.done["capped_welfare"].output.details["steps"] > len(agents) / capped.LEAST_GAIN:
+    if details_of(c.done, Capping).steps > len(agents) / capped.LEAST_GAIN:
         yield "it took more than 225n steps"
 
 
 def final_rematch(c: Context) -> Faults:
-    reserved = c.pool("repeated_matching", "reserved")
+    reserved = c.algorithm().pool("repeated_matching", "reserved")
     yield from _grows_from(c, "final_rematch", reserved, list(range(c.instance.n)))
     if any(len(goods) > 1 for goods in _gained(c, "final_rematch")):
         yield "an agent got more than one reserved good"
@@ -118,38 +120,55 @@ def final_rematch(c: Context) -> Faults:
 
 def refine(c: Context) -> Faults:
     instance, held = c.instance, c.held("refine")
-    for agent, bundle in enumerate(held):
-        if fault := unusable(instance, agent, bundle):
-            yield f"{_agent(c, agent)} {fault}"
-    reached, paper = c.welfare(held), c.welfare(c.held("final_rematch"))
+    if fault := first_fault(instance, held, c.options.allow_shortfall):
+        yield f"it breaks a rule: {fault}"
+    if instance.rules:  # the paper's stages ignore them, and may do better
+        return
+    reached, paper = welfare_of(instance, held), welfare_of(instance, c.held("final_rematch"))
     if (reached.served, reached.log_mean + SAME) < paper:
         yield "it lowered the objective"
-    matched = largest_matching(single_edges(instance.oracles), instance.n, instance.copies)
-    if reached.served < (matched >= 0).sum():
+    if reached.served < most_served(instance) and not details_of(c.done, Refinement).unproved:
         yield "more agents could be served"
 
 
 def certify(c: Context) -> Faults:
-    stated, mean = c.done["certify"].output.details, c.welfare(c.held("certify")).mean
-    if c.held("certify") != c.held("refine"):
+    instance, held, stated = c.instance, c.held("certify"), details_of(c.done, Certification)
+    reached, found = welfare_of(instance, held), details_of(c.done, Refinement)
+    if held != c.held("refine"):
         yield "it changed the allocation"
-    proved, bound = recompute_bound(c.instance, stated["certificate"]), stated["upper_bound"]
-    if proved > stated["certificate"]["price_bound"] * (1 + SAME):
+    aims = aims_of(instance, held, reached.served)._asdict()
+    if instance.rules and any(stated.certificate[key] != number for key, number in aims.items()):
+        yield "its certificate is for other allocations than this one"
+    proved, bound = recompute_bound(instance, stated.certificate), stated.upper_bound
+    if not proved <= stated.certificate["price_bound"] * (1 + SAME):
         yield f"its prices only prove a bound of {proved:.9g}"
-    if stated["bound_source"] != "prices":
-        proof = c.done["refine"].output.details["proof"]
-        proved = (
-            math.exp(proof["log_bound"])
-            if proof and proof["source"] == stated["bound_source"]
-            else math.inf
-        )
-    if bound < max(proved, mean) * (1 - SAME):
+    if stated.bound_source != "prices":
+        named = found.proof and found.proof.source == stated.bound_source
+        proved = math.exp(found.proof.log_bound) if found.proof and named else math.inf
+    if bound < max(proved, reached.mean) * (1 - SAME):
         yield f"its upper bound {bound:.9g} is lower than what was proved"
-    gap = 1 - mean / bound if bound else 0
-    if abs(gap - stated["gap"]) > SAME or (stated["optimal"] and stated["gap"] > OPTIMAL_GAP):
+    if proved < reached.mean * (1 - DISPROVED):
+        yield f"its bound rests on {proved:.9g}, which its own allocation exceeds"
+    gap = 1 - reached.mean / bound if bound else 0
+    if abs(gap - stated.gap) > SAME or (
+        stated.optimal and (stated.gap > OPTIMAL_GAP or found.unproved)
+    ):
         yield "its gap does not follow from its bound"
-    if stated["fairness"] != fairness(c.instance, c.held("certify")):
+    if not _agree(stated.fairness, fairness(instance, held)):
         yield "its fairness findings do not follow from the allocation"
+
+
+def _agree(stated: Any, true: Any) -> bool:
+    """Up to rounding, which may also name another of several equal witnesses."""
+    if not isinstance(true, dict):
+        return (
+            math.isclose(stated, true, rel_tol=SAME) if isinstance(true, float) else stated == true
+        )
+    if not isinstance(stated, dict) or stated.keys() != true.keys():
+        return False
+    if isinstance(true.get("value_without"), float) and stated != true:
+        return any(_agree(stated[key], true[key]) for key in ("value", "value_without"))
+    return all(_agree(stated[key], true[key]) for key in true)
 
 
 _CHECKS: dict[str, Callable[[Context], Faults]] = {name: globals()[name] for name in STAGE_NAMES}
@@ -159,7 +178,7 @@ def faults(c: Context, stage: str) -> Faults:
     instance, output = c.instance, c.done[stage].output
     for good in (spare_copies(instance.copies, output.held) < 0).nonzero()[0]:
         yield f"good {quote(instance.goods[good])} is given out more often than it has copies"
-    for key, value in c.figures(output.held).items():
-        if not _close(output.details[key], value):
-            yield f"its {key} is stated as {output.details[key]} but is {value}"
+    for key, value in vars(c.figures(output.held)).items():
+        if not math.isclose(getattr(output.details, key), value, rel_tol=SAME):
+            yield f"its {key} is stated as {getattr(output.details, key)} but is {value}"
     yield from _CHECKS[stage](c)

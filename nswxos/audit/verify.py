@@ -1,19 +1,23 @@
 """Recheck a stored run without trusting whoever made it."""
 
-import json
 import os
+import sys
 from dataclasses import asdict, dataclass, field, replace
+from itertools import islice
 from typing import Any
 
+from nswxos import __version__
 from nswxos.audit.invariants import faults
-from nswxos.model.state import Finished
+from nswxos.model.state import Certification, Refinement, details_of
+from nswxos.network.matching import most_served
 from nswxos.pipeline.options import Options
 from nswxos.pipeline.stages import Context, run_stage
 from nswxos.pipeline.stored import fetch
-from nswxos.search.budget import Budget
+from nswxos.store.catalog import run_ids
 from nswxos.store.codec import canonical
-from nswxos.store.loading import Damaged, StoredRun
-from nswxos.support.limits import SAME
+from nswxos.store.loading import Damaged, StoredRun, damaged_runs
+from nswxos.store.opening import open_database
+from nswxos.support.errors import OutOfTime, visible
 from nswxos.support.watcher import Watcher
 
 
@@ -30,6 +34,7 @@ class Verdict:
     replayed: bool = False
     unchecked: list[str] = field(default_factory=list)
     """What this check had to take on trust."""
+    doubts: list[str] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
@@ -53,49 +58,99 @@ def check(where: Any, run: str, replay: bool, digest: str | None, watcher: Watch
     try:
         stored = fetch(where, run)
     except Damaged as damage:
-        return Verdict(run=damage.run, ok=False, stage=damage.stage, problem=damage.what)
-    verdict = Verdict(run=stored.id, ok=False, digest=stored.digest)
+        return _failed(damage)
+    verdict = Verdict(run=stored.id, ok=False, digest=stored.digest, doubts=stored.instance.doubts)
     if digest is not None and digest.strip().lower() != stored.digest:
         return replace(verdict, problem="its digest is not the published one")
-    context = Context(stored.instance, Options(**stored.options), stored.done, Budget(), watcher)
+    context, skipped = Context(stored.instance, Options(**stored.options), stored.done, watcher), {}
     for stage in stored.done:
         watcher.started(f"checking {stage}")
         try:
             problem = next(faults(context, stage), None)
         except (LookupError, TypeError, ValueError) as error:  # a forger can redo the hashes
             problem = f"its details are malformed: {error!r}"
-        if problem or (replay and (problem := _replay(context, stage))):
+        if not problem and replay and not _replays(context, stage):
+            skipped[stage] = _excuse(stored, stage)
+            problem = None if skipped[stage] else "a replay gives another output"
+        if problem:
             return replace(verdict, stage=stage, problem=problem)
-    unchecked = _unchecked(stored, replay)
-    return replace(verdict, ok=True, stages=list(stored.done), replayed=replay, unchecked=unchecked)
-
-
-def _replay(c: Context, stage: str) -> str | None:
-    stored = c.done[stage]
-    details, work = stored.output.details, None
-    if stage == "refine" and c.options.time_limit is not None:
-        work = details["work"] - details["cut_inside_solver"]
-    again = run_stage(stage, c.instance, c.options, c.done, c.watcher, work)
-    if details.get("cut_inside_solver"):  # the solver can only have improved on the replay
-        kept = again.output.details["nsw_served"] <= details["nsw_served"] * (1 + SAME)
-        return None if kept else "a replay gives a better allocation"
-    return None if _plain(again) == _plain(stored) else "a replay gives another output"
-
-
-def _plain(finished: Finished) -> Any:
-    output = finished.output
-    return json.loads(
-        canonical([output.held, output.pools, output.details, vars(finished.queries)])
+    unchecked = [f"{stage} cannot be replayed: {why}" for stage, why in skipped.items()]
+    unchecked += _on_trust(stored, replay and "refine" not in skipped)
+    return replace(
+        verdict,
+        ok=True,
+        stages=list(stored.done),
+        replayed=replay and not skipped,
+        unchecked=unchecked,
     )
 
 
-def _unchecked(stored: StoredRun, replay: bool) -> list[str]:
+def check_all(where: Any, replay: bool, watcher: Watcher) -> list[Verdict]:
+    with open_database(where) as database:
+        damaged = damaged_runs(database)
+        intact = [run for run in run_ids(database) if run not in damaged]
+    return [
+        *(check(where, run, replay, None, watcher) for run in intact),
+        *map(_failed, damaged.values()),
+    ]
+
+
+def _failed(damage: Damaged) -> Verdict:
+    return Verdict(run=damage.run, ok=False, stage=damage.stage, problem=damage.what)
+
+
+def _replays(c: Context, stage: str) -> bool:
+    stored = c.done[stage]
+    details = stored.output.details
+    if isinstance(details, Refinement) and details.cut_inside_solver:
+        return False
+    # The clock's work stands in for the clock.
+    timed = isinstance(details, Refinement) and c.options.time_limit is not None
+    work = details.work if isinstance(details, Refinement) and timed else sys.maxsize
+    earlier = dict(islice(c.done.items(), list(c.done).index(stage)))
+    try:
+        again = run_stage(stage, replace(c, done=earlier, work=work))
+    except OutOfTime:
+        return False
+    return canonical([again.output, again.queries]) == canonical([stored.output, stored.queries])
+
+
+def _excuse(stored: StoredRun, stage: str) -> str | None:
+    """Why a replay that differs is no sign of tampering."""
+    details, version = stored.done[stage].output.details, stored.completed(stage)["code_version"]
+    if version != __version__:
+        return f"version {visible(version)} made it, and this is {__version__}"
+    if isinstance(details, Refinement) and details.cut_inside_solver:
+        return "the clock or a person stopped the search at a point that cannot be found again"
+    return None
+
+
+def _on_trust(stored: StoredRun, replayed: bool) -> list[str]:
     if stored.next_stage:
         return [f"the run has not finished: its next stage is {stored.next_stage}"]
-    details = stored.done["certify"].output.details
-    priced = f"the prices alone prove {details['certificate']['price_bound']:.9g}"
-    if stored.done["refine"].output.details["cut_inside_solver"]:
-        return [f"the clock stopped the MILP solver, whose work cannot be replayed; {priced}"]
-    if details["bound_source"] != "prices" and not replay:
-        return [f"the bound rests on {details['bound_source']}, which --replay repeats; {priced}"]
-    return []
+    details, certificate = (
+        details_of(stored.done, Certification),
+        details_of(stored.done, Certification).certificate,
+    )
+    trusted = []
+    if details.bound_source != "prices":
+        trusted.append(
+            f"the bound rests on {details.bound_source}; the prices alone prove "
+            f"{certificate['price_bound']:.9g}"
+        )
+    if (rules := stored.instance.rules) and (
+        certificate["shortfall"]
+        or certificate["changes"] != (rules.changes or 0)
+        or details.served < most_served(stored.instance)
+    ):
+        trusted.append(
+            "that no allocation misses fewer minimums, changes less or serves more rests on milp"
+        )
+    return (
+        []
+        if replayed
+        else [
+            f"{text} (--replay repeats that search)" if k == 0 else text
+            for k, text in enumerate(trusted)
+        ]
+    )

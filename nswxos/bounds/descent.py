@@ -11,10 +11,18 @@ from nswxos.support.arrays import Flags, Floats
 from nswxos.support.jit import kernel
 
 SLACK = 1e-7
+"""An agent's surplus may be overstated by this share of its weight."""
 SPLITS = 20
+"""The most case splits for one clause."""
 _DEFLECTION = 0.2
-_PATIENCE = 8
-_SHRINK = 0.7
+"""The weight of the newest subgradient in the direction."""
+_PATIENCE, _SHRINK = 8, 0.7
+"""After so many steps with no gain, the pace shrinks by this."""
+_MEMORY = 0.97
+"""How slowly the clauses that were chosen are forgotten."""
+_LEAST_SHARE, _LEAST_WEIGHT = 0.3, 1e-3
+"""A price moves as if higher by these shares of the mean price, and of a weight for each good."""
+_LONGEST_MOVE = 2.0
 _BOUND, _PACE, _STALLED, _STEPS = range(4)
 
 
@@ -34,6 +42,12 @@ class Path(NamedTuple):
     def at(cls, prices: Floats, clauses: int, pace: float = 0.3) -> "Path":
         zeros = (np.zeros(size) for size in (len(prices), clauses, clauses))
         return cls._make((prices.copy(), prices.copy(), *zeros, np.array([np.inf, pace, 0, 0])))
+
+    def within(self, lowest: Floats) -> "Path":
+        """This descent, or a new one from its best prices if those are now too low."""
+        if (self.best_prices >= lowest).all():
+            return self
+        return Path.at(np.maximum(self.best_prices, lowest), len(self.share), self.numbers[_PACE])
 
     @property
     def bound(self) -> float:
@@ -68,7 +82,7 @@ def descend(
             numbers[_BOUND], numbers[_STALLED] = bound, 0
         elif numbers[_STALLED] >= _PATIENCE:
             numbers[_PACE], numbers[_STALLED] = numbers[_PACE] * _SHRINK, 0
-        memory = min(0.97, 1 - 2 / (numbers[_STEPS] + 1))
+        memory = min(_MEMORY, 1 - 2 / (numbers[_STEPS] + 1))
         for agent in range(len(market.weight)):
             for clause in range(market.first_clause[agent], market.first_clause[agent + 1]):
                 chosen = clause == out.choice[agent]
@@ -78,23 +92,30 @@ def descend(
         fresh = max(_DEFLECTION, 1 / numbers[_STEPS])
         total = norm = 0.0
         for good in range(m):
-            total += path.prices[good]
+            total += abs(path.prices[good])
             if better:
                 path.best_prices[good] = path.prices[good]
-        least = 0.3 * total / m + 1e-3 * market.weight[0] / m
+        least = _LEAST_SHARE * total / m + _LEAST_WEIGHT * market.weight[0] / m
         for good in range(m):
-            spare = market.copies[good] - out.use[good]
-            free = path.prices[good] <= 0
+            price, use = path.prices[good], out.use[good]
+            fewest = market.good_least[good] if price <= 0 else market.copies[good]
+            most = market.copies[good] if price >= 0 else market.good_least[good]
+            spare, lowest = max(fewest, min(most, use)) - use, price <= market.lowest_price[good]
             path.direction[good] += fresh * (
-                (min(spare, 0.0) if free else spare) - path.direction[good]
+                (min(spare, 0.0) if lowest else spare) - path.direction[good]
             )
-            if not (free and path.direction[good] > 0):
-                scale = (path.prices[good] + least) / max(market.copies[good], 1)
+            if not (lowest and path.direction[good] > 0):
+                scale = (abs(price) + least) / max(market.copies[good], 1)
                 norm += scale * path.direction[good] * path.direction[good]
         if norm == 0 or not math.isfinite(bound):
             return step + 1
         length = numbers[_PACE] * max(numbers[_BOUND] - target, 0.0) / norm
         for good in range(m):
-            move = max(-2.0, min(2.0, length * path.direction[good] / max(market.copies[good], 1)))
-            path.prices[good] = max(0.0, path.prices[good] - move * (path.prices[good] + least))
+            move = max(
+                -_LONGEST_MOVE,
+                min(_LONGEST_MOVE, length * path.direction[good] / max(market.copies[good], 1)),
+            )
+            price = path.prices[good]
+            moved = max(market.lowest_price[good], price - move * (abs(price) + least))
+            path.prices[good] = 0.0 if moved * price < 0 else moved
     return steps

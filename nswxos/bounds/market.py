@@ -21,6 +21,12 @@ class Market(NamedTuple):
     first_group: Ints
     group: Ints
     """The clash groups of each good."""
+    surcharge: Floats
+    """What rules add to the price of each entry; empty if there are none."""
+    good_least: Ints
+    agent_least: Ints
+    lowest_price: Floats
+    """For each good; below 0 only where it has a least."""
 
     @classmethod
     def of(cls, instance: Instance) -> "Market":
@@ -36,6 +42,10 @@ class Market(NamedTuple):
             clashes.slots if clashes else ints([]),
             clashes.by_good.start,
             clashes.by_good.items,
+            np.zeros(0),
+            instance.rules.good_least,
+            instance.rules.agent_least,
+            np.zeros(instance.m),
         )
         # Numba would compile anew for read-only or strided arrays.
         return cls._make(np.require(array, requirements=["C", "W"]) for array in arrays)

@@ -13,10 +13,13 @@ from nswxos.support.jit import kernel
 from nswxos.support.limits import SAME
 
 _RATE_STEPS = 40
+"""The most rates that are tried for one clause."""
 _DOMINANCE_WINDOW = 12
-_NODES = 500
-_CLASH_NODES = 5000
+"""How many entries back to look for one that is no worse in every way."""
+_NODES, _CLASH_NODES = 500, 5000
+"""The branches for one clause, without and with clashes."""
 _BRIBE = 32
+"""In units of the agent's weight: more than any one good can change its log value."""
 
 
 @kernel
@@ -66,10 +69,16 @@ def linear_demand(
 
 
 @kernel
+def cost_of(market: Market, entry: int, prices: Floats) -> float:
+    price = prices[market.good[entry]]
+    return price + market.surcharge[entry] if len(market.surcharge) else price
+
+
+@kernel
 def load_costs(market: Market, clause: int, prices: Floats, work: Scratch) -> None:
     low = market.first_entry[clause]
     for j in range(market.first_entry[clause + 1] - low):
-        work.cost[j] = prices[market.good[low + j]]
+        work.cost[j] = cost_of(market, low + j, prices)
 
 
 @kernel
@@ -120,7 +129,7 @@ def relax(
 
 @kernel
 def line_up(
-    market: Market, clause: int, room: int, rate: float, least: float, work: Scratch
+    market: Market, agent: int, clause: int, rate: float, least: float, work: Scratch
 ) -> int:
     """List the entries with gains from `least` up, best first, and return how many there are.
 
@@ -156,7 +165,9 @@ def line_up(
                 needs = other
                 break
         work.cursor[kept] = work.cursor[needs] + 1 if needs >= 0 else 1  # the goods it comes with
-        if work.cursor[kept] <= room:
+        # After k goods that are worth no less, it adds under w / k.
+        affordable = (work.cursor[kept] - 1) * work.cost[j] < market.weight[agent]
+        if work.cursor[kept] <= market.room[agent] and affordable:
             work.gain[kept], work.item[kept] = work.gain[at], j
             work.gain_sum[kept + 1] = work.gain_sum[kept] + max(work.gain[kept], 0.0)
             work.needs[kept], work.taken[kept] = needs, 0
@@ -212,7 +223,7 @@ def best_bundle(
     rate, root = out.rate[clause], out.ceiling[clause]
     ceiling = max(best, known)
     level = ceiling - SAME * weight
-    count = line_up(market, clause, room, rate, level - root + out.cutoff[clause], work)
+    count = line_up(market, agent, clause, rate, level - root + out.cutoff[clause], work)
     base = weight * (math.log(weight / rate) - 1)
     first, depth, size = out.first[agent], 0, 0
     unsaved = False
@@ -299,7 +310,7 @@ def price_clause(
                 gain = out.rate[clause] * market.value[low + j] - work.cost[j]
                 if (
                     abs(gain - out.cutoff[clause]) < min(doubt, bribe / 2)
-                    and work.cost[j] == prices[market.good[low + j]]
+                    and work.cost[j] == cost_of(market, low + j, prices)
                     and (largest < 0 or market.value[low + j] > market.value[low + largest])
                 ):
                     largest = j
@@ -310,7 +321,7 @@ def price_clause(
         ceiling = max(ceiling, out.ceiling[clause] - bribes)
         while depth > 0:
             j = work.forced[depth - 1]
-            price = prices[market.good[low + j]]
+            price = cost_of(market, low + j, prices)
             if work.cost[j] < price:
                 work.cost[j], bribes = price + bribe, bribes - bribe
                 break
@@ -334,7 +345,9 @@ def respond(
     bound = 0.0
     for good in range(len(prices)):
         out.use[good] = 0.0
-        bound += prices[good] * market.copies[good]
+        bound += prices[good] * (
+            market.copies[good] if prices[good] > 0 else market.good_least[good]
+        )
     for agent in range(len(market.weight)):
         first = market.first_clause[agent]
         clauses = market.first_clause[agent + 1] - first

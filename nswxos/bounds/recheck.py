@@ -1,9 +1,11 @@
 """Recompute the price bound from an instance, with none of the search's kernels.
 
-For prices p >= 0, let s_i be the most that agent i can get of w_i log v_i(S) - p(S). No
-allocation pays more than all copies cost, so the agents T that it serves have
+Give each row of each rule a multiplier; those of the goods are their prices. A bundle S then costs
+agent i some c_i(S). Let s_i be the most that it can get of w_i log v_i(S) - c_i(S), and u_i the
+most of -c_i(S) from goods that it does not value. No allocation that keeps the rules costs more
+than some C, so the agents T that it serves have
 
-    sum over T of w_i log v_i  <=  sum over goods of copies * price  +  sum over T of s_i.
+    sum over T of w_i log v_i  <=  C  +  sum over T of s_i  +  sum over the others of u_i.
 """
 
 import math
@@ -14,62 +16,93 @@ from typing import Any
 import numpy as np
 
 from nswxos.bounds.envelope import lowest_line, oracle_surplus
+from nswxos.bounds.multipliers import NOTHING, Multipliers, Surpluses, log_mean_bound
+from nswxos.bounds.parsing import parse_certificate
 from nswxos.bounds.subsets import usable_subsets
 from nswxos.model.clashes import Clashes
+from nswxos.model.constraints import Pairs
 from nswxos.model.instance import Instance
-from nswxos.network.matching import largest_matching, single_edges
 from nswxos.support.arrays import Floats, Ints
-from nswxos.support.errors import InputError
 from nswxos.support.limits import ROUNDING
+from nswxos.support.pulse import pulse
 
 _ENUMERATED = 13
+"""Up to so many undecided goods, every subset is tried."""
 _NODES = 20_000
+_EXACT_GOODS = 80
 
 
 def recompute_bound(instance: Instance, certificate: Mapping[str, Any]) -> float:
     """The bound that a certificate proves on the mean of any allocation that serves the most.
 
-    The certificate's `surpluses` are not trusted: they only say how far to push each proof.
+    Under rules it is for the allocations that do as well as its `served`, `shortfall` and
+    `changes`. Its `surpluses` are not trusted: they only say how far to push each proof.
     """
-    prices = np.array([certificate["prices"].get(good, 0) for good in instance.goods], float)
-    if not np.all((prices >= 0) & np.isfinite(prices)):
-        raise InputError("a certificate's prices must be finite and not negative")
-    claims = certificate.get("surpluses", {})
-    surpluses = [
-        agent_surplus(instance, i, prices, claims.get(name, -math.inf))
-        for i, name in enumerate(instance.agents)
-    ]
-    matched = largest_matching(single_edges(instance.oracles), instance.n, instance.copies)
-    return math.exp(
-        log_mean_bound(instance, prices, np.array(surpluses), int((matched >= 0).sum()))
-    )
+    multipliers, aims, claims = parse_certificate(instance, certificate)
+    found = plain_surpluses(instance, multipliers, claims)
+    return math.exp(log_mean_bound(instance, multipliers, found, aims))
 
 
-def log_mean_bound(instance: Instance, prices: Floats, surpluses: Floats, served: int) -> float:
-    """The highest ratio of the bound above to the weight of T, over sets T of `served` agents."""
-    if not served:
-        return -math.inf
-    cost, level, guess = math.fsum(prices * instance.copies), -math.inf, 0.0
-    while True:  # Dinkelbach's method
-        top = np.argsort(instance.weights * guess - surpluses, kind="stable")[:served]
-        margin = ROUNDING / 100 * (cost + np.abs(surpluses[top]).sum())
-        guess = (cost + math.fsum(surpluses[top]) + margin) / math.fsum(instance.weights[top])
-        if guess <= level:
-            return min(level, 700.0)  # above the logarithm of any value, and safe to exponentiate
-        level = guess
+def plain_surpluses(instance: Instance, multipliers: Multipliers, enough: Floats) -> Surpluses:
+    """A true bound on each s_i, pushed down to `enough` or to s_i itself, and on each u_i."""
+    found = Surpluses(np.full(instance.n, -math.inf), np.zeros(instance.n))
+    prices, goods = multipliers.prices, np.arange(instance.m)
+    for agent, oracle in enumerate(instance.oracles):
+        pulse()
+        weight, valued = float(instance.weights[agent]), oracle.singles()[0]
+        if agent in instance.plugins:
+            found.served[agent] = (
+                oracle_surplus(oracle, weight, prices).surplus if len(valued) else -math.inf
+            )
+            continue
+        fees = multipliers.surcharges(instance, Pairs(np.full(instance.m, agent), goods))
+        # Whoever takes a good for its price alone takes one copy, or all that it may.
+        lowest = fees + np.minimum(prices, prices * instance.each)
+        lowest[instance.forbidden[agent]] = lowest[instance.copies == 0] = math.inf
+        paying, room = (lowest < 0).nonzero()[0], int(instance.room[agent])
+        if len(paying):
+            found.unserved[agent] = -np.sort(lowest[np.setdiff1d(paying, valued)])[:room].sum()
+        best = enough[agent] if len(valued) else -math.inf
+        claimed = best > -math.inf
+        for mine, values in instance.clauses(agent):
+            if not len(mine):
+                continue
+            idle = np.setdiff1d(paying, mine) if len(paying) else paying
+            idle = idle if instance.clashes else idle[np.argsort(lowest[idle])[:room]]
+            values = np.r_[values, np.full(len(idle), NOTHING * values.min())]
+            mine = np.r_[mine, idle]
+            if instance.each[mine].max() > 1:
+                costs = prices[mine], fees[mine]
+                best = max(best, _with_amounts(values, *costs, instance.each[mine], weight, room))
+            else:
+                clause = _Clause(mine, values, (prices + fees)[mine], weight, instance.clashes)
+                root = clause.exact_envelope(room) if has_exact_demands(instance) else math.inf
+                if root <= best + 100 * ROUNDING * weight or (root < math.inf and not claimed):
+                    best = max(best, root)
+                else:
+                    best = max(best, min(root, clause.surplus(room, best)))
+        found.served[agent] = best
+    return found
 
 
-def agent_surplus(instance: Instance, agent: int, prices: Floats, enough: float) -> float:
-    """A true bound on s_i, pushed down to `enough` or to s_i itself."""
-    weight, oracle = float(instance.weights[agent]), instance.oracles[agent]
-    if not len(oracle.singles()[0]):
-        return -math.inf
-    if agent in instance.plugins:
-        return oracle_surplus(oracle, weight, prices).surplus
-    for goods, values in instance.clauses(agent):
-        clause = _Clause(goods, values, prices[goods], weight, instance.clashes)
-        enough = clause.surplus(int(instance.room[agent]), enough)
-    return enough
+def has_exact_demands(instance: Instance) -> bool:
+    """Under many clashes of few goods, one exact demand says more than any branching."""
+    return instance.tangled and _ENUMERATED < instance.m <= _EXACT_GOODS
+
+
+def _with_amounts(
+    values: Floats, prices: Floats, fees: Floats, each: Ints, weight: float, room: int
+) -> float:
+    """The tangent bound alone, and without clashes. Many small copies leave it little slack."""
+
+    def demand(rate: float) -> tuple[float, float]:
+        amounts = np.where(rate * values > prices, each, 1)
+        gains = amounts * (rate * values - prices) - fees
+        taken = np.argsort(-gains, kind="stable")[: min(room, (gains > 0).sum())]
+        return float((amounts * values)[taken].sum()), float((amounts * prices + fees)[taken].sum())
+
+    first = float(((prices + np.minimum(fees, fees / each)) / values).min())
+    return lowest_line(demand, weight, weight / float(values @ each), first)[0]
 
 
 class _Clause:
@@ -118,6 +151,18 @@ class _Clause:
             branches.append((*with_it, value + self.values[top], cost + self.costs[top]))
             stack += branches if rate * self.values[top] > self.costs[top] else branches[::-1]
         return best
+
+    def exact_envelope(self, room: int) -> float:
+        def demand(rate: float) -> tuple[float, float]:
+            gains = rate * self.values - self.costs
+            order = np.argsort(-gains, kind="stable")[: (gains > 0).sum()]
+            taken = order[
+                self.clashes.heaviest(self.goods[order].tolist(), gains[order].tolist(), room)
+            ]
+            return float(self.values[taken].sum()), float(self.costs[taken].sum())
+
+        first = float((self.costs / self.values).min())
+        return lowest_line(demand, self.weight, self.weight / self.values[:room].sum(), first)[0]
 
     def _demand(
         self, free: Ints, room: int, value: float, cost: float, rate: float

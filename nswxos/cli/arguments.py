@@ -4,14 +4,31 @@ import inspect
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from typer import Argument, Option
 
-from nswxos.files.options import DecimalMark, Format, Negatives, Totals
+from nswxos.cli import completion
+from nswxos.files.options import (
+    Cells,
+    DecimalMark,
+    Format,
+    Hidden,
+    Merged,
+    Negatives,
+    OutFormat,
+    Totals,
+)
 
 File = Annotated[str, Argument(metavar="FILE", help="The input; - is standard input.")]
-Run = Annotated[str, Argument(metavar="RUN", help="A run id, a unique prefix of one, or last.")]
+Run = Annotated[
+    str,
+    Argument(
+        metavar="RUN",
+        help="A run id, a unique prefix of one, its number, or last.",
+        autocompletion=completion.runs,
+    ),
+]
 Db = Annotated[
     str | None,
     Option(metavar="PATH_OR_URL", help="The database. Default: NSWXOS_DB, or else nswxos.db."),
@@ -19,13 +36,31 @@ Db = Annotated[
 Json = Annotated[bool, Option("--json", help="Print JSON and nothing else.")]
 Out = Annotated[Path | None, Option(metavar="FILE", help="Also write a .csv, .xlsx or .json file.")]
 NoPrefect = Annotated[bool, Option("--no-prefect", help="Run the same stages without Prefect.")]
-StopAfter = Annotated[str | None, Option(metavar="STAGE", help="Pause after this stage.")]
+StopAfter = Annotated[
+    str | None,
+    Option(metavar="STAGE", help="Pause after this stage.", autocompletion=completion.stages),
+]
 
 
 def _option(kind: Any, default: Any, text: str, *flags: str, metavar: str | None = None) -> Any:
     return Annotated[kind, Option(*flags, help=text, metavar=metavar, show_default=False)], default
 
 
+def _text(text: str, metavar: str) -> Any:
+    return _option(str | None, None, text, metavar=metavar)
+
+
+DELIVERY = {
+    "out": (Out, None),
+    "out_format": _option(
+        OutFormat | None, None, "Write a system's import file, to --out or else to standard output."
+    ),
+    "by": _option(
+        Literal["agent", "good"], "agent", "List each agent's goods, or each good's agents."
+    ),
+    "all_rows": _option(bool, False, "Print every row of a large result.", "--all"),
+    "as_json": (Json, False),
+}
 SEARCH = {
     "seed": _option(
         int, 0, "The same input, options and seed give the same result. Default: 0.", metavar="N"
@@ -37,6 +72,12 @@ SEARCH = {
     "exact": _option(bool, False, "Pursue a proof of optimality with a MILP solver.", "--exact"),
     "allocate_all": _option(
         bool, False, "Hand out the copies that add nothing, too.", "--allocate-all"
+    ),
+    "allow_shortfall": _option(
+        bool,
+        False,
+        "Miss as few minimums as possible, if they cannot all hold.",
+        "--allow-shortfall",
     ),
 }
 INPUT = {
@@ -51,7 +92,10 @@ INPUT = {
     "copies": _option(int | None, None, "Set every good's number of copies.", metavar="N"),
     "limit": _option(int | None, None, "Set the most goods that each agent can use.", metavar="N"),
     "scores": _option(
-        str | None, None, "PrefLib: what each category or place is worth.", metavar="4,2,1"
+        str | None,
+        None,
+        'What each place or word is worth: 4,2,1 or "Ideal=3,Cannot=x".',
+        metavar="LIST",
     ),
     "forbidden": _option(
         str | None, None, "Pairs of agent and good that must not meet.", metavar="FILE"
@@ -70,6 +114,42 @@ INPUT = {
     ),
     "totals": _option(Totals | None, None, "What to do with a row or column that sums the others."),
     "sheet": _option(str | None, None, "The sheet of a workbook.", metavar="NAME"),
+    "cells": _option(
+        Cells | None, None, "What the cells are. With ranks, 1 is best; choices name goods."
+    ),
+    "agents": _text("The column of agents, by heading or by number from 1.", "COLUMN"),
+    "goods": _text("A long table's column of goods.", "COLUMN"),
+    "values": _text("A long table's column of values.", "COLUMN"),
+    "skip": _option(list[str] | None, None, "Drop a column or row. Repeatable.", metavar="NAME"),
+    "role": _option(
+        list[str] | None,
+        None,
+        (
+            "A column's or row's role: agent, good, attribute, time, weight, limit, copies or "
+            "least. Repeatable."
+        ),
+        metavar="NAME=ROLE",
+    ),
+    "missing": _option(
+        float | None, None, "The worth of a pair that is left out or NA.", metavar="V"
+    ),
+    "hidden": _option(Hidden | None, None, "What to do with a sheet's hidden rows and columns."),
+    "merged": _option(Merged | None, None, "Whether a merged number fills all its cells."),
+    "goods_table": _text("A row for each good: capacity, least, optional, each, parts.", "FILE"),
+    "agents_table": _text("A row for each agent: limit, least, weight.", "FILE"),
+}
+RULES = {
+    "per_good": _text("How many agents each good goes to: 3, or 2..4.", "RANGE"),
+    "per_agent": _text("How many goods each agent gets: 1, or 8..9.", "RANGE"),
+    "required": _text("Pairs of agent and good that must meet.", "FILE"),
+    "quotas": _text("A table with the columns per, agents, goods, least, most.", "FILE"),
+    "clashes": _text("On each row, goods of which an agent can use one.", "FILE"),
+    "keep": _text(
+        "Repair this earlier result, with as few changes as the rules allow.", "RUN_OR_FILE"
+    ),
+    "changes": _option(
+        int | None, None, "With --keep: break up to so many earlier pairs.", metavar="N"
+    ),
 }
 
 

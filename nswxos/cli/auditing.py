@@ -1,10 +1,10 @@
-"""report, verify, trace, diff and query."""
+"""verify, trace, diff and query."""
 
-from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
+from nswxos.cli import completion
 from nswxos.cli.arguments import Db, Json, Out, Run
 from nswxos.cli.terminal import Progress, note, print_json, print_table, say
 from nswxos.support.errors import InputError
@@ -14,31 +14,12 @@ RunStage = Annotated[
 ]
 
 
-def report(
-    run: Run,
-    out: Annotated[Path, Option(metavar="FILE.html", help="The page to write.")],
-    as_json: Json = False,
-    db: Db = None,
-) -> None:
-    """Write one HTML page that explains a run to its participants.
-
-    Example: nswxos report last --out estate.html
-    """
-    from nswxos.cli.results import check_out
-    from nswxos.files.writers.output import write_atomically
-    from nswxos.pipeline.stored import fetch
-    from nswxos.report.page import render
-
-    check_out(out, db, suffixes=(".html", ".htm"))
-    stored = fetch(db, run)
-    write_atomically(out, render(stored).encode())
-    note(f"Wrote {out}")
-    if as_json:
-        print_json({"run": stored.id, "out": str(out)})
-
-
 def verify(
-    run: Run,
+    run: Annotated[
+        str | None,
+        Argument(metavar="[RUN]", help="The run to check.", autocompletion=completion.runs),
+    ] = None,
+    every: Annotated[bool, Option("--all", help="Check every run.")] = False,
     replay: Annotated[bool, Option("--replay", help="Also run every stage again.")] = False,
     digest: Annotated[
         str | None, Option(metavar="HEX", help="A published digest to compare with.")
@@ -46,24 +27,36 @@ def verify(
     as_json: Json = False,
     db: Db = None,
 ) -> None:
-    """Recheck a run's hashes, invariants and certificate.
+    """Recheck a run's hashes, rules, invariants and certificate.
 
     Example: nswxos verify last --replay
     """
-    from nswxos.audit.verify import check
+    from nswxos.audit.verify import check, check_all
+    from nswxos.pipeline.wording import doubt_lines
 
+    if (run is not None) == every or (every and digest is not None):
+        raise InputError("give a run, with or without --digest, or else --all")
     with Progress() as progress:
-        verdict = check(db, run, replay, digest, progress)
+        verdicts = (
+            check_all(db, replay, progress)
+            if run is None
+            else [check(db, run, replay, digest, progress)]
+        )
     if as_json:
-        print_json(verdict.to_dict())
-    elif verdict.ok:
-        replayed = ", and a replay agrees" * verdict.replayed
-        say(f"Run {verdict.run} is intact: {len(verdict.stages)} stages check out{replayed}.")
-        say(*(f"Not checked: {text}." for text in verdict.unchecked))
-        say(f"Digest: {verdict.digest}" + " (as published)" * bool(digest))
-    if not verdict.ok:
-        where = f" at stage {verdict.stage}" * bool(verdict.stage)
-        (note if as_json else say)(f"Run {verdict.run} FAILS{where}: {verdict.problem}")
+        print_json([verdict.to_dict() for verdict in verdicts] if every else verdicts[0].to_dict())
+    for verdict in verdicts:
+        if not verdict.ok:
+            where = f" at stage {verdict.stage}" * bool(verdict.stage)
+            (note if as_json else say)(f"Run {verdict.run} FAILS{where}: {verdict.problem}")
+        elif not as_json:
+            replayed = ", and a replay agrees" * verdict.replayed
+            say(f"Run {verdict.run} is intact: {len(verdict.stages)} stages check out{replayed}.")
+            say(
+                *(f"Not checked: {text}." for text in verdict.unchecked),
+                *doubt_lines(verdict.doubts),
+            )
+            say(f"Digest: {verdict.digest}" + " (as published)" * bool(digest))
+    if not all(verdict.ok for verdict in verdicts):
         raise Exit(1)
 
 
@@ -80,7 +73,7 @@ def trace(
     """
     from nswxos.audit.history import trace_agent, trace_good
     from nswxos.pipeline.stored import fetch
-    from nswxos.pipeline.wording import figure, listed
+    from nswxos.pipeline.wording import figure, listed, with_amounts
 
     if (good is None) == (agent is None):
         raise InputError("give exactly one of --good and --agent")
@@ -88,12 +81,13 @@ def trace(
     found = trace_good(stored, good) if good is not None else trace_agent(stored, str(agent))
     if as_json:
         return print_json(found)
+    say(*(f"Rule: {rule}." for rule in found["rules"]))
     rows = []
     for step in found["stages"]:
         if good is None:
             rows.append([step["stage"], figure(step["value"]), _moves(step)])
             continue
-        places = [f"held by {listed(step['holders'])}"] * bool(step["holders"])
+        places = [f"held by {listed(with_amounts(step['holders']))}"] * bool(step["holders"])
         places += [f"{copies} in the {pool} pool" for pool, copies in step["pools"].items()]
         places += [f"{step['unallocated']} with no one"] * bool(step["unallocated"])
         rows.append([step["stage"], "; ".join(places)])
@@ -102,9 +96,25 @@ def trace(
     return print_table(("After", f"Copies of {good}"), rows)
 
 
+CHANGE_HEADS = ("Agent", "Before", "After", "Change")
+
+
+def change_rows(agents: dict[str, Any]) -> list[tuple[str, ...]]:
+    from nswxos.pipeline.wording import figure
+
+    return [
+        (name, figure(c["value_before"]), figure(c["value_after"]), _moves(c))
+        for name, c in agents.items()
+    ]
+
+
 def _moves(change: dict[str, Any]) -> str:
+    from nswxos.pipeline.wording import with_amounts
+
     return "; ".join(
-        f"{verb} {', '.join(change[verb])}" for verb in ("gained", "lost") if change[verb]
+        f"{verb} {', '.join(with_amounts(change[verb]))}"
+        for verb in ("gained", "lost")
+        if change[verb]
     )
 
 
@@ -132,12 +142,9 @@ def diff(first: RunStage, second: RunStage, as_json: Json = False, db: Db = None
             f"{r['served']} served, Nash welfare {figure(r['nsw_served'])}"
         )
     say(*["The instances differ; agents and goods are matched by name."] * (len(hashes) > 1), "")
-    rows = [
-        (name, figure(c["value_before"]), figure(c["value_after"]), _moves(c))
-        for name, c in found["agents"].items()
-    ]
+    rows = change_rows(found["agents"])
     return (
-        print_table(("Agent", "Before", "After", "Change"), rows, right=[1, 2])
+        print_table(CHANGE_HEADS, rows, right=[1, 2])
         if rows
         else say("The allocations are the same.")
     )
@@ -162,6 +169,7 @@ def query(
     """
     from nswxos.cli.results import check_out
     from nswxos.files.writers.output import csv_text, records, write_table
+    from nswxos.store.loading import damaged_runs
     from nswxos.store.opening import open_database
     from nswxos.store.query import named_queries, run_query
 
@@ -177,6 +185,7 @@ def query(
         ]
     else:
         with open_database(db) as database:
+            note(*(f"WARNING: {damage}" for damage in damaged_runs(database).values()))
             heads, rows = run_query(database, sql, run)
     if out:
         write_table(heads, rows, out)

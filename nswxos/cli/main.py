@@ -9,23 +9,25 @@ from typing import Annotated
 import typer
 
 from nswxos import __version__
-from nswxos.cli import auditing, instances, operating, running
+from nswxos.cli import auditing, instances, operating, running, sharing
 from nswxos.cli.signals import Stopped, catch_signals
 from nswxos.cli.terminal import note
-from nswxos.support.errors import InputError, RunError
+from nswxos.support.errors import Cancelled, InputError, RunError
+from nswxos.support.pulse import SOLVER_THREAD
 
 app = typer.Typer(
     help="Divide indivisible goods fairly, and prove how near the optimum the result is.",
-    epilog="Start with: nswxos example estate | nswxos solve - --no-prefect",
+    epilog="Start with: nswxos serve, or: nswxos example estate | nswxos solve -",
     no_args_is_help=True,
-    add_completion=False,
+    add_completion=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for command in (
-    *(running.solve, running.resume, running.runs, running.show),
-    *(auditing.report, auditing.verify, auditing.trace, auditing.diff, auditing.query),
+    *(running.solve, running.resume, running.runs, running.show, running.summary),
+    *(sharing.report, sharing.why, sharing.export, sharing.delete),
+    *(auditing.verify, auditing.trace, auditing.diff, auditing.query),
     *(operating.serve, operating.sweep),
     *(instances.example, instances.generate, instances.convert),
 ):
@@ -56,6 +58,9 @@ def run(arguments: list[str] | None = None) -> int:
     except (InputError, RunError, MemoryError) as error:
         _complain(f"error: {str(error) or 'out of memory'}", error)
         return 2 if isinstance(error, InputError) else 1
+    except Cancelled as cancelled:
+        _complain(str(cancelled), cancelled)
+        return 1
     except Stopped as stop:
         _complain(str(stop), stop)
         return 128 + stop.number
@@ -78,6 +83,8 @@ def main() -> None:
         if not isinstance(error, BrokenPipeError):
             print(f"error: the output could not be written: {error.strerror}", file=sys.stderr)
         os._exit(1)
+    if any(thread.name == SOLVER_THREAD for thread in threading.enumerate()) or code > 128:
+        os._exit(code)  # a solver that was left running would crash Python's own shutdown
     # Prefect's exit handlers may wait for a server that is gone. What matters is sent already.
     deadline = threading.Timer(2, os._exit, [code])
     deadline.daemon = True

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from nswxos.cli.arguments import INPUT, SEARCH, Db, Json, NoPrefect, grouped
+from nswxos.cli.arguments import INPUT, RULES, SEARCH, Db, Json, NoPrefect, grouped
 from nswxos.cli.signals import Stopped
 from nswxos.cli.terminal import Progress, note, print_json, print_table, say
 from nswxos.support.errors import InputError, count
@@ -31,11 +31,11 @@ def serve(
     ] = None,
     db: Db = None,
 ) -> None:
-    """Start the Prefect UI, with forms to solve, resume and sweep.
+    """Start the front page for the browser, and the Prefect UI.
 
     Example: nswxos serve --data inputs
     """
-    from nswxos.pipeline.server import serving
+    from nswxos.web import serving
 
     note("Starting Prefect; the first start takes about half a minute.")
     try:
@@ -44,7 +44,7 @@ def serve(
         note("Stopped.")
 
 
-@grouped(search=SEARCH, reading=INPUT)
+@grouped(search=SEARCH, reading=INPUT | RULES)
 def sweep(
     files: Annotated[list[str], Argument(metavar="FILE...", help="The inputs.")],
     search: dict[str, Any],
@@ -67,10 +67,12 @@ def sweep(
     """
     from nswxos.files.options import ReadOptions
     from nswxos.files.reader import read
+    from nswxos.pipeline.keeping import with_kept_run
     from nswxos.pipeline.options import Options
     from nswxos.pipeline.prefect.sweep import Workers, run_sweep
-    from nswxos.pipeline.wording import figure, percent
+    from nswxos.pipeline.wording import doubt_lines, figure, percent
 
+    reading = with_kept_run(reading, db)
     ReadOptions(**reading)
     if no_prefect and (dask or scheduler or workers):
         raise InputError(
@@ -90,6 +92,13 @@ def sweep(
             for j in report["best"]
         )
         print_table(("Best run", "Seed", "Welfare", "Gap", "Input"), rows, right=[1, 2, 3])
+        say(
+            *(
+                f"{job['file']}: {line}"
+                for job in report["best"]
+                for line in doubt_lines(job["doubts"])
+            )
+        )
         done, skipped = count(len(jobs) - report["failed"], "run"), sum(j["skipped"] for j in jobs)
         say(
             "",

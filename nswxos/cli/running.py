@@ -1,31 +1,32 @@
-"""solve, resume, runs and show."""
+"""solve, resume, runs, show and summary."""
 
 from typing import Annotated, Any
 
 from typer import Option
 
 from nswxos.cli.arguments import (
+    DELIVERY,
     INPUT,
+    RULES,
     SEARCH,
     Db,
     File,
     Json,
     NoPrefect,
-    Out,
     Run,
     StopAfter,
     grouped,
 )
 from nswxos.cli.terminal import Progress, note, print_json, print_table, say
+from nswxos.support.errors import InputError
 
 
-@grouped(search=SEARCH, reading=INPUT)
+@grouped(delivery=DELIVERY, search=SEARCH, reading=INPUT | RULES)
 def solve(
     file: File,
+    delivery: dict[str, Any],
     search: dict[str, Any],
     reading: dict[str, Any],
-    out: Out = None,
-    as_json: Json = False,
     db: Db = None,
     no_prefect: NoPrefect = False,
     stop_after: StopAfter = None,
@@ -34,28 +35,32 @@ def solve(
 
     Example: nswxos solve estate.csv --out shares.xlsx
     """
-    from nswxos.cli.results import check_out, deliver
-    from nswxos.files.reader import read
+    from nswxos.cli.reading import read_input
+    from nswxos.cli.results import Delivery, side_files
     from nswxos.pipeline import stored
+    from nswxos.pipeline.api import driver
     from nswxos.pipeline.options import Options
 
-    options = Options(**search)
-    check_out(out, db, file, reading["forbidden"])
+    options, wanted = Options(**search), Delivery(**delivery)
+    wanted.check(db, file, *side_files(reading))
     with Progress() as progress:
-        manner = stored.Manner(not no_prefect, stop_after, progress)
+        manner = stored.Manner(driver(not no_prefect), stop_after, progress)
         progress.started("reading")
-        instance = read(file, **reading)
+        instance = read_input(file, reading, db)
         progress.announce("Read " + "; ".join(instance.notes))
         result = stored.start(
             db, instance, "standard input" if file == "-" else file, options, manner
         )
-    deliver(result, as_json, out)
+    wanted.deliver(instance, result)
 
 
+@grouped(delivery=DELIVERY)
 def resume(
     run: Run,
-    out: Out = None,
-    as_json: Json = False,
+    delivery: dict[str, Any],
+    collect: Annotated[
+        bool, Option("--collect", help="End the search now, with the best result that it had.")
+    ] = False,
     db: Db = None,
     no_prefect: NoPrefect = False,
     stop_after: StopAfter = None,
@@ -64,68 +69,99 @@ def resume(
 
     Example: nswxos resume last
     """
-    from nswxos.cli.results import check_out, deliver
+    from nswxos.cli.results import Delivery
     from nswxos.pipeline import stored
+    from nswxos.pipeline.api import driver
 
-    check_out(out, db)
+    wanted = Delivery(**delivery)
+    wanted.check(db)
     with Progress() as progress:
-        result = stored.resume(db, run, stored.Manner(not no_prefect, stop_after, progress))
-    deliver(result, as_json, out)
+        result = stored.resume(
+            db, run, stored.Manner(driver(not no_prefect), stop_after, progress, collect)
+        )
+    wanted.deliver(stored.fetch(db, str(result.run)).instance, result)
 
 
 def runs(as_json: Json = False, db: Db = None) -> None:
-    """List the stored runs, oldest first.
+    """List the stored runs, oldest first. A damaged run shows no figures.
 
     Example: nswxos runs --json
     """
     from nswxos.pipeline.wording import figure, percent
-    from nswxos.store.catalog import summaries
     from nswxos.store.database import NoRuns
+    from nswxos.store.listing import checked_summaries
     from nswxos.store.opening import open_database
 
     try:
         with open_database(db) as database:
-            rows = summaries(database)
+            rows = checked_summaries(database)
     except NoRuns as error:
         note(str(error))
         rows = []
+    note(*(f"WARNING: {row['damage']}" for row in rows if row["damage"]))
     if as_json:
         print_json(rows)
     elif not rows:
         say("No runs yet.")
     else:
-        heads = ("Run", "Status", "Stage", "Seed", "Welfare", "Gap", "Created (UTC)", "Input")
+        heads = ("#", "Run", "Status", "Stage", "Seed", "Welfare", "Gap", "Created (UTC)", "Input")
         lines = (
             (
-                *(row[key] for key in ("run", "status", "stage", "seed")),
+                *(row[key] for key in ("number", "run", "status", "stage", "seed")),
                 figure(row["nsw_served"]),
                 None if row["gap"] is None else percent(row["gap"]),
-                row["created_at"][:16].replace("T", " "),
-                row["name"],
+                (row["created_at"] or "")[:16].replace("T", " "),
+                f"{row['name'] or ''}{' (read with doubts)' * bool(row['doubts'])}",
             )
             for row in rows
         )
-        print_table(heads, lines, right=[3, 4, 5])
+        print_table(heads, lines, right=[0, 4, 5, 6])
 
 
+@grouped(delivery=DELIVERY)
 def show(
     run: Run,
+    delivery: dict[str, Any],
     stage: Annotated[
         str | None, Option("--stage", metavar="STAGE", help="Show the run as this stage left it.")
     ] = None,
-    out: Out = None,
-    as_json: Json = False,
     db: Db = None,
 ) -> None:
     """Show a stored run, or one of its stages.
 
-    Example: nswxos show last --stage moving_knife
+    Example: nswxos show last --by good
     """
     from nswxos.audit.history import stage_record
-    from nswxos.cli.results import check_out, deliver
+    from nswxos.cli.results import Delivery
     from nswxos.pipeline.stored import fetch, result_of
 
-    check_out(out, db)
+    wanted = Delivery(**delivery)
+    wanted.check(db)
     stored = fetch(db, run)
-    result = result_of(stored, stage)
-    deliver(result, as_json, out, stage_record(stored, stage) if stage else None)
+    wanted.deliver(
+        stored.instance, result_of(stored, stage), stage_record(stored, stage) if stage else None
+    )
+
+
+def summary(run: Run, as_json: Json = False, db: Db = None) -> None:
+    """Show the organiser's view: choices, loads, each good's fill, and the worst off.
+
+    Example: nswxos summary last
+    """
+    from nswxos.pipeline import wording
+    from nswxos.pipeline.stored import fetch, result_of
+    from nswxos.report.sheets import Sheets
+
+    stored = fetch(db, run)
+    result = result_of(stored)
+    if result.summary is None:
+        raise InputError(f"run {stored.id} has no result yet; first run: nswxos resume {stored.id}")
+    if as_json:
+        return print_json({"run": stored.id, **result.summary, "doubts": result.doubts})
+    say(
+        result.summary["headline"],
+        *(f"{topic}: {text}" for topic, text in wording.organiser_lines(result)),
+    )
+    say(*wording.outcome_lines(result), *wording.doubt_lines(result.doubts), "")
+    heads, *rows = Sheets(stored.instance, result).fills()
+    return print_table([head.title() for head in heads], rows, right=[1, 2, 3])

@@ -3,7 +3,6 @@
 import json
 import shutil
 import sys
-import textwrap
 import time
 from collections.abc import Iterable, Sequence
 from typing import Any, Self
@@ -13,6 +12,9 @@ from nswxos.support.watcher import Watcher
 
 _QUIET_SECONDS = 3
 """Where progress cannot overwrite itself, it gets a line this often."""
+_LAID_OUT_ROWS = 5000
+_RULE = "    \n    \n -  \n" + "    \n" * 5
+"""A Rich box with nothing but a dashed rule under the heads."""
 
 
 def say(*lines: str) -> None:
@@ -32,32 +34,27 @@ def print_json(data: Any) -> None:
 def print_table(
     heads: Sequence[str], rows: Iterable[Sequence[Any]], right: Sequence[int] = ()
 ) -> None:
-    """Aligned columns. On a terminal the last one wraps; in a pipe a row stays one line."""
-    from rich.cells import cell_len
+    """On a terminal the cells wrap; in a pipe a row stays one line."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
 
-    cells = [[visible("" if c is None else str(c)) for c in row] for row in (heads, *rows)]
-    widths = [min(64, max(map(cell_len, column))) for column in zip(*cells, strict=True)]
-    cells.insert(
-        1,
-        [
-            "-" * min(width, 40) if j == len(widths) - 1 else "-" * width
-            for j, width in enumerate(widths)
-        ],
-    )
-    indent = sum(widths[:-1]) + 2 * len(widths[:-1])
-    room = shutil.get_terminal_size().columns - indent if sys.stdout.isatty() else 0
-    for row in cells:
-        padded = [
-            " " * (width - cell_len(cell)) + cell
-            if j in right
-            else cell + " " * (width - cell_len(cell))
-            for j, (cell, width) in enumerate(zip(row, widths, strict=True))
-        ]
-        if room >= 20 and cell_len(row[-1]) > room:
-            padded[-1] = ("\n" + " " * indent).join(
-                textwrap.wrap(row[-1], room, break_on_hyphens=False)
-            )
-        print("  ".join(padded).rstrip())
+    rows, width = list(rows), shutil.get_terminal_size().columns if sys.stdout.isatty() else 10**9
+    if len(rows) > _LAID_OUT_ROWS:  # Rich measures every cell several times
+        for row in (heads, *rows):
+            print("\t".join(visible("" if cell is None else str(cell)) for cell in row))
+        return
+    table = Table(box=box.Box(_RULE), show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for j, head in enumerate(heads):
+        table.add_column(
+            Text(visible(head)), justify="right" if j in right else "left", overflow="fold"
+        )
+    for row in rows:
+        table.add_row(*(Text(visible("" if cell is None else str(cell))) for cell in row))
+    console = Console(width=width, color_system=None, highlight=False)
+    for line in console.render_lines(table, pad=False):
+        print("".join(segment.text for segment in line).rstrip())
 
 
 class Progress(Watcher):
@@ -72,6 +69,9 @@ class Progress(Watcher):
 
     def __exit__(self, *_: object) -> None:
         self._overwrite("")
+
+    def may_linger(self) -> bool:
+        return self._live and sys.stdout.isatty()
 
     def started(self, stage: str) -> None:
         self._stage = stage

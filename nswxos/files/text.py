@@ -1,12 +1,12 @@
 """From a path to bytes, and from bytes to text."""
 
 import codecs
-import re
 import sys
 import unicodedata
 from pathlib import Path
 from typing import BinaryIO
 
+from nswxos.files.code_pages import guess_code_page
 from nswxos.support import limits
 from nswxos.support.errors import InputError
 
@@ -17,10 +17,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LATIN = ["cp1252", "cp1250", "cp1254", "cp1257", "mac_roman", "cp850"]
-_OTHER = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950", "cp874"]
-_ALIKE = {"gb18030", "cp949", "cp950"}
-_WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
 _SAMPLE = 200_000
 
 
@@ -56,7 +52,7 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
                 f"byte {position + 1} is not valid {encoding or 'UTF-8'}; the file may be cut "
                 "off, or --encoding may name its encoding"
             ) from None
-        encoding = _code_page(data, position)
+        encoding = guess_code_page(data, position)
         notes.append(f"encoding {encoding} (a guess; --encoding overrides it)")
         text = data.decode(encoding)
     if "\0" in text:
@@ -82,60 +78,3 @@ def _marked(data: bytes) -> str | None:
     if max(even, odd) > min(len(data), _SAMPLE) / 10 and min(even, odd) < max(even, odd) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
-
-
-def _code_page(data: bytes, position: int) -> str:
-    """Guess a legacy encoding from the words that are not ASCII."""
-    from charset_normalizer import from_bytes
-
-    line = data.count(b"\n", 0, position) + 1
-    window = data[max(0, position - _SAMPLE) : position + _SAMPLE]
-    words = [word for word in _WORD.findall(window) if not word.isascii()]
-    sample = b" ".join(words)
-    # In Latin scripts accented letters stand among plain ones; a lone one is a sign such as €.
-    plain = sum(byte < 128 for word in words for byte in word)
-    latin = 2 * plain >= sum(len(word) for word in words if len(word) > 2)
-    if re.search(r"[^\x00-\x7f]", window.decode("utf-8", "ignore")) and latin:
-        raise InputError(f"line {line} is not UTF-8 but other lines are; name one with --encoding")
-    pages = [page for page in (_LATIN if latin else _OTHER) if _decodes(data, page)]
-    if latin:
-        pages = [page for page in pages if _reads_as_words(sample.decode(page))]
-    if latin and pages[:1] == ["cp1252"]:
-        return "cp1252"
-    guesses = list(from_bytes(sample, cp_isolation=pages)) if pages else []
-    guess = guesses[0] if guesses else None
-    # Chinese and Korean code pages decode each other's bytes; only common words tell them apart.
-    if (
-        guess
-        and guess.encoding in _ALIKE
-        and len(_ALIKE & set(pages)) > 1
-        and guess.coherence < 0.1
-    ):
-        guess = None
-    if guess is None or not _decodes(data, guess.encoding):
-        raise InputError(
-            f"line {line} is not UTF-8, and its encoding is unclear; name it with --encoding, "
-            "such as --encoding cp1252"
-        )
-    return str(guess.encoding)
-
-
-def _decodes(data: bytes, encoding: str) -> bool:
-    try:
-        data.decode(encoding)
-    except UnicodeError:
-        return False
-    return True
-
-
-def _reads_as_words(text: str) -> bool:
-    """The wrong code page leaves symbols, or capitals, in the middle of words."""
-    for before, here, after in zip(" " + text, text, text[1:] + " ", strict=False):
-        kind = unicodedata.category(here)
-        if here.isascii() or here in "’´–—\xa0\xad·":
-            continue
-        if (kind[0] != "L" and before.isalpha() and after.isalpha()) or (
-            kind == "Lu" and before.islower()
-        ):
-            return False
-    return True

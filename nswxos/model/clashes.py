@@ -6,7 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from nswxos.support.arrays import Ints, Ragged
+from nswxos.support.arrays import Flags, Ints, Ragged
+from nswxos.support.pulse import pulse
+
+_SHORT, _DEEPEST = 8, 300
+"""Splitting into components pays past so much room, and recurses too deep past so many goods."""
 
 
 class Clashes:
@@ -38,6 +42,14 @@ class Clashes:
                 free[members] = False
         return slots
 
+    @cached_property
+    def matrix(self) -> Flags:
+        """Whether two goods clash. For instances with few goods."""
+        matrix = np.zeros((len(self.by_good),) * 2, bool)
+        for group in range(len(self.groups)):
+            matrix[np.ix_(self.groups[group], self.groups[group])] = True
+        return matrix
+
     def allow(self, goods: Iterable[int]) -> bool:
         """Whether no two of these distinct goods clash."""
         if not self:
@@ -59,13 +71,51 @@ class Clashes:
             for group in self.groups_of[good]:
                 rivals[position] |= members[group]
         everything = (1 << len(goods)) - 1
+        if len(goods) <= _DEEPEST and room > min(_SHORT, len(goods)):
+            # Without the limit, the goods fall apart into separate and much smaller problems.
+            chosen = _Unlimited(rivals, gains).best(everything)[1]
+            if chosen.bit_count() <= room:
+                return list(_bits(chosen))
         parts = list(_components(rivals, everything))
         if len(parts) <= room:
-            # Without the limit, separate components are separate and much smaller problems.
             chosen = sum(_branch(rivals, gains, part, room) for part in parts)
             if chosen.bit_count() <= room:
                 return list(_bits(chosen))
         return list(_bits(_branch(rivals, gains, everything, room)))
+
+
+class _Unlimited:
+    """Branch on the good with the most rivals, split into components, and remember each."""
+
+    def __init__(self, rivals: list[int], gains: Sequence[float]) -> None:
+        self._rivals, self._gains = rivals, gains
+        self._known: dict[int, tuple[float, int]] = {}
+
+    def best(self, left: int) -> tuple[float, int]:
+        total, chosen = 0.0, 0
+        while left:
+            part, frontier, hub, most = 0, left & -left, 0, 0
+            while frontier:
+                bit = frontier & -frontier
+                near = self._rivals[bit.bit_length() - 1] & left
+                if (degree := near.bit_count()) > most:
+                    hub, most = bit, degree
+                part |= bit
+                frontier = (frontier | near) & ~part
+            left ^= part
+            gain, mask = self._known.get(part) or self._solve(part, hub, most)
+            total, chosen = total + gain, chosen | mask
+        return total, chosen
+
+    def _solve(self, part: int, hub: int, degree: int) -> tuple[float, int]:
+        if part.bit_count() <= min(2, degree):
+            found = self._gains[_lowest(part)], part & -part
+        else:
+            pulse()
+            gain, mask = self.best(part & ~self._rivals[_lowest(hub)])
+            found = max((gain + self._gains[_lowest(hub)], mask | hub), self.best(part ^ hub))
+        self._known[part] = found
+        return found
 
 
 def _bits(mask: int) -> Iterator[int]:

@@ -1,20 +1,22 @@
-"""The instance file's shape, as Python dicts and lists, in both directions."""
+"""Reading the instance file's shape, as Python dicts and lists."""
 
 from collections.abc import Iterable, Mapping, Set
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
-from nswxos.model.draft import AgentDraft, Draft
-from nswxos.model.instance import Instance
+from nswxos.model.draft import AgentDraft, Draft, GoodDraft
+from nswxos.model.rules import Per, Quota
 from nswxos.model.valuations.protocol import Plugin, Valuation, load_plugin
 from nswxos.support import checks
-from nswxos.support.arrays import Floats, ints
-from nswxos.support.errors import InputError, quote, unknown
+from nswxos.support.arrays import Floats, Ints, ints
+from nswxos.support.errors import InputError, count, quote, unknown
 
-TOP_KEYS = ("agents", "goods", "clashes")
+TOP_KEYS = ("agents", "goods", "clashes", "quotas", "previous", "changes")
 VALUATION_KEYS = ("values", "clauses", "kind", "valuation")
-AGENT_KEYS = (*VALUATION_KEYS, "params", "weight", "limit", "forbidden")
+AGENT_KEYS = (*VALUATION_KEYS, "params", "weight", "least", "limit", "forbidden", "required")
+GOOD_KEYS = ("copies", "least", "optional", "each", "parts")
+QUOTA_KEYS = ("per", "agents", "goods", "least", "most")
 
 
 def as_mapping(raw: object, place: str, keys: Iterable[str] = ()) -> Mapping[Any, Any]:
@@ -64,21 +66,19 @@ def add_named_clause(draft: Draft, agent: AgentDraft, raw: object, place: str, a
     draft.add_clause(agent, ints(goods), as_floats(list(clause.values()), cell), cell)
 
 
-def draft_document(raw: object, clip_negatives: bool = False) -> Draft:
+def draft_document(raw: object, clip_negatives: bool = False, missing: float = 0.0) -> Draft:
     document = as_mapping(raw, "top level", TOP_KEYS)
     if "agents" not in document:
         raise InputError("top level: the key 'agents' is missing")
-    draft = Draft(clip_negatives)
+    draft = Draft(clip_negatives, missing)
     goods = document.get("goods")
     if isinstance(goods, Mapping):
-        for name, copies in goods.items():
-            draft.copies[draft.add_good(name, "goods")] = checks.copies(
-                copies, f"good {quote(name)}"
-            )
+        for name, terms in goods.items():
+            _fill_good(draft.terms[draft.add_good(name, "goods")], terms, f"good {quote(name)}")
     elif goods is not None:
         for name in as_list(goods, "goods"):
             draft.add_good(name, "goods")
-    forbidden = []
+    listed = []
     for name, body in as_mapping(document["agents"], "agents").items():
         place = f"agent {quote(name)}"
         agent = draft.add_agent(name, "agents")
@@ -86,13 +86,14 @@ def draft_document(raw: object, clip_negatives: bool = False) -> Draft:
         _fill_agent(draft, agent, as_mapping(body, place, AGENT_KEYS), place, goods is None)
         if agent.plugin and goods is None:
             raise InputError(f"{place}: a valuation without clauses needs the 'goods' listed")
-        if "forbidden" in body:
-            forbidden.append((agent, body["forbidden"], f"{place}, forbidden"))
-    for agent, names, place in forbidden:
-        agent.forbid(draft.find_good(name, place) for name in as_list(names, place))
+        for key, add in (("forbidden", agent.forbid), ("required", agent.require)):
+            listed += [(add, body[key], f"{place}, {key}")] if key in body else []
+    for add, names, place in listed:
+        add(draft.find_good(name, place) for name in as_list(names, place))
     for number, group in enumerate(as_list(document.get("clashes", []), "clashes"), 1):
         place = f"clashes, group {number}"
         draft.clashes.append([draft.find_good(name, place) for name in as_list(group, place)])
+    _fill_rules(draft, document)
     return draft
 
 
@@ -104,6 +105,7 @@ def _fill_agent(
     if "params" in body and "kind" not in body:
         raise InputError(f"{place}: 'params' goes with 'kind'")
     agent.weight = checks.weight(body.get("weight", 1), place)
+    agent.least = checks.least(body.get("least") or 0, place)
     if body.get("limit") is not None:
         agent.limit = checks.limit(body["limit"], place)
     if "values" in body:
@@ -119,39 +121,76 @@ def _fill_agent(
         raise InputError(f"{place}: 'valuation' takes a Python object with value, demand and xos")
 
 
-def plain_number(value: float) -> float | int:
-    """70.0 as 70, which is how people write it."""
-    return int(value) if value.is_integer() and abs(value) < 2**53 else value
+def _fill_good(terms: GoodDraft, raw: object, place: str) -> None:
+    body = as_mapping(raw, place, GOOD_KEYS) if isinstance(raw, Mapping) else {"copies": raw}
+    if "copies" in body and "parts" in body:
+        raise InputError(f"{place}: give 'copies' or 'parts', not both")
+    if "copies" in body:
+        terms.copies = checks.copies(body["copies"], place, least=0)
+    terms.parts = checks.copies(body.get("parts", 1), place)
+    terms.least = checks.least(body.get("least", 0), place)
+    if "each" in body:
+        terms.each = checks.copies(body["each"], place)
+    optional = body.get("optional", False)
+    if not isinstance(optional, bool):
+        raise InputError(f"{place}: 'optional' is true or false, not {quote(optional)}")
+    terms.optional = optional
 
 
-def to_document(instance: Instance) -> dict[str, Any]:
-    names = instance.goods
-    document: dict[str, Any] = {"goods": dict(zip(names, instance.copies.tolist(), strict=True))}
-    if groups := instance.clash_groups:
-        document["clashes"] = [[names[g] for g in groups[k]] for k in range(len(groups))]
-    document["agents"] = {name: _agent_body(instance, i) for i, name in enumerate(instance.agents)}
-    return document
+def _quota(draft: Draft, raw: object, place: str) -> Quota:
+    body = as_mapping(raw, place, QUOTA_KEYS)
+    if body.get("per") not in get_args(Per):
+        raise InputError(
+            f"{place}: 'per' is 'agent', 'good' or 'all', not {quote(body.get('per'))}"
+        )
+    if body.get("least") is None and body.get("most") is None:
+        raise InputError(f"{place}: give 'least', 'most' or both")
+
+    def members(key: str, names: Iterable[str]) -> Ints | None:
+        if body.get(key) is None:
+            return None
+        index = {name: position for position, name in enumerate(names)}
+        listed = [checks.name(name, place) for name in as_list(body[key], f"{place}, {key}")]
+        for name in listed:
+            if name not in index:
+                raise InputError(f"{place}: {unknown(key[:-1], name, index)}")
+        return np.unique(ints([index[name] for name in listed]))
+
+    most = None if body.get("most") is None else checks.least(body["most"], place, "most")
+    least = checks.least(body.get("least") or 0, place)
+    return Quota(
+        body["per"], members("agents", draft.agents), members("goods", draft.goods), least, most
+    )
 
 
-def _agent_body(instance: Instance, agent: int) -> dict[str, Any]:
-    names = instance.goods
-    body: dict[str, Any]
-    if plugin := instance.plugins.get(agent):
-        stored: dict[str, Any] = {"kind": plugin.kind, "params": plugin.params}
-        body = stored if plugin.kind else {"valuation": plugin.valuation}
-    else:
-        clauses = [
-            {
-                names[g]: plain_number(v)
-                for g, v in zip(goods.tolist(), values.tolist(), strict=True)
-            }
-            for goods, values in instance.clauses(agent)
-        ]
-        body = {"values": clauses[0]} if len(clauses) == 1 else {"clauses": clauses}
-    if instance.weights[agent] != 1:
-        body["weight"] = plain_number(float(instance.weights[agent]))
-    if instance.limits[agent]:
-        body["limit"] = int(instance.limits[agent])
-    if len(instance.forbidden[agent]):
-        body["forbidden"] = [names[good] for good in instance.forbidden[agent]]
-    return body
+def _fill_rules(draft: Draft, document: Mapping[str, Any]) -> None:
+    for number, raw in enumerate(as_list(document.get("quotas", []), "quotas"), 1):
+        draft.quotas.append(_quota(draft, raw, f"quota {number}"))
+    if document.get("previous") is not None:
+        told = as_mapping(document["previous"], "previous").items()
+        keep_pairs(
+            draft,
+            [
+                (checks.name(agent, "previous"), checks.name(good, "previous"))
+                for agent, goods in told
+                for good in as_list(goods, f"previous, agent {quote(agent)}")
+            ],
+        )
+    if document.get("changes") is not None:
+        draft.changes = checks.least(document["changes"], "top level", "changes")
+
+
+def keep_pairs(draft: Draft, pairs: list[tuple[str, str]]) -> None:
+    """Set the earlier allocation. A pair whose agent or good is gone no longer counts."""
+    told: dict[str, set[int]] = {name: set() for name in draft.agents}
+    for agent, good in pairs:
+        if agent in told and good in draft.goods:
+            told[agent].add(draft.goods[good])
+    for name, goods in told.items():
+        draft.agents[name].previous = ints(sorted(goods))
+    draft.repair, standing = True, sum(map(len, told.values()))
+    gone = len(set(pairs)) - standing
+    draft.notes.append(
+        f"{count(standing, 'earlier pair')} to keep"
+        + f" ({gone:,} more name what is gone)" * (gone > 0)
+    )

@@ -1,110 +1,84 @@
-"""An instance: agents, goods and constraints, with the values stored sparsely."""
+"""The public face of a problem: its document, its oracles and its constraints."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from nswxos.model.clashes import Clashes
-from nswxos.model.valuations.protocol import Plugin, Valuation
-from nswxos.support.arrays import Floats, Ints, Ragged
-from nswxos.support.errors import InputError, count, unknown
-
-if TYPE_CHECKING:
-    from nswxos.model.valuations.oracles import Oracle
+from nswxos.model.constraints import Constraint, constraints_of
+from nswxos.model.document import draft_document
+from nswxos.model.problem import Problem
+from nswxos.model.to_document import to_document
+from nswxos.model.valuations.amount_oracle import AmountOracle
+from nswxos.model.valuations.clause_oracle import ClauseOracle
+from nswxos.model.valuations.oracles import NamedOracle, Oracle
+from nswxos.model.valuations.plugin_oracle import PluginOracle
+from nswxos.model.valuations.protocol import Valuation
+from nswxos.support.arrays import Bundles, Floats, Ragged, positions_in, row_of
+from nswxos.support.errors import InputError, unknown
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Instance:
+class Instance(Problem):
     """A checked instance. Make one with `Instance.from_dict` or `nswxos.read`.
 
-    `agents`, `goods`, `notes`, `from_dict`, `to_dict` and `valuation` are public. The arrays
-    are internal: agent i owns clauses `first_clause[i]` up to `first_clause[i + 1]`, and row k
-    of `entries` lists, in order, the goods that clause k values above 0 and may use.
+    `agents`, `goods`, `notes`, `doubts`, `from_dict`, `to_dict` and `valuation` are public.
     """
 
-    agents: tuple[str, ...]
-    goods: tuple[str, ...]
-    copies: Ints
-    weights: Floats
-    limits: Ints
-    """0 stands for no limit."""
-    first_clause: Ints
-    entries: Ragged
-    entry_values: Floats
-    forbidden: Ragged
-    clash_groups: Ragged
-    plugins: Mapping[int, Plugin] = field(default_factory=dict)
-    notes: tuple[str, ...] = ()
-    """What the reader understood, assumed and skipped."""
+    @staticmethod
+    def of(problem: Problem) -> "Instance":
+        return Instance(**{f.name: getattr(problem, f.name) for f in fields(Problem)})
 
     @staticmethod
     def from_dict(document: Mapping[str, Any]) -> "Instance":
         """Check a dict in the shape of the instance file."""
-        from nswxos.model.document import draft_document
-
-        return draft_document(document).build()
+        return Instance.of(draft_document(document).build())
 
     def to_dict(self) -> dict[str, Any]:
         """The instance in the shape of the instance file."""
-        from nswxos.model.document import to_document
-
         return to_document(self)
 
     def valuation(self, agent: str) -> Valuation:
         """An agent's exact value, demand and XOS oracles, with its constraints applied."""
-        from nswxos.model.valuations.oracles import NamedOracle
-
         if agent not in self.agents:
             raise InputError(unknown("agent", agent, self.agents))
         return NamedOracle(self.oracles[self.agents.index(agent)], self)
 
     @property
-    def n(self) -> int:
-        return len(self.agents)
-
-    @property
-    def m(self) -> int:
-        return len(self.goods)
+    def doubts(self) -> list[str]:
+        """Where the input could be read in another way, and the option that settles each."""
+        return [doubt.text for doubt in self.reading.doubts]
 
     @cached_property
-    def room(self) -> Ints:
-        """The most goods that each agent can use."""
-        return np.where(self.limits > 0, np.minimum(self.limits, self.m), self.m)
-
-    @cached_property
-    def good_index(self) -> dict[str, int]:
-        return {name: index for index, name in enumerate(self.goods)}
-
-    @cached_property
-    def clashes(self) -> Clashes:
-        return Clashes(self.clash_groups, self.m)
-
-    @cached_property
-    def oracles(self) -> "tuple[Oracle, ...]":
-        from nswxos.model.valuations.clause_oracle import ClauseOracle
-        from nswxos.model.valuations.plugin_oracle import PluginOracle
-
+    def oracles(self) -> tuple[Oracle, ...]:
+        kind = AmountOracle if self.has_amounts else ClauseOracle
         return tuple(
-            PluginOracle(self, i) if i in self.plugins else ClauseOracle(self, i)
-            for i in range(self.n)
+            PluginOracle(self, i) if i in self.plugins else kind(self, i) for i in range(self.n)
         )
 
-    def clauses(self, agent: int) -> list[tuple[Ints, Floats]]:
-        """The goods and values of each of an agent's clauses."""
-        start = self.entries.start
-        return [
-            (self.entries[k], self.entry_values[start[k] : start[k + 1]])
-            for k in range(self.first_clause[agent], self.first_clause[agent + 1])
-        ]
+    @cached_property
+    def constraints(self) -> tuple[Constraint, ...]:
+        return constraints_of(self)
 
-    def size(self) -> str:
-        """The instance's size in words."""
-        total = int(self.copies.sum())
-        copies = f" ({count(total, 'copy', 'copies')})" if total != self.m else ""
-        return f"{count(self.n, 'agent')}, {count(self.m, 'good')}{copies}"
+    def values_of(self, bundles: Bundles) -> Floats:
+        """Each agent's value for its bundle; plain sums are taken without an oracle call."""
+        values, sizes = np.zeros(self.n), np.array([len(bundle) for bundle in bundles])
+        plain = (sizes <= (1 if self.clashes else self.room)) & self.additive
+        rows = Ragged.of([bundle if ok else () for bundle, ok in zip(bundles, plain, strict=True)])
+        if len(rows.items):
+            keys = row_of(rows.start) * self.m + rows.items
+            plain[keys[1:][np.diff(keys) <= 0] // self.m] = False
+            at = positions_in(self.valued_keys, keys)
+            worth = np.zeros(len(keys))
+            worth[at >= 0] = self.entry_values[at[at >= 0]]
+            shares, start = worth.tolist(), rows.start.tolist()
+            values[:] = [math.fsum(shares[start[i] : start[i + 1]]) for i in range(self.n)]
+        for agent in (~plain & (sizes > 0)).nonzero()[0]:
+            values[agent] = self.oracles[agent].value(bundles[agent])
+        return values
 
     def __repr__(self) -> str:
         return f"<Instance: {self.size()}>"

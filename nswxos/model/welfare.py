@@ -1,4 +1,4 @@
-"""The objective: serve as many agents as possible, then raise their weighted geometric mean."""
+"""The objective, and whether an allocation is allowed at all."""
 
 import math
 from collections.abc import Sequence
@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nswxos.model.constraints import Breach, Pairs, breaches, holdings
 from nswxos.model.instance import Instance
-from nswxos.model.valuations.oracles import Oracle
-from nswxos.support.arrays import Bundles, Floats, Ints, Ragged
+from nswxos.support.arrays import Bundles, Floats, Ints, Ragged, positions_in
 from nswxos.support.errors import quote
 
 
 class Welfare(NamedTuple):
-    """Compares as the objective does."""
+    """Compares as the objective does: the number served, then their weighted geometric mean."""
 
     served: int
     log_mean: float
@@ -24,10 +24,6 @@ class Welfare(NamedTuple):
         return math.exp(self.log_mean)
 
 
-def bundle_values(oracles: Sequence[Oracle], bundles: Bundles) -> Floats:
-    return np.array([o.value(b) if b else 0.0 for o, b in zip(oracles, bundles, strict=True)])
-
-
 def welfare(weights: Floats, values: Floats) -> Welfare:
     served = values > 0
     if not served.any():
@@ -36,17 +32,51 @@ def welfare(weights: Floats, values: Floats) -> Welfare:
     return Welfare(int(served.sum()), logs / math.fsum(weights[served]))
 
 
+def welfare_of(instance: Instance, bundles: Bundles) -> Welfare:
+    return welfare(instance.weights, instance.values_of(bundles))
+
+
 def spare_copies(copies: Ints, bundles: Sequence[Sequence[int]]) -> Ints:
     return copies - np.bincount(Ragged.of(bundles).items, minlength=len(copies))
 
 
-def unusable(instance: Instance, agent: int, bundle: Sequence[int]) -> str | None:
-    """Why an agent cannot use a bundle as a whole, if it cannot."""
-    held = set(bundle)
-    if len(held) < len(bundle):
-        return "holds two copies of a good"
-    if len(held) > instance.room[agent]:
-        return "is over its limit"
-    if barred := held.intersection(instance.forbidden[agent].tolist()):
-        return f"holds the forbidden good {quote(instance.goods[min(barred)])}"
-    return None if instance.clashes.allow(held) else "holds goods that clash"
+def first_fault(instance: Instance, bundles: Bundles, allow_shortfall: bool = False) -> str | None:
+    """A rule or constraint that the allocation breaks, if there is one."""
+    pairs, amounts = holdings(bundles, instance.m)
+    for at in (amounts > instance.each[pairs.good]).nonzero()[0]:
+        agent, good = instance.agents[pairs.agent[at]], instance.goods[pairs.good[at]]
+        return f"agent {quote(agent)} holds {amounts[at]:,} copies of good {quote(good)}"
+    found = breaches(instance.constraints, pairs, amounts)
+    return next((str(b) for b in found if not (allow_shortfall and b.shortfall)), None)
+
+
+def shortfalls(instance: Instance, bundles: Bundles) -> list[Breach]:
+    found = breaches(instance.constraints, *holdings(bundles, instance.m))
+    return [breach for breach in found if breach.shortfall]
+
+
+def changed_pairs(instance: Instance, bundles: Bundles) -> tuple[Pairs, Pairs]:
+    """The earlier pairs that are broken, and the pairs that are new."""
+    before, now = (
+        Pairs.of(instance.rules.previous or Ragged.of([])),
+        holdings(bundles, instance.m)[0],
+    )
+    old, new = before.keys(instance.m), now.keys(instance.m)
+    return before.where(positions_in(new, old) < 0), now.where(positions_in(old, new) < 0)
+
+
+class Aims(NamedTuple):
+    """What comes before welfare, in this order. A bound is for allocations that do as well."""
+
+    shortfall: int
+    changes: int
+    """The earlier pairs broken; where the rules state a number, that number."""
+    served: int
+
+
+def aims_of(instance: Instance, bundles: Bundles, served: int) -> Aims:
+    rules = instance.rules
+    changes = (
+        len(changed_pairs(instance, bundles)[0].agent) if rules.changes is None else rules.changes
+    )
+    return Aims(sum(breach.shortfall for breach in shortfalls(instance, bundles)), changes, served)

@@ -4,132 +4,153 @@ Agent i envies j when v_i(A_j) / w_j exceeds v_i(A_i) / w_i. EF1 asks that remov
 from A_j ends the envy, and EFX that removing any good that i values does.
 """
 
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from functools import cache
+from typing import Any
 
 import numpy as np
 
+from nswxos.model.constraints import holdings
 from nswxos.model.instance import Instance
-from nswxos.model.welfare import bundle_values
-from nswxos.support.arrays import Bundles, Floats, Ints, Ragged, ints, row_of, spans, starts
+from nswxos.outcome.envy import EFX, ENVY, Court, Desk, Findings, judge
+from nswxos.support.arrays import Bundles, Floats, Ints, ints, starts
 from nswxos.support.limits import ROUNDING
+from nswxos.support.pulse import pulse
 
-_BLOCK = 4_000_000
-
-
-class _Views(NamedTuple):
-    """Some other agents' bundles, as one agent sees them."""
-
-    other: Ints
-    value: Floats
-    without: Floats
-    """The value without each of the bundle's goods; NaN for a good that it does not value."""
+PLAIN_WORK = 30_000
+"""Up to so many steps, plain Python is quicker than loading the compiler."""
+_PIECE = 20_000_000
+_WITNESSES = ("envy", "ef1", "efx")
+KINDS = ("envy_free", "ef1", "efx", "proportional")
 
 
-class _Judge:
-    def __init__(self, instance: Instance, bundles: Bundles) -> None:
-        self.instance, self.bundles = instance, bundles
-        self.values = bundle_values(instance.oracles, bundles)
-        self.rows = Ragged.of(bundles)
-        self.sizes, self.owner = np.diff(self.rows.start), row_of(self.rows.start)
-        self.by_good = np.argsort(self.rows.items, kind="stable")
-        self.holders = np.bincount(self.rows.items, minlength=instance.m)
-        self.first_holder = starts(self.holders)
-        self.total_weight = float(instance.weights.sum())
+@cache
+def compiled_judge() -> Callable[..., None]:
+    from nswxos.support.jit import kernel
 
-    def verdict(self, agent: int) -> dict[str, Any]:
-        instance, value = self.instance, float(self.values[agent])
-        oracle, weights = instance.oracles[agent], instance.weights
-        share = oracle.value(oracle.singles()[0]) * float(weights[agent]) / self.total_weight
-        due = value / weights[agent] * (1 + 10 * ROUNDING)  # the most value for each unit of weight
-        worst = dict.fromkeys(("envy", "ef1", "efx"), due)
-        found: dict[str, Any] = dict.fromkeys(worst)
-        envied = 0
-        look = self._asked if agent in instance.plugins else self._computed
-        for views in look(agent, due):
-            weight = weights[views.other]
-            envied += int((views.value / weight > due).sum())
-            least, most = np.nanargmin(views.without, axis=1), np.nanargmax(views.without, axis=1)
-            every = np.arange(len(weight))
-            for kind, goods, left in (
-                ("envy", least, views.value),
-                ("ef1", least, views.without[every, least]),
-                ("efx", most, views.without[every, most]),
-            ):
-                k = int(np.argmax(left / weight))
-                if left[k] / weight[k] > worst[kind]:
-                    worst[kind], other = left[k] / weight[k], views.other[k]
-                    found[kind] = {
-                        "agent": instance.agents[other],
-                        "value": float(views.value[k]),
-                        "good": instance.goods[self.bundles[other][goods[k]]],
-                        "value_without": float(views.without[k, goods[k]]),
-                    }
-        return {
-            "envied": envied,
-            "envy_free": not found["envy"],
-            "ef1": not found["ef1"],
-            "efx": not found["efx"],
-            "proportional": value >= share * (1 - 10 * ROUNDING),
-            "proportional_share": share,
-            "witnesses": {kind: witness for kind, witness in found.items() if witness},
-        }
-
-    def _asked(self, agent: int, due: float) -> Iterator[_Views]:
-        oracle = self.instance.oracles[agent]
-        valued = set(oracle.singles()[0].tolist())
-        for other, bundle in enumerate(self.bundles):
-            value = oracle.value(bundle)
-            if other != agent and value / self.instance.weights[other] > due:
-                without = [
-                    oracle.value(bundle[:k] + bundle[k + 1 :]) if good in valued else np.nan
-                    for k, good in enumerate(bundle)
-                ]
-                yield _Views(ints([other]), np.array([value]), np.array([without]))
-
-    def _computed(self, agent: int, due: float) -> Iterator[_Views]:
-        """Other bundles hold no clash, so a clause gives them the sum of its highest values."""
-        instance = self.instance
-        low, high = instance.first_clause[agent : agent + 2]
-        start = instance.entries.start[low : high + 1]
-        goods, clauses = instance.entries.items[start[0] : start[-1]], len(start) - 1
-        held = self.by_good[spans(self.first_holder[goods], self.holders[goods])]
-        clause = np.repeat(row_of(start), self.holders[goods])
-        value = np.repeat(instance.entry_values[start[0] : start[-1]], self.holders[goods])
-        others, row = np.unique(self.owner[held], return_inverse=True)
-        sums = np.bincount(row * clauses + clause, value, len(others) * clauses)
-        ceiling = sums.reshape(len(others), clauses).max(axis=1, initial=0)
-        tempting = ((ceiling / instance.weights[others] > due) & (others != agent)).nonzero()[0]
-        if not len(tempting):
-            return
-        width = int(self.sizes[others[tempting]].max())
-        step = max(1, _BLOCK // (clauses * width))
-        for first in range(0, len(tempting), step):
-            rows = tempting[first : first + step]
-            mine = np.isin(row, rows)
-            block = np.zeros((len(rows), clauses, width + 1))
-            place = held[mine] - self.rows.start[self.owner[held[mine]]]
-            block[np.searchsorted(rows, row[mine]), clause[mine], place] = value[mine]
-            yield _Views(others[rows], *_leave_one_out(block, min(width, instance.room[agent])))
+    return kernel(judge)
 
 
-def _leave_one_out(block: Floats, room: int) -> tuple[Floats, Floats]:
-    """Sums from both ends, since subtracting a large value would lose the small ones."""
-    order = np.argsort(-block, axis=2, kind="stable")
-    top = np.take_along_axis(block, order[..., : room + 1], axis=2)
-    before = np.cumsum(top, axis=2)
-    without = np.broadcast_to(before[..., room - 1 : room], block.shape).copy()
-    after = np.cumsum(top[..., :0:-1], axis=2)[..., ::-1]
-    after[..., 1:] += before[..., : room - 1]
-    np.put_along_axis(without, order[..., :room], after, axis=2)
-    return before[..., room - 1].max(axis=1), np.where(
-        block.any(axis=1), without.max(axis=1), np.nan
-    )
+def envy_work(instance: Instance) -> int:
+    """About the most steps that judging can take."""
+    return (len(instance.entries) + instance.n) * int(np.minimum(instance.copies, instance.n).sum())
 
 
 def fairness(instance: Instance, bundles: Bundles) -> dict[str, Any]:
     """Whether each property holds for everyone, and for each agent."""
-    judge = _Judge(instance, bundles)
-    agents = {name: judge.verdict(agent) for agent, name in enumerate(instance.agents)}
-    kinds = ("envy_free", "ef1", "efx", "proportional")
-    return {kind: all(a[kind] for a in agents.values()) for kind in kinds} | {"agents": agents}
+    values, weights = instance.values_of(bundles), instance.weights
+    owners: dict[tuple[tuple[int, ...], float], list[int]] = {}
+    for agent, lot in enumerate(zip(bundles, weights.tolist(), strict=True)):
+        owners.setdefault(lot, []).append(agent)
+    lots, first_owner = tuple(bundle for bundle, _ in owners), [same[0] for same in owners.values()]
+    court = _court(instance, lots, list(owners.values()), values / weights * (1 + 10 * ROUNDING))
+    found = _judge_all(instance, court)
+    for agent in instance.plugins:
+        _ask(instance, agent, lots, court, found)
+    agents, total = {}, float(weights.sum())
+    for name, oracle, weight, value, envied, *cases in zip(
+        instance.agents,
+        instance.oracles,
+        weights.tolist(),
+        values.tolist(),
+        *(a.tolist() for a in found),
+        strict=True,
+    ):
+        pulse()
+        share = (
+            oracle.value(oracle.usable_copies(oracle.singles()[0], instance.copies))
+            * weight
+            / total
+        )
+        witnesses = {
+            kind: {
+                "agent": instance.agents[first_owner[lot]],
+                "value": seen,
+                "good": instance.goods[good],
+                "value_without": without,
+            }
+            for kind, lot, good, seen, without in zip(_WITNESSES, *cases, strict=True)
+            if lot >= 0
+        }
+        agents[name] = {
+            "envied": envied,
+            **{key: kind not in witnesses for key, kind in zip(KINDS, _WITNESSES, strict=False)},
+            "proportional": value >= share * (1 - 10 * ROUNDING),
+            "proportional_share": share,
+            "witnesses": witnesses,
+        }
+    return {kind: all(a[kind] for a in agents.values()) for kind in KINDS} | {"agents": agents}
+
+
+def _court(instance: Instance, lots: Bundles, owners: list[list[int]], due: Floats) -> Court:
+    items, amounts = holdings(lots, instance.m)
+    by_good = np.argsort(items.good, kind="stable")
+    court = Court(
+        first_clause=instance.first_clause,
+        first_entry=instance.entries.start,
+        good=instance.entries.items,
+        value=instance.entry_values,
+        room=instance.room,
+        due=due,
+        first_item=starts(np.bincount(items.agent, minlength=len(lots))),
+        item_good=items.good,
+        item_amount=amounts,
+        lot_weight=instance.weights[[same[0] for same in owners]],
+        lot_owners=ints([len(same) for same in owners]),
+        first_holder=starts(np.bincount(items.good, minlength=instance.m)),
+        holder_lot=items.agent[by_good],
+        holder_amount=amounts[by_good],
+    )
+    return Court._make(np.require(array, requirements=["C", "W"]) for array in court)
+
+
+def _judge_all(instance: Instance, court: Court, compiled: bool = False) -> Findings:
+    n, lots, width = instance.n, len(court.lot_weight) + 1, int(np.diff(court.first_item).max()) + 1
+
+    def whole(*shape: int) -> Ints:
+        return np.zeros(shape, np.int64)
+
+    desk = Desk(
+        total=np.zeros(lots),
+        listed=whole(lots),
+        touched=whole(lots),
+        tempting=whole(lots),
+        first_values=np.zeros(instance.m),
+        unit=np.zeros(width),
+        order=whole(width),
+        after=np.zeros(width),
+        without=np.zeros(width),
+        valued=whole(width),
+    )
+    found = Findings(whole(n), whole(n, 3) - 1, whole(n, 3), np.zeros((n, 3)), np.zeros((n, 3)))
+    work = envy_work(instance)
+    run, step = (
+        compiled_judge() if compiled or work > PLAIN_WORK else judge,
+        1 + _PIECE * n // (work + 1),
+    )
+    for low in range(0, n, step):
+        pulse()
+        run(court, desk, found, low, min(n, low + step))
+    return found
+
+
+def load_judge(tiny: Instance) -> None:
+    """Compile or load the kernel now, on an instance of one agent."""
+    _judge_all(tiny, _court(tiny, ((),), [[0]], np.zeros(1)), compiled=True)
+
+
+def _ask(instance: Instance, agent: int, lots: Bundles, court: Court, found: Findings) -> None:
+    """The same findings for a valuation that is known only by its oracles."""
+    oracle, bars = instance.oracles[agent], [court.due[agent]] * 3
+    valued = set(oracle.singles()[0].tolist())
+    for lot, (bundle, weight) in enumerate(zip(lots, court.lot_weight, strict=True)):
+        pulse()
+        if (value := oracle.value(bundle)) / weight <= court.due[agent]:
+            continue
+        found.envied[agent] += court.lot_owners[lot]
+        without = {g: oracle.value([h for h in bundle if h != g]) for g in bundle if g in valued}
+        for kind in range(3):
+            good = (max if kind == EFX else min)(without, key=without.__getitem__)
+            if (seen := (value if kind == ENVY else without[good]) / weight) > bars[kind]:
+                bars[kind], found.lot[agent, kind], found.good[agent, kind] = seen, lot, good
+                found.value[agent, kind], found.value_without[agent, kind] = value, without[good]

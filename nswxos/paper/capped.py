@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from nswxos.model.valuations.oracles import Oracle
-from nswxos.support.arrays import Bundles, Floats, Ints, freeze, ints
+from nswxos.support.arrays import Bundles, Floats, Ints, freeze, ints, ranks_within
 
 # In units of the cap, 1 / sqrt(n).
 SMALL_GOOD = 1 / 2
@@ -60,12 +60,22 @@ class CappedWelfare:
         self._cheapest = np.full(self._m, -1)
         self._cheapest[self._pool[first]] = first
 
-    def _candidate(self, agent: int) -> Ints:
-        """Lines 7-11: the shortest prefix of the demand set D_j that is worth enough."""
+    def _demand(self, agent: int) -> Ints:
+        """Lines 5-7: D_j, among the goods that are small to the agent."""
+        oracle, scale = self._oracles[agent], self._scales[agent]
         goods = self._small[agent][self._cheapest[self._small[agent]] >= 0]
+        if not len(goods):
+            return goods
+        if oracle.takes_copies:
+            offered = np.isin(self._pool, goods).nonzero()[0]
+            return offered[oracle.demand_among(self._pool[offered], self._prices[offered] / scale)]
         prices = np.full(self._m, np.inf)
-        prices[goods] = self._prices[self._cheapest[goods]] / self._scales[agent]
-        wanted = self._cheapest[self._oracles[agent].demand(prices)]
+        prices[goods] = self._prices[self._cheapest[goods]] / scale
+        return self._cheapest[oracle.demand(prices)]
+
+    def _candidate(self, agent: int) -> Ints:
+        """Lines 8-11: the shortest prefix of the demand set D_j that is worth enough."""
+        wanted = self._demand(agent)
         last = bisect_left(
             range(len(wanted)),
             True,
@@ -75,6 +85,8 @@ class CappedWelfare:
 
     def _try(self, agent: int, wanted: Ints) -> bool:
         """Lines 13-16: move `wanted` to the agent if capped welfare rises enough."""
+        if not len(wanted):
+            return False
         losers = sorted(set(self._owner[wanted].tolist()) - {agent, -1})
         after = {j: np.setdiff1d(self._held[j], wanted) for j in losers} | {agent: wanted}
         worth = {j: self._capped(j, positions) for j, positions in after.items()}
@@ -85,7 +97,9 @@ class CappedWelfare:
         for j, positions in after.items():
             self._held[j], self._worth[j], self._owner[positions] = positions, worth[j], j
             goods, shares = self._oracles[j].xos(self._pool[positions])
-            where = ints(positions[np.searchsorted(self._pool[positions], goods)])
+            where = ints(
+                positions[np.searchsorted(self._pool[positions], goods) + ranks_within(goods)]
+            )
             self._prices[where] = 2 * self._scales[j] * shares
         self._find_cheapest()
         return True

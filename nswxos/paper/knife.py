@@ -12,33 +12,36 @@ SHARE = 16
 """An agent is content with 1 / (SHARE * n) of the value of its small goods."""
 
 
-def small_goods(oracle: Oracle, pool: Ints, n: int) -> Ints:
-    """Lines 1-6: G_j, less the goods that are worth nothing to the agent.
+def small_goods(oracle: Oracle, stock: Ints, n: int) -> Ints:
+    """Lines 1-6: G_j, less the copies that are worth nothing to the agent. `stock` counts R.
 
     Dropping a good only lowers the threshold, so all that violate it can go at once.
     """
     goods, values = oracle.singles()
-    small = np.isin(goods, pool)
+    small = stock[goods] > 0
     while small.any():
-        large = small & (values >= oracle.value(goods[small]) / (SHARE * n))
+        total = oracle.value(oracle.usable_copies(goods[small], stock))
+        large = small & (values >= total / (SHARE * n))
         if not large.any():
             break
         small &= ~large
-    return goods[small]
+    return oracle.usable_copies(goods[small], stock)
 
 
 class _Waiting:
     """An agent in A, with its restricted valuation v'_j."""
 
-    def __init__(self, oracle: Oracle, pool: Ints, n: int) -> None:
+    def __init__(self, oracle: Oracle, stock: Ints, n: int) -> None:
         self._oracle = oracle
-        self._small = small_goods(oracle, pool, n)
-        self._threshold = oracle.value(self._small) / (SHARE * n)
+        self._small = small_goods(oracle, stock, n)
+        self._threshold = oracle.value(self._small) / (SHARE * n) if len(self._small) else 0
 
     def accepts(self, piece: Ints) -> bool:
         if self._threshold == 0:
             return True
-        return self._oracle.value(piece[np.isin(piece, self._small)]) >= self._threshold
+        return (
+            self._oracle.value(piece[np.isin(piece, self._small, kind="table")]) >= self._threshold
+        )
 
     def shortest(self, goods: Ints) -> int:
         """The length of the shortest acceptable prefix of acceptable `goods`."""
@@ -46,14 +49,15 @@ class _Waiting:
         return 1 + bisect_left(lengths, True, key=lambda k: self.accepts(goods[: k + 1]))
 
 
-def moving_knife(oracles: Sequence[Oracle], pool: Ints) -> Bundles:
+def moving_knife(oracles: Sequence[Oracle], pool: Ints, m: int) -> Bundles:
     """Sweep the pool R in order; the first agent content with the piece P takes it as X_a.
 
     Values are monotone, so bisection finds the cut that adding one good at a time would.
     """
     n = len(oracles)
     pieces = [pool[:0]] * n
-    waiting = {a: _Waiting(oracle, pool, n) for a, oracle in enumerate(oracles) if len(pool)}
+    stock = np.bincount(pool, minlength=m)
+    waiting = {a: _Waiting(oracle, stock, n) for a, oracle in enumerate(oracles) if len(pool)}
     left = pool
     while len(left) and waiting:
         taker, length = None, len(left) + 1

@@ -6,7 +6,7 @@ import numpy as np
 
 from nswxos.model.valuations.oracles import Oracle
 from nswxos.network.matching import Edges, best_matching, single_edges
-from nswxos.support.arrays import Bundles, Ints, freeze, ints
+from nswxos.support.arrays import Bundles, Ints, freeze, ints, joined
 
 
 def rounds(agents: int) -> int:
@@ -19,8 +19,9 @@ def repeated_matching(oracles: Sequence[Oracle], stock: Ints) -> Ints:
     edges, everyone = single_edges(oracles), np.ones(len(oracles), bool)
     left = stock.copy()
     for _ in range(rounds(len(oracles))):
-        matched = best_matching(edges, everyone, left)
+        matched = best_matching(edges, everyone, left, goods_only=True)
         np.subtract.at(left, matched[matched >= 0], 1)
+        edges = edges.where(left[edges.good] > 0)
     return np.repeat(np.arange(len(stock)), stock - left)
 
 
@@ -38,7 +39,8 @@ def final_rematch(oracles: Sequence[Oracle], held: Bundles, reserved: Ints, m: i
     for agent, (oracle, bundle) in enumerate(zip(oracles, held, strict=True)):
         goods, _ = oracle.singles()
         goods = goods[stock[goods] > 0]
-        before, after = oracle.value(bundle), oracle.values_with(bundle, goods)
+        mine = ints(bundle)
+        before, after = oracle.value(mine), oracle.values_with(mine, goods)
         needy[agent] = before == 0
         gain = np.log(after) - np.log(before or 1)
         useful = needy[agent] | (gain > 0)
@@ -49,4 +51,4 @@ def final_rematch(oracles: Sequence[Oracle], held: Bundles, reserved: Ints, m: i
     idle = ((matched < 0) & ~needy).nonzero()[0]
     spare = ints(np.repeat(np.arange(m), stock)[: len(idle)])
     matched[idle[: len(spare)]] = spare
-    return freeze((*b, g) if g >= 0 else b for b, g in zip(held, matched, strict=True))
+    return joined(held, [(good,) if good >= 0 else () for good in matched.tolist()])

@@ -1,16 +1,20 @@
 """Solving, resuming and loading from Python."""
 
+import inspect
 import os
 from typing import Any
 
+from nswxos.files.options import ReadOptions
 from nswxos.files.reader import as_instance
 from nswxos.model.instance import Instance
 from nswxos.model.stage_names import STAGE_NAMES
 from nswxos.model.state import Finished
+from nswxos.pipeline.keeping import with_kept_run
 from nswxos.pipeline.options import Options
-from nswxos.pipeline.result import Result, make_result
-from nswxos.pipeline.stages import check_runnable, run_stage, stages_until
-from nswxos.support.errors import InputError
+from nswxos.pipeline.result import OUT_OF_TIME, Result, make_result
+from nswxos.pipeline.stages import Context, check_runnable, run_stage, stages_until
+from nswxos.support.errors import InputError, OutOfTime
+from nswxos.support.watcher import Watcher
 
 Where = str | os.PathLike[str] | None
 
@@ -23,6 +27,7 @@ def solve(
     time_limit: float | None = None,
     exact: bool = False,
     allocate_all: bool = False,
+    allow_shortfall: bool = False,
     stop_after: str | None = None,
     db: Where = None,
     prefect: bool = False,
@@ -35,26 +40,47 @@ def solve(
     The run stays in memory unless `db` names a database. With one, `prefect=True` runs the stages
     as Prefect tasks. The other options are the command line's.
     """
-    options = Options(seed, effort, time_limit, exact, allocate_all)
+    options = Options(seed, effort, time_limit, exact, allocate_all, allow_shortfall)
     stages_until(stop_after)
     if prefect and db is None:
         raise InputError("prefect=True needs a database for the checkpoints; pass db=")
     name = os.fspath(instance) if isinstance(instance, str | os.PathLike) else "Python object"
-    instance = as_instance(instance, **input_options)
+    reading = ReadOptions.of(with_kept_run(input_options, db), _SOLVE_OPTIONS)
+    instance = as_instance(instance, reading)
     if db is None:
-        return _solve_in_memory(instance, options, stop_after)
+        return solve_in_memory(instance, options, stop_after)
     from nswxos.pipeline import stored
 
-    return stored.start(db, instance, name, options, stored.Manner(prefect, stop_after))
+    return stored.start(db, instance, name, options, stored.Manner(driver(prefect), stop_after))
+
+
+_SOLVE_OPTIONS = tuple(inspect.signature(solve).parameters)[1:-1]
+
+
+def driver(prefect: bool) -> Any:
+    """What takes a stored run through its stages."""
+    if not prefect:
+        return None
+    from nswxos.pipeline.prefect.flow_run import run_as_flow
+
+    return run_as_flow
 
 
 def resume(
-    run: str = "last", *, db: Where = None, stop_after: str | None = None, prefect: bool = False
+    run: str = "last",
+    *,
+    db: Where = None,
+    stop_after: str | None = None,
+    prefect: bool = False,
+    collect: bool = False,
 ) -> Result:
-    """Go on with a stored run from its last checkpoint. `db` defaults as `--db` does."""
+    """Go on with a stored run from its last checkpoint. `db` defaults as `--db` does.
+
+    With `collect`, the search ends at once with the best result that it had.
+    """
     from nswxos.pipeline import stored
 
-    return stored.resume(db, run, stored.Manner(prefect, stop_after))
+    return stored.resume(db, run, stored.Manner(driver(prefect), stop_after, collect=collect))
 
 
 def load(run: str = "last", *, db: Where = None, stage: str | None = None) -> Result:
@@ -64,10 +90,21 @@ def load(run: str = "last", *, db: Where = None, stage: str | None = None) -> Re
     return stored.result_of(stored.fetch(db, run), stage)
 
 
-def _solve_in_memory(instance: Instance, options: Options, stop_after: str | None) -> Result:
+def solve_in_memory(
+    instance: Instance,
+    options: Options,
+    stop_after: str | None = None,
+    watcher: Watcher | None = None,
+) -> Result:
     check_runnable(instance, options)
     done: dict[str, Finished] = {}
-    for stage in stages_until(stop_after):
-        done[stage] = run_stage(stage, instance, options, done)
+    warnings = []
+    try:
+        for stage in stages_until(stop_after):
+            done[stage] = run_stage(stage, Context(instance, options, done, watcher or Watcher()))
+    except OutOfTime:
+        warnings = [OUT_OF_TIME]
     status = "completed" if len(done) == len(STAGE_NAMES) else "paused"
-    return make_result(instance, done, run=None, status=status, seed=options.seed)
+    return make_result(
+        instance, done, run=None, status=status, seed=options.seed, warnings=warnings
+    )

@@ -10,23 +10,23 @@ prefect_env.prepare()
 
 import time
 from collections.abc import Callable
-from dataclasses import asdict
 from functools import partial
 from typing import Any, Literal
 
 from prefect import flow, get_run_logger
+from prefect.context import FlowRunContext
 from prefect.runtime import flow_run
 from prefect.states import Completed, Failed
 
 from nswxos.examples import Example
-from nswxos.files.options import DecimalMark, Format, Negatives, ReadOptions, Totals
+from nswxos.files.options import Cells, DecimalMark, Format, Hidden, Merged, Negatives, Totals
 from nswxos.pipeline.options import Options
 from nswxos.pipeline.prefect import forms
 from nswxos.pipeline.prefect.sweep import Sweep, Workers
 from nswxos.pipeline.prefect.tasks import run_tasks
 from nswxos.pipeline.stages import check_runnable
 from nswxos.pipeline.stored import Manner, carry_out
-from nswxos.pipeline.wording import standing, summary_lines
+from nswxos.pipeline.wording import doubt_lines, outcome_lines, standing
 from nswxos.store.catalog import NewRun, find_run, run_of_flow
 from nswxos.store.database import Database
 from nswxos.store.opening import open_database
@@ -50,15 +50,19 @@ class _Log(Watcher):
 def _plainly(work: Callable[[], str]) -> Any:
     """End the flow run with the command line's message, and no traceback."""
     try:
+        context = FlowRunContext.get()
+        forms.check_database(
+            context.flow_run.work_pool_name if context and context.flow_run else None
+        )
         return Completed(message=work())
     except (InputError, RunError) as error:
         get_run_logger().error(visible(str(error)))
         return Failed(message=str(error))
 
 
-def _finish(database: Database, run: str) -> str:
-    result = carry_out(database, run, Manner(watcher=_Log()), run_tasks)
-    return " ".join([f"Run {run}.", *summary_lines(result)[:2]])
+def _finish(database: Database, run: str, collect: bool = False) -> str:
+    result = carry_out(database, run, Manner(run_tasks, watcher=_Log(), collect=collect))
+    return visible(" ".join([f"Run {run}.", *outcome_lines(result), *doubt_lines(result.doubts)]))
 
 
 @flow(name="nswxos-solve", persist_result=False)
@@ -84,6 +88,26 @@ def solve(
     totals: Literal["detect", Totals] = "detect",
     encoding: str = "",
     sheet: str = "",
+    cells: Literal["detect", Cells] = "detect",
+    agents: str = "",
+    goods: str = "",
+    values: str = "",
+    skip: str = "",
+    role: str = "",
+    missing: str = "",
+    hidden: Literal["detect", Hidden] = "detect",
+    merged: Literal["detect", Merged] = "detect",
+    goods_table: str = "",
+    agents_table: str = "",
+    per_good: str = "",
+    per_agent: str = "",
+    required: str = "",
+    quotas: str = "",
+    clashes: str = "",
+    keep: str = "",
+    changes: str = "",
+    allow_shortfall: bool = False,
+    stored: str = "",
 ) -> Any:
     """Divide goods fairly. Fill in one of text, example and file.
 
@@ -99,8 +123,8 @@ def solve(
         copies: Copies of every good; 0 keeps what the input says.
         limit: The most goods for each agent; 0 keeps what the input says.
         transpose: The rows are goods and the columns are agents.
-        scores: For PrefLib files: what each category or place is worth, such as 4,2,1.
-        forbidden: A file in the data folder that lists pairs of agent and forbidden good.
+        scores: What each place or word is worth, such as 4,2,1 or Ideal=3,Cannot=x.
+        forbidden: Pasted pairs of agent and forbidden good, or a file of them in the data folder.
         negatives: Refuse negative values, or clip them to 0.
         format: The input's format, if it is not detected.
         decimal: The decimal mark, if numbers such as 1,234 are ambiguous.
@@ -109,47 +133,57 @@ def solve(
         totals: Drop or keep a row or column that sums the others.
         encoding: The file's text encoding, such as cp1252, if it is not detected.
         sheet: The sheet to read from a workbook.
+        cells: Whether cells are values, ranks (1 is best) or choices (they name goods).
+        agents: The column of agents, by heading or by number from 1.
+        goods: A long table's column of goods.
+        values: A long table's column of values.
+        skip: Columns or rows to drop, one on each line.
+        role: NAME=ROLE for a column or row, one on each line.
+        missing: The worth of a pair that is left out or NA.
+        hidden: Read or skip a sheet's hidden rows and columns.
+        merged: Whether a merged number fills all its cells.
+        goods_table: A pasted table, or a file in the data folder, with a row for each good.
+        agents_table: The same with a row for each agent.
+        per_good: How many agents each good goes to: 3, or 2..4.
+        per_agent: How many goods each agent gets: 1, or 8..9.
+        required: Pasted pairs of agent and good that must meet, or a file of them.
+        quotas: A pasted table, or a file, with the columns per, agents, goods, least, most.
+        clashes: Pasted rows of goods that clash, or a file of them.
+        keep: A run, or a file, whose result is to be repaired.
+        changes: With keep: how many earlier pairs may be broken; empty for as few as possible.
+        allow_shortfall: Miss as few minimums as possible, if they cannot all hold.
+        stored: A run that the front page has stored. Leave it empty.
     """
 
+    form = dict(locals())
+
     def work() -> str:
-        options = Options(seed, effort, time_limit or None, exact, allocate_all)
+        forms.check_size(form)
+        options = Options(seed, effort, time_limit or None, exact, allocate_all, allow_shortfall)
         with open_database(None, create=True) as database:
-            run = run_of_flow(database, flow_run.id)  # Retry keeps the flow run's id
+            # Retry keeps the flow run's id.
+            run = find_run(database, stored) if stored else run_of_flow(database, flow_run.id)
             if run is None:
-                reading = ReadOptions(
-                    format=None if format == "detect" else format,
-                    transpose=transpose,
-                    copies=copies or None,
-                    limit=limit or None,
-                    scores=scores or None,
-                    forbidden=forms.data_file(forbidden) if forbidden else None,
-                    negatives=negatives,
-                    encoding=encoding or None,
-                    decimal=None if decimal == "detect" else decimal,
-                    header=forms.CHOICES[header],
-                    agent_column=forms.CHOICES[agent_column],
-                    totals=None if totals == "detect" else totals,
-                    sheet=sheet or None,
-                )
-                name, instance = forms.read_form(text, example, file, reading)
+                name, instance = forms.read_form(text, example, file, forms.reading_of(form))
                 check_runnable(instance, options)
-                run = NewRun(instance, name).create(database, asdict(options), flow_run.id)
+                run = NewRun(instance, name).create(database, options.stored(), flow_run.id)
             return _finish(database, run)
 
     return _plainly(work)
 
 
 @flow(name="nswxos-resume", persist_result=False)
-def resume(run: str = "last") -> Any:
+def resume(run: str = "last", collect: bool = False) -> Any:
     """Go on with a run from its last checkpoint.
 
     Args:
-        run: A run id, a unique prefix of one, or last.
+        run: A run id, a unique prefix of one, its number, or last.
+        collect: End the search now, with the best result that it had.
     """
 
     def work() -> str:
         with open_database(None) as database:
-            return _finish(database, find_run(database, run.strip()))
+            return _finish(database, find_run(database, run.strip()), collect)
 
     return _plainly(work)
 
@@ -163,6 +197,29 @@ def sweep(
     copies: int = 0,
     limit: int = 0,
     workers: int = 0,
+    transpose: bool = False,
+    scores: str = "",
+    forbidden: str = "",
+    negatives: Negatives = "refuse",
+    cells: Literal["detect", Cells] = "detect",
+    agents: str = "",
+    goods: str = "",
+    values: str = "",
+    skip: str = "",
+    role: str = "",
+    missing: str = "",
+    hidden: Literal["detect", Hidden] = "detect",
+    merged: Literal["detect", Merged] = "detect",
+    goods_table: str = "",
+    agents_table: str = "",
+    per_good: str = "",
+    per_agent: str = "",
+    required: str = "",
+    quotas: str = "",
+    clashes: str = "",
+    keep: str = "",
+    changes: str = "",
+    allow_shortfall: bool = False,
 ) -> Any:
     """Solve many files with many seeds, skipping the runs that are finished.
 
@@ -174,14 +231,39 @@ def sweep(
         copies: Copies of every good; 0 keeps what the files say.
         limit: The most goods for each agent; 0 keeps what the files say.
         workers: How many runs at once; 0 for one on each core.
+        transpose: The rows are goods and the columns are agents.
+        scores: What each place or word is worth, such as 4,2,1 or Ideal=3,Cannot=x.
+        forbidden: Pasted pairs of agent and forbidden good, or a file of them in the data folder.
+        negatives: Refuse negative values, or clip them to 0.
+        cells: Whether cells are values, ranks (1 is best) or choices (they name goods).
+        agents: The column of agents, by heading or by number from 1.
+        goods: A long table's column of goods.
+        values: A long table's column of values.
+        skip: Columns or rows to drop, one on each line.
+        role: NAME=ROLE for a column or row, one on each line.
+        missing: The worth of a pair that is left out or NA.
+        hidden: Read or skip a sheet's hidden rows and columns.
+        merged: Whether a merged number fills all its cells.
+        goods_table: A pasted table, or a file in the data folder, with a row for each good.
+        agents_table: The same with a row for each agent.
+        per_good: How many agents each good goes to: 3, or 2..4.
+        per_agent: How many goods each agent gets: 1, or 8..9.
+        required: Pasted pairs of agent and good that must meet, or a file of them.
+        quotas: A pasted table, or a file, with the columns per, agents, goods, least, most.
+        clashes: Pasted rows of goods that clash, or a file of them.
+        keep: A run, or a file, whose result is to be repaired.
+        changes: With keep: how many earlier pairs may be broken; empty for as few as possible.
+        allow_shortfall: Miss as few minimums as possible, if they cannot all hold.
     """
 
+    form = dict(locals())
+
     def work() -> str:
-        options = Options(effort=effort, time_limit=time_limit or None)
-        reading, pool = (
-            ReadOptions(copies=copies or None, limit=limit or None),
-            Workers(workers or None),
+        forms.check_size(form)
+        options = Options(
+            effort=effort, time_limit=time_limit or None, allow_shortfall=allow_shortfall
         )
+        reading, pool = forms.reading_of(form), Workers(workers or None)
         sources = [
             (name, partial(forms.read_file, name, reading)) for name in forms.matching(files)
         ]

@@ -29,6 +29,7 @@ class Options:
     time_limit: float | None = None
     exact: bool = False
     allocate_all: bool = False
+    allow_shortfall: bool = False
 
     def __post_init__(self) -> None:
         whole = isinstance(self.seed, numbers.Integral) and not isinstance(self.seed, bool)
@@ -42,8 +43,13 @@ class Options:
             "effort": _positive(self.effort, "--effort", MAX_EFFORT),
             "exact": bool(self.exact),
             "allocate_all": bool(self.allocate_all),
+            "allow_shortfall": bool(self.allow_shortfall),
         }
         if self.time_limit is not None:
             plain["time_limit"] = _positive(self.time_limit, "--time-limit", 10**9)
         for name, value in plain.items():
             object.__setattr__(self, name, value)
+
+    def stored(self) -> dict[str, Any]:
+        """An option that release 0.1.0 lacked is left out while it is off, so equal runs match."""
+        return {k: v for k, v in vars(self).items() if v or k != "allow_shortfall"}

@@ -1,15 +1,22 @@
 """The result of a run, finished or not."""
 
+from collections import Counter
 from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+import numpy as np
+
 from nswxos.model.instance import Instance
 from nswxos.model.stage_names import STAGE_NAMES
-from nswxos.model.state import Finished, Output
-from nswxos.model.welfare import bundle_values, spare_copies
+from nswxos.model.state import Certification, Finished, Output, Refinement, details_of
+from nswxos.model.welfare import spare_copies
+from nswxos.outcome.summary import rule_outcomes, summarise
+from nswxos.support.arrays import Floats
 from nswxos.support.errors import count
+
+OUT_OF_TIME = "The run paused before it had a valid result with its bound. It is not the final one."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,21 +29,31 @@ class Result:
     stage: str | None = None
     """The last finished stage, which the allocation comes from."""
     allocation: dict[str, list[str]] | None = None
+    amounts: dict[str, dict[str, int]] | None = None
+    """The copies or parts held of a good that `allocation` lists once, where more than 1."""
     unallocated: dict[str, int] | None = None
     values: dict[str, float] | None = None
     served: int | None = None
     unserved: dict[str, str] | None = None
     """Why each agent with nothing has nothing."""
+    closed: list[str] | None = None
+    shortfalls: list[dict[str, Any]] | None = None
+    changed: dict[str, list[list[str]]] | None = None
     nsw_served: float | None = None
     nsw: float | None = None
     paper_nsw: float | None = None
     upper_bound: float | None = None
     gap: float | None = None
     optimal: bool | None = None
+    doubts: list[str] = field(default_factory=list)
+    """Where the input could be read in another way. Every other key is about this reading."""
+    warnings: list[str] = field(default_factory=list)
+    """What is not proved, and any bound that was discarded."""
     bound_source: str | None = None
     stop_reason: str | None = None
     work: int | None = None
     seconds: dict[str, float | None] = field(default_factory=dict)
+    summary: dict[str, Any] | None = field(default=None, repr=False)
     fairness: dict[str, Any] | None = field(default=None, repr=False)
     certificate: dict[str, Any] | None = field(default=None, repr=False)
     notes: list[str] = field(default_factory=list)
@@ -49,42 +66,75 @@ class Result:
 
 def holdings(instance: Instance, output: Output) -> dict[str, Any]:
     """Who holds what after a stage, by name."""
-    names, values = instance.goods, bundle_values(instance.oracles, output.held).tolist()
+    names, allocation, amounts = instance.goods, {}, dict[str, dict[str, int]]()
+    for agent, bundle in zip(instance.agents, output.held, strict=True):
+        if instance.has_amounts:
+            held = Counter(bundle)
+            several = {g: copies for g, copies in held.items() if copies > 1 < instance.each[g]}
+            bundle = tuple(
+                g for g, copies in held.items() for _ in range(1 if g in several else copies)
+            )
+            amounts |= (
+                {agent: {names[g]: copies for g, copies in several.items()}} if several else {}
+            )
+        allocation[agent] = [names[good] for good in bundle]
     spare = spare_copies(instance.copies, output.held).tolist()
-    pairs = zip(instance.agents, output.held, strict=True)
     return {
-        "allocation": {agent: [names[good] for good in bundle] for agent, bundle in pairs},
+        "allocation": allocation,
+        "amounts": amounts,
         "unallocated": {name: left for name, left in zip(names, spare, strict=True) if left},
-        "values": dict(zip(instance.agents, values, strict=True)),
-        **{key: output.details[key] for key in ("served", "nsw_served", "nsw")},
+        "values": dict(zip(instance.agents, instance.values_of(output.held).tolist(), strict=True)),
+        **{key: getattr(output.details, key) for key in ("served", "nsw_served", "nsw")},
     }
 
 
 def make_result(instance: Instance, done: Mapping[str, Finished], **heading: Any) -> Result:
     """`heading` has the keys that the stages do not give: `run`, `status`, `seed` and the like."""
-    keys: dict[str, Any] = heading | {"notes": list(instance.notes)}
+    keys: dict[str, Any] = heading | {"notes": list(instance.notes), "doubts": instance.doubts}
     keys |= {"seconds": {s: done[s].seconds if s in done else None for s in STAGE_NAMES}}
     if done:
         keys["stage"] = last = STAGE_NAMES[len(done) - 1]
         keys |= holdings(instance, done[last].output)
     if "final_rematch" in done:
-        keys["paper_nsw"] = done["final_rematch"].output.details["nsw"]
+        keys["paper_nsw"] = done["final_rematch"].output.details.nsw
     if "refine" in done:
-        keys |= {key: done["refine"].output.details[key] for key in ("stop_reason", "work")}
-        keys["unserved"] = _unserved(instance, list(keys["values"].values()))
+        found, held = details_of(done, Refinement), done["refine"].output.held
+        values = np.array(list(keys["values"].values()))
+        keys |= {
+            "stop_reason": found.stop_reason,
+            "work": found.work,
+            "unserved": _unserved(instance, values),
+        }
+        keys |= rule_outcomes(instance, held) | {
+            "summary": summarise(instance, held, values, own_picks(instance, done))
+        }
     if "certify" in done:
-        keys |= done["certify"].output.details
+        keys |= vars(details_of(done, Certification))
     return Result(**keys)
 
 
-def _unserved(instance: Instance, values: list[float]) -> dict[str, str]:
+def own_picks(instance: Instance, done: Mapping[str, Finished]) -> Floats:
+    """What each agent's own pick of all the goods would be worth to it."""
+    if "certify" in done and (verdicts := details_of(done, Certification).fairness.get("agents")):
+        shares = np.array([verdicts[name]["proportional_share"] for name in instance.agents])
+        return shares * instance.weights.sum() / instance.weights
+    return np.array(
+        [o.value(o.usable_copies(o.singles()[0], instance.copies)) for o in instance.oracles]
+    )
+
+
+def _unserved(instance: Instance, values: Floats) -> dict[str, str]:
     supply = int(instance.copies.sum())
     shortage = "too few goods: each good that it values is the only one that its holder gets"
+    if instance.rules:
+        shortage = "the rules and the supply leave it nothing that it values"
     if supply < instance.n:
-        are = f"{count(instance.n, 'agent')} and {count(supply, 'good')}"
-        shortage = f"too few goods: there are {are}"
+        shortage = (
+            f"too few goods: there are {count(instance.n, 'agent')} and {count(supply, 'good')}"
+        )
     return {
-        name: shortage if len(oracle.singles()[0]) else "values nothing that it may receive"
-        for name, oracle, value in zip(instance.agents, instance.oracles, values, strict=True)
-        if not value
+        instance.agents[i]: shortage
+        if len(instance.oracles[i].singles()[0])
+        else "values nothing that it may receive"
+        for i in (values == 0).nonzero()[0]
     }

@@ -2,24 +2,32 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 
-import numpy as np
-
-from nswxos.bounds.certificate import certify_bound, needs_kernels
+from nswxos.bounds.certificate import certify_bound
+from nswxos.bounds.surpluses import needs_kernels
 from nswxos.model.instance import Instance
-from nswxos.model.stage_names import STAGE_NAMES, check_stage
-from nswxos.model.state import Finished, Output
-from nswxos.model.valuations.oracles import CountedOracle, Oracle, Queries
-from nswxos.model.welfare import Welfare, bundle_values, spare_copies, welfare
-from nswxos.outcome.fairness import fairness
-from nswxos.paper import capped, knife, matchings, split
+from nswxos.model.stage_names import PAPER_STAGES, STAGE_NAMES, check_stage
+from nswxos.model.state import Certification, Figures, Finished, Output, Refinement, details_of
+from nswxos.model.valuations.oracles import CountedOracle, Queries
+from nswxos.model.welfare import aims_of, welfare_of
+from nswxos.network.matching import is_dense
+from nswxos.outcome.fairness import PLAIN_WORK, envy_work, fairness
+from nswxos.paper.algorithm1 import Algorithm1
 from nswxos.pipeline.options import Options
 from nswxos.search import refine as search
 from nswxos.search.budget import Budget
-from nswxos.search.compiling import load_kernels
-from nswxos.support.arrays import Bundles, Ints, freeze, ints
-from nswxos.support.errors import InputError
+from nswxos.search.counting import check_rules
+from nswxos.search.request import Request
+from nswxos.support.arrays import Bundles
+from nswxos.support.errors import InputError, OutOfTime
+from nswxos.support.pulse import listening
 from nswxos.support.watcher import Watcher
+
+_GRACE_SHARE, _GRACE_SECONDS = 0.1, 0.8
+"""A stage that cannot end early may overrun the time limit by so much. Then the run pauses."""
+_CLOSING_SECONDS = 4e-7, 1.5e-4
+"""What the end of refine and all of certify take, for each value and for each agent."""
 
 
 @dataclass
@@ -27,116 +35,62 @@ class Context:
     instance: Instance
     options: Options
     done: Mapping[str, Finished]
-    budget: Budget
-    watcher: Watcher
+    watcher: Watcher = field(default_factory=Watcher)
+    work: int | None = None
+    """In a replay, the ticks that stand for the time limit."""
+    patient: bool = False
+    """The time limit paused this run before, so it now goes on until it has a result."""
+    budget: Budget = field(default_factory=Budget)
     queries: Queries = field(default_factory=Queries)
 
-    def oracles(self, agents: list[int] | None = None) -> list[Oracle]:
-        chosen = range(self.instance.n) if agents is None else agents
-        return [CountedOracle(self.instance.oracles[i], self.queries) for i in chosen]
+    def request(self) -> Request:
+        o = self.options
+        return Request(
+            self.budget, self.watcher, o.seed, o.effort, o.exact, o.allocate_all, o.allow_shortfall
+        )
+
+    def algorithm(self) -> Algorithm1:
+        oracles = [CountedOracle(oracle, self.queries) for oracle in self.instance.oracles]
+        outputs = {stage: finished.output for stage, finished in self.done.items()}
+        return Algorithm1(oracles, self.instance.copies, self.options.seed, outputs)
 
     def held(self, stage: str) -> Bundles:
         return self.done[stage].output.held
 
-    def pool(self, stage: str, name: str) -> Ints:
-        return ints(self.done[stage].output.pools.get(name, ()))
-
-    def unreserved(self, *bundles: tuple[int, ...]) -> Ints:
-        reserved = self.pool("repeated_matching", "reserved").tolist()
-        return spare_copies(self.instance.copies, [reserved, *bundles])
-
-    def seeded(self) -> list[int]:
-        """The agents with a seed good. Only they take part in the knife and capped welfare."""
-        return [agent for agent, seed in enumerate(self.held("seed_matching")) if seed]
-
-    def welfare(self, bundles: Bundles) -> Welfare:
-        return welfare(self.instance.weights, bundle_values(self.instance.oracles, bundles))
-
-    def figures(self, bundles: Bundles) -> dict[str, float]:
-        reached = self.welfare(bundles)
+    def figures(self, bundles: Bundles) -> Figures:
+        reached = welfare_of(self.instance, bundles)
         nsw = reached.mean if reached.served == self.instance.n else 0.0
-        return {"served": reached.served, "nsw_served": reached.mean, "nsw": nsw}
+        return Figures(served=reached.served, nsw_served=reached.mean, nsw=nsw)
+
+    def seconds_left(self) -> float | None:
+        if self.options.time_limit is None or self.work is not None:
+            return None
+        spent = sum(stage.seconds for stage in self.done.values())
+        return self.options.time_limit - spent * (not self.patient)
 
 
-def _pools(**pools: Ints) -> dict[str, tuple[int, ...]]:
-    return {name: tuple(pool.tolist()) for name, pool in pools.items() if len(pool)}
+def _paper_stage(name: str, c: Context) -> Output:
+    return getattr(c.algorithm(), name)()
 
 
-def _joined(held: Bundles, agents: list[int], more: Bundles) -> Bundles:
-    extra = dict(zip(agents, more, strict=True))
-    return freeze((*bundle, *extra.get(agent, ())) for agent, bundle in enumerate(held))
+def _refine(c: Context) -> Output:
+    return search.refine(c.instance, c.held("final_rematch"), c.request())
 
 
-def repeated_matching(c: Context) -> Output:
-    reserved = matchings.repeated_matching(c.oracles(), c.instance.copies)
-    rounds = matchings.rounds(c.instance.n)
-    return Output(((),) * c.instance.n, _pools(reserved=reserved), {"rounds": rounds})
+def _certify(c: Context) -> Output:
+    instance, held, found = c.instance, c.held("refine"), details_of(c.done, Refinement)
+    if needs_kernels(instance) or envy_work(instance) > PLAIN_WORK:
+        c.request().load_kernels()
+    reached, hurry = welfare_of(instance, held), found.stop_reason in ("time limit", "stopped")
+    bound = certify_bound(instance, reached, aims_of(instance, held, reached.served), found, hurry)
+    return Output(held, details=Certification(**vars(bound), fairness=fairness(instance, held)))
 
 
-def seed_matching(c: Context) -> Output:
-    return Output(matchings.seed_matching(c.oracles(), c.unreserved()))
-
-
-def random_split(c: Context) -> Output:
-    seeds = c.held("seed_matching")
-    rng = np.random.default_rng([c.options.seed, STAGE_NAMES.index("random_split"), 1])
-    for_knife, for_capped = split.random_split(c.unreserved(*seeds), rng)
-    return Output(seeds, _pools(knife=for_knife, capped=for_capped))
-
-
-def moving_knife(c: Context) -> Output:
-    agents = c.seeded()
-    pieces = knife.moving_knife(c.oracles(agents), c.pool("random_split", "knife"))
-    return Output(_joined(c.held("random_split"), agents, pieces))
-
-
-def capped_welfare(c: Context) -> Output:
-    agents, held = c.seeded(), c.held("moving_knife")
-    oracles = c.oracles(agents)
-    scales = capped.scale_factors(oracles, [held[agent] for agent in agents])
-    pool = c.pool("random_split", "capped")
-    bundles, steps = capped.capped_welfare(oracles, pool, scales, c.instance.m)
-    return Output(_joined(held, agents, bundles), details={"steps": steps})
-
-
-def final_rematch(c: Context) -> Output:
-    reserved, held = c.pool("repeated_matching", "reserved"), c.held("capped_welfare")
-    return Output(matchings.final_rematch(c.oracles(), held, reserved, c.instance.m))
-
-
-def refine(c: Context) -> Output:
-    options, budget = c.options, c.budget
-    found = search.refine(
-        c.instance,
-        c.held("final_rematch"),
-        options.seed,
-        budget,
-        c.watcher,
-        options.effort,
-        options.exact,
-        options.allocate_all,
-    )
-    details = {
-        "stop_reason": found.stop_reason,
-        "work": budget.ticks,
-        "cut_inside_solver": budget.cut_inside_solver,
-        "prices": found.prices.tolist(),
-        "proof": found.proof,
-    }
-    return Output(found.bundles, details=details)
-
-
-def certify(c: Context) -> Output:
-    refined = c.done["refine"].output
-    if needs_kernels(c.instance):
-        with c.budget.paused():
-            load_kernels(c.watcher.announce)
-    prices, proof = np.array(refined.details["prices"], float), refined.details["proof"]
-    bound = certify_bound(c.instance, c.welfare(refined.held), prices, proof)
-    return Output(refined.held, details=bound | {"fairness": fairness(c.instance, refined.held)})
-
-
-STAGES: dict[str, Callable[[Context], Output]] = {name: globals()[name] for name in STAGE_NAMES}
+STAGES: dict[str, Callable[[Context], Output]] = {
+    **{name: partial(_paper_stage, name) for name in PAPER_STAGES},
+    "refine": _refine,
+    "certify": _certify,
+}
 
 
 def stages_until(stop_after: str | None) -> tuple[str, ...]:
@@ -146,22 +100,26 @@ def stages_until(stop_after: str | None) -> tuple[str, ...]:
 def check_runnable(instance: Instance, options: Options) -> None:
     if options.exact and instance.plugins:
         raise InputError("--exact needs clauses, and this instance has an oracle-only valuation")
+    check_rules(instance, options.allow_shortfall)
 
 
-def run_stage(
-    name: str,
-    instance: Instance,
-    options: Options,
-    done: Mapping[str, Finished],
-    watcher: Watcher | None = None,
-    work: int | None = None,
-) -> Finished:
-    """Run one stage after those in `done`. `work` replaces the time limit in a replay."""
-    seconds = None
-    if options.time_limit is not None and work is None:
-        seconds = options.time_limit - sum(stage.seconds for stage in done.values())
-    context = Context(instance, options, done, Budget(seconds, work), watcher or Watcher())
-    context.watcher.started(name)
-    output = STAGES[name](context)
-    output = replace(output, details=context.figures(output.held) | dict(output.details))
-    return Finished(output, context.budget.elapsed(), context.queries)
+def run_stage(name: str, c: Context) -> Finished:
+    """Run the stage after those that are done. Raises `OutOfTime` if the run must pause."""
+    instance, options, left = c.instance, c.options, c.seconds_left()
+    closing = _CLOSING_SECONDS[0] * len(instance.stated_values) + _CLOSING_SECONDS[1] * instance.n
+    budget = Budget(None if left is None else left - closing, c.work)
+    budget.patient, c = c.patient, replace(c, budget=budget, queries=Queries())
+    grace = _GRACE_SHARE * (options.time_limit or 0) + _GRACE_SECONDS
+
+    def check() -> None:
+        c.watcher.pulse()
+        if left is not None and not c.patient and budget.elapsed() > left + grace:
+            raise OutOfTime
+
+    c.watcher.started(name)
+    if not is_dense(instance.n, int(instance.copies.clip(max=instance.n).sum())):
+        c.request().load_kernels()
+    with listening(check):
+        output = STAGES[name](c)
+    output = replace(output, details=replace(output.details, **vars(c.figures(output.held))))
+    return Finished(output, budget.elapsed(), c.queries)

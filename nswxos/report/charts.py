@@ -1,4 +1,4 @@
-"""The figures behind the report's two bar charts."""
+"""The figures behind the report's bar charts."""
 
 from typing import NamedTuple
 
@@ -9,9 +9,11 @@ from nswxos.pipeline.wording import figure
 from nswxos.store.loading import StoredRun
 from nswxos.support.errors import count
 
+_EMPTY_LEVELS = 3
+"""The best so many levels have a bar even if no pair is one."""
 NAMED_BARS = 24
 """With more agents than this, envy is shown as counts."""
-_STAGES = {
+STAGE_TITLES = {
     "repeated_matching": "The best goods are set aside",
     "seed_matching": "A first good for each",
     "random_split": "The rest is split at random",
@@ -37,18 +39,33 @@ class Chart(NamedTuple):
     """Where a line crosses every bar."""
 
 
+def levels_chart(result: Result) -> Chart:
+    """How many of the pairs are each choice, or each kind of bid."""
+    levels = (result.summary or {}).get("levels", [])
+    levels = [level for k, level in enumerate(levels) if level["pairs"] or k < _EMPTY_LEVELS]
+    total = sum(level["pairs"] for level in levels) or 1
+    bars = [
+        Bar(level["label"], f"{level['pairs']:,}", 100 * level["pairs"] / total, True)
+        for level in levels
+    ]
+    return Chart(bars if len(bars) > 1 else [])
+
+
 def welfare_chart(run: StoredRun, result: Result) -> Chart:
-    """A stage that serves fewer agents than the result has no comparable mean, and no bar."""
-    top, bars = result.upper_bound or 1.0, []
-    for number, (stage, finished) in enumerate(run.done.items(), 1):
-        served, mean = (finished.output.details[key] for key in ("served", "nsw_served"))
-        whole = served == result.served
-        text = figure(mean) if whole else f"{served:,} served"
-        length = 98 * min(1.0, mean / top) * whole
-        bars.append(
-            Bar(f"{number}. {_STAGES[stage]}", text, length, stage in ("refine", "certify"))
-        )
-    return Chart(bars, 98)
+    """Only the stages that moved a good and serve as many as the result, as the others' means
+    cannot be compared with it. Under rules, the paper's stages may pass the bound."""
+    shown, before = [], None
+    for stage, finished in run.done.items():
+        details, moved = finished.output.details, finished.output.held != before
+        if details.served == result.served and details.served and (moved or stage == "refine"):
+            shown.append((stage, details.nsw_served))
+        before = finished.output.held
+    top = max([result.upper_bound or 1.0, *(mean for _, mean in shown)])
+    bars = [
+        Bar(STAGE_TITLES[s], figure(mean), max(1, 98 * mean / top), s == "refine")
+        for s, mean in shown
+    ]
+    return Chart(bars, 98 * (result.upper_bound or 1.0) / top)
 
 
 def envy_chart(run: StoredRun, result: Result) -> Chart:

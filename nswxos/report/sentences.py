@@ -6,23 +6,29 @@ from typing import Any
 from nswxos.pipeline.wording import figure
 
 
-def about_agent(
-    name: str, value: float, everything: float, verdict: Mapping[str, Any], weighted: bool
+def about_share(
+    name: str, value: float, ideal: float, verdict: Mapping[str, Any] | None, weighted: bool
 ) -> list[str]:
-    """`everything` is the agent's value for all the goods, and `verdict` its fairness findings."""
-    if not everything:
+    """`ideal` is the agent's own pick of all goods. Without a `verdict`, no share is due."""
+    if not ideal:
         return [f"{name} values none of the goods on offer, so no division could serve {name}."]
-    due = figure(verdict["proportional_share"])
-    share = "A share in proportion to the weights" if weighted else "An equal share"
-    got = f"{name} gets goods worth {figure(value)} by {name}'s own values"
+    if not value:
+        return [f"{name} gets nothing of value: the goods and the rules cannot serve everyone."]
     sentences = [
-        f"{got}: {value / everything:.0%} of the {figure(everything)} that having the pick of "
-        "everything would be worth."
-        if value
-        else f"{name} gets nothing of value: there are too few goods to serve everyone.",
-        f"{share} would be {due}, and {name} gets "
-        + ("at least that." if verdict["proportional"] else "less."),
+        f"{name} gets goods worth {figure(value)} by {name}'s own values: {value / ideal:.0%} of "
+        f"the {figure(ideal)} that a free pick would be worth."
     ]
+    if verdict:
+        share = "A share in proportion to the weights" if weighted else "An equal share"
+        got = "at least that" if verdict["proportional"] else "less"
+        sentences.append(
+            f"{share} would be {figure(verdict['proportional_share'])}, and {name} gets {got}."
+        )
+    return sentences
+
+
+def about_envy(name: str, verdict: Mapping[str, Any], weighted: bool) -> list[str]:
+    sentences: list[str] = []
     scaled = ", once the weights are allowed for" * weighted
     if verdict["envy_free"]:
         return [*sentences, f"{name} would not rather have anyone else's goods{scaled}."]

@@ -6,12 +6,18 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
+from nswxos.support.pulse import listening, pulse
+
 T = TypeVar("T")
 Lane = Generator[None, None, T]
 """Work that yields after each short piece, and winds up at once when the budget has stopped."""
 
 PIECE = 4e7
 """The work between two ticks. A unit of work is about a nanosecond of one core."""
+
+
+class Expired(Exception):
+    """The budget ended. What was found is in the incumbent."""
 
 
 class Budget:
@@ -24,9 +30,12 @@ class Budget:
         on_tick: Callable[[], None] = lambda: None,
     ) -> None:
         self.ticks = 0
-        self.stopped = False
+        self.stopped = self.patient = False
+        self.has_result: Callable[[], bool] = lambda: True
+        """A `patient` budget outlasts its time until there is a result."""
+        self.wish: Callable[[], bool] = lambda: False
+        """Whether someone wants the best result so far, now."""
         self.cut_inside_solver = False
-        """The clock stopped the MILP solver, whose work cannot be counted in ticks."""
         self.on_tick = on_tick
         self._seconds, self._most_ticks = seconds, most_ticks
         self._started = time.perf_counter()
@@ -52,10 +61,32 @@ class Budget:
 
     def tick(self) -> bool:
         """Whether the next piece of work may start."""
-        self.on_tick()
-        self.stopped = self.stopped or self.ticks == self._most_ticks or self.seconds_left() == 0
+        self.stopped = self.stopped or self.ticks == self._most_ticks or self._is_over()
         self.ticks += not self.stopped
         return not self.stopped
+
+    def inside_solver(self) -> bool:
+        """Whether a solver, whose work cannot be counted in ticks, may go on."""
+        if self._is_over():
+            self.stopped = self.cut_inside_solver = True
+        return not self.stopped
+
+    @contextmanager
+    def expiring(self) -> Iterator[None]:
+        """Raise `Expired` from the pulses of work that has no ticks of its own."""
+
+        def check() -> None:
+            if not self.inside_solver():
+                raise Expired
+
+        with listening(check):
+            yield
+
+    def _is_over(self) -> bool:
+        pulse()
+        self.on_tick()
+        late = self.seconds_left() == 0 and (not self.patient or self.has_result())
+        return late or self.wish()
 
     def run(self, lanes: Sequence[Lane[T]]) -> list[T]:
         """Run lanes side by side and in step, so that thread timing changes nothing."""

@@ -6,8 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from nswxos.model.instance import Instance
-from nswxos.model.welfare import bundle_values
-from nswxos.search.highs import Program
+from nswxos.search.highs import Highs
 from nswxos.support.arrays import Bundles, Floats, Ints, Ragged, ints
 
 Column = tuple[int, tuple[int, ...]]
@@ -22,7 +21,7 @@ class Pool:
         self._weights, self._copies = weights / self._unit, copies
         self._base: dict[int, float] = {}
         self._indices: list[int] = []
-        self._program = Program(presolve="off", dual_feasibility_tolerance=1e-10)
+        self._program = Highs(presolve="off", dual_feasibility_tolerance=1e-10)
         n, m = len(weights), len(copies)
         rows = Ragged.of([()] * (n + m))
         self._program.add_rows(np.r_[np.ones(n), np.full(m, -np.inf)], np.r_[[1] * n, copies], rows)
@@ -34,7 +33,7 @@ class Pool:
         return len(self.columns) - before
 
     def add_allocation(self, instance: Instance, bundles: Bundles) -> None:
-        values = bundle_values(instance.oracles, bundles).tolist()
+        values = instance.values_of(bundles).tolist()
         self.add(zip(enumerate(bundles), values, strict=True))
 
     def fence(self, low: Floats, high: Floats) -> None:
@@ -57,7 +56,7 @@ class Pool:
         self._program.set(simplex_iteration_limit=iterations)
         if not self._program.solve():
             return None
-        duals = np.array(self._program.highs.getSolution().row_dual[n:])
+        duals = self._program.duals()[n:]
         return np.maximum(duals, 0) * self._unit
 
     def rounded(self) -> Bundles:

@@ -1,18 +1,29 @@
-"""A quiet HiGHS model that maximises, built from arrays."""
+"""A quiet HiGHS model that maximises, built from arrays, and that can be stopped at any time."""
 
+import threading
+from collections import deque
+from collections.abc import Callable
 from typing import Any
 
 import highspy
 import numpy as np
 
+from nswxos.search.budget import Budget, Expired
 from nswxos.support.arrays import Floats, Ints, Ragged, ints
+from nswxos.support.pulse import SOLVER_THREAD
+
+_POLL_SECONDS = 0.05
+_SMALL_LP = 5000
+"""An LP with so few nonzeros ends before a thread would start."""
 
 
-class Program:
+class Highs:
     def __init__(self, **options: Any) -> None:
         self.highs = highspy.Highs()
         self.set(output_flag=False, **options)
         self.highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+        self._found: deque[Floats] = deque()
+        self._whole = False
 
     def set(self, **options: Any) -> None:
         for name, value in options.items():
@@ -32,17 +43,56 @@ class Program:
         size = len(columns)
         self.highs.addRows(size, _spread(low, size), _spread(high, size), *_matrix(columns, entry))
 
+    def set_profits(self, columns: Ints, profit: Floats) -> None:
+        self.highs.changeColsCost(len(columns), columns.astype(np.int32), profit)
+
     def make_whole(self, columns: Ints) -> None:
         kinds = np.full(len(columns), highspy.HighsVarType.kInteger.value, np.uint8)
         self.highs.changeColsIntegrality(len(columns), columns.astype(np.int32), kinds)
+        self._whole = True
 
     def solve(self) -> bool:
-        """Run, and say whether the optimum was found."""
+        """Run in this thread, and say whether the optimum was found."""
         self.highs.run()
-        return bool(self.highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
+        return self.status == "kOptimal"
+
+    def run(self, budget: Budget, on_solution: Callable[[Floats], None] | None = None) -> None:
+        """Run beside this thread. HiGHS can overrun a limit by minutes, so it is not waited for.
+
+        Raises `Expired` if the budget ends first; the model is of no use after that.
+        """
+        if not budget.tick():
+            raise Expired
+        if not self._whole and self.highs.getNumNz() < _SMALL_LP:
+            self.highs.run()
+            return
+        self.highs.HandleUserInterrupt = self._whole
+        if on_solution:
+            self.highs.cbMipImprovingSolution.subscribe(
+                lambda event: self._found.append(np.array(event.data_out.mip_solution))
+            )
+        solver = threading.Thread(target=self.highs.run, daemon=True, name=SOLVER_THREAD)
+        solver.start()
+        try:
+            while solver.is_alive() or self._found:
+                solver.join(_POLL_SECONDS)
+                while on_solution and self._found:
+                    on_solution(self._found.popleft())
+                if solver.is_alive() and not budget.inside_solver():
+                    raise Expired
+        except BaseException:
+            self.highs.cancelSolve()
+            raise
+
+    @property
+    def status(self) -> str:
+        return str(self.highs.getModelStatus().name)
 
     def solution(self) -> Floats:
         return np.array(self.highs.getSolution().col_value)
+
+    def duals(self) -> Floats:
+        return np.array(self.highs.getSolution().row_dual)
 
 
 def _spread(values: Any, size: int) -> Floats:

@@ -15,7 +15,14 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
 from nswxos.model.instance import Instance
-from nswxos.network.matching import Edges, best_matching, largest_matching, single_edges
+from nswxos.model.rules import Rules
+from nswxos.network.matching import (
+    Edges,
+    best_matching,
+    largest_matching,
+    least_prices,
+    single_edges,
+)
 from nswxos.support.arrays import (
     Bundles,
     Flags,
@@ -27,7 +34,7 @@ from nswxos.support.arrays import (
     spans,
     starts,
 )
-from nswxos.support.limits import ROUNDING
+from nswxos.support.limits import LEVEL_STEP
 
 
 class Scarcity:
@@ -57,14 +64,27 @@ class Scarcity:
         level, guess, best = -math.inf, 0.0, np.full(self.instance.n, -1)
         while len(edges.agent) or len(self.core_agents):
             if self._last is None or not self._equal_weights:
-                self._last = best_matching(self._at(guess), self.rivals, self.instance.copies)
+                self._last = self._match(core_score, guess, level > -math.inf)
             chosen = edges.where(self._last[edges.agent] == edges.good)
             score = core_score + math.fsum(weights[chosen.agent] * chosen.score)
             guess = score / (weights[self.core_agents].sum() + weights[chosen.agent].sum())
             if guess <= level:
                 break
-            level, best = guess, self._last
+            # Just above the level, a heavy agent's rounding cannot hide better light ones.
+            level, best, guess = guess, self._last, guess + LEVEL_STEP * (1 + abs(guess))
         return level, best
+
+    def _match(self, core_score: float, level: float, reached: bool) -> Ints:
+        """The matching with the highest sum of w (log v - level), if that sum can be positive."""
+        edges = self._at(level)
+        if reached:  # a loss beyond all gains is as good as any larger, which would round them away
+            best = np.zeros(self.instance.n)
+            np.maximum.at(best, edges.agent, edges.score)
+            gains = best.sum() + max(
+                0, core_score - level * self.instance.weights[self.core_agents].sum()
+            )
+            edges = edges._replace(score=np.maximum(edges.score, -2 * gains)) if gains else edges
+        return best_matching(edges, self.rivals, self.instance.copies)
 
     def core_part(self, bundles: Bundles) -> Bundles:
         return freeze((g for g in bundles[i] if not self.scarce[g]) for i in self.core_agents)
@@ -82,18 +102,7 @@ class Scarcity:
             return core_prices
         level, matched = self.best_mean(core_bound)
         edges = self._at(level)
-        own = np.zeros(self.instance.n)
-        held = matched[edges.agent] == edges.good
-        own[edges.agent[held]] = edges.score[held]
-        # The least prices at which no rival would swap, and no unserved one would buy.
-        prices = np.full(self.instance.m, -np.inf)
-        noise = ROUNDING * (1 + np.abs(edges.score).max())
-        for _ in range(self.scarce.sum() + 1):
-            surplus = np.where(matched >= 0, own - prices[matched], 0)
-            before = prices.copy()
-            np.maximum.at(prices, edges.good, edges.score - surplus[edges.agent])
-            if not (prices > before + noise).any():
-                break
+        prices = least_prices(edges, matched, np.where(self.scarce, edges.score.min(), 0))
         # Raised so far that nobody wants a second scarce good, and the core wants none.
         reach = self.instance.weights.max() * self._log_range + core_prices.max()
         return np.where(
@@ -131,7 +140,8 @@ def _core(instance: Instance, agents: Ints, scarce: Flags) -> Instance:
         limits=instance.limits[agents],
         first_clause=starts(counts),
         entries=Ragged(starts(sizes), instance.entries.items[kept]),
-        entry_values=instance.entry_values[kept],
+        stated_values=instance.stated_values[kept],
+        rules=Rules.none(len(agents), instance.m),
         # Clauses already lack what is forbidden; only plugins read this.
         forbidden=Ragged.of(
             [[*instance.forbidden[i], *barred] if i in instance.plugins else [] for i in agents]

@@ -12,14 +12,13 @@ from nswxos.search.anneal.assignment import lay_out
 from nswxos.search.anneal.chains import CHAIN, anneal, fill
 from nswxos.search.budget import Budget, Lane
 from nswxos.search.clauses.sampler import Auction, sample_clauses
+from nswxos.search.params import ANNEAL, PRICING
 from nswxos.search.random_state import new_state
 from nswxos.support.arrays import Bundles, Flags, Floats, Ints, row_of, sums_by
 
 Found = tuple[float, Bundles]
 """A score under fixed clauses, and its allocation."""
 NOTHING: Found = (-math.inf, ())
-CHAIN_WORK = 300
-_LEVELS = 200
 
 
 class Worker:
@@ -38,8 +37,12 @@ class Worker:
     def step_work(self, allowed: Flags) -> float:
         """The work of pricing the allowed clauses once."""
         entries = np.diff(self.market.first_entry)[allowed].sum()
-        each = 100 if len(self.market.slot) else 12
-        return float(each * entries + 1500 * len(self.market.weight) + 10 * len(self.market.copies))
+        each = PRICING.clashing_entry_work if len(self.market.slot) else PRICING.entry_work
+        return float(
+            each * entries
+            + PRICING.agent_work * len(self.market.weight)
+            + PRICING.good_work * len(self.market.copies)
+        )
 
     def respond(self, prices: Floats, allowed: Flags) -> float:
         return float(respond(self.market, prices, allowed, SLACK, SPLITS, self.out, self._scratch))
@@ -88,12 +91,15 @@ class Worker:
             fill(state, state.entries_of(start))
         fill(state, order)
         rng_state, links = new_state(rng), np.zeros((2, CHAIN + 4), np.int64)
-        heats = np.r_[np.geomspace(heat, heat / 20, _LEVELS - 10), np.full(10, heat / 1e4)]
-        each = int(chains / _LEVELS) + 1
+        heats = np.r_[
+            np.geomspace(heat, heat / ANNEAL.cooling, ANNEAL.levels - ANNEAL.frozen_levels),
+            np.full(ANNEAL.frozen_levels, heat / ANNEAL.freezing),
+        ]
+        each = int(chains / ANNEAL.levels) + 1
         score = anneal(state, heats[:1], 0, -math.inf, rng_state, *links)
-        for piece in self.budget.pieces(_LEVELS, each * CHAIN_WORK):
+        for piece in self.budget.pieces(ANNEAL.levels, each * ANNEAL.chain_work):
             score = anneal(state, heats[piece], each, score, rng_state, *links)
-            if piece.stop < _LEVELS:
+            if piece.stop < ANNEAL.levels:
                 yield
         return score, state.bundles()
 

@@ -1,6 +1,7 @@
 """Creating runs and finding them."""
 
 import json
+import re
 import secrets
 from collections.abc import Mapping
 from datetime import UTC, datetime
@@ -9,9 +10,10 @@ from typing import Any
 from sqlalchemy import Connection, insert, select, update
 
 from nswxos.model.instance import Instance
-from nswxos.store.codec import canonical, encode_instance, seal, sha256
+from nswxos.store.codec import canonical, encode_instance, encode_reading, seal, sha256
 from nswxos.store.database import Database, insert_many
-from nswxos.store.schema import agents, goods, instances, run_summary, runs
+from nswxos.store.rows import instance_rows
+from nswxos.store.schema import all_of, instances, run_summary, runs
 from nswxos.support.errors import InputError, quote, visible
 
 
@@ -35,7 +37,7 @@ class NewRun:
         """Store a paused run with no stage done, and return its id."""
         with database.writing() as connection:
             row = {
-                "id": secrets.token_hex(6),
+                "id": secrets.choice("abcdef") + secrets.token_hex(6)[1:],  # never like a number
                 "instance_id": self._store_instance(connection),
                 "seed": options["seed"],
                 "name": self.name,
@@ -46,13 +48,15 @@ class NewRun:
                 "head": "",
                 "seal": "",
                 "flow_run_id": flow_run_id,
+                "reading": encode_reading(self.instance.reading),
+                "doubts": "\n".join(map(visible, self.instance.doubts)) or None,
             }
             row["number"] = connection.scalar(insert(runs).values(row).returning(runs.c.number))
             connection.execute(update(runs).where(runs.c.id == row["id"]).values(seal=seal(row)))
         return str(row["id"])
 
-    def earlier(self, database: Database, options: Mapping[str, Any]) -> str | None:
-        """A run of this instance with these options; a completed one if there is one."""
+    def earlier(self, database: Database, options: Mapping[str, Any]) -> list[str]:
+        """The runs of this instance with these options, completed ones first."""
         query = (
             select(runs.c.id)
             .join_from(runs, instances, instances.c.id == runs.c.instance_id)
@@ -60,7 +64,7 @@ class NewRun:
             .order_by(runs.c.status != "completed", runs.c.number.desc())
         )
         with database.reading() as connection:
-            return connection.scalar(query)
+            return list(connection.scalars(query))
 
     def _store_instance(self, connection: Connection) -> int:
         if connection.dialect.name == "postgresql":  # two first runs of one instance may race
@@ -69,32 +73,24 @@ class NewRun:
         if key is None:
             values = {"hash": self.hash, "body": self.body}
             key = connection.scalar(insert(instances).values(values).returning(instances.c.id))
-            for table, rows in zip((agents, goods), name_rows(self.instance, key), strict=True):
+            for table, rows in instance_rows(self.instance, key):
                 insert_many(connection, table, rows)
             self.just_stored = self.instance
         return int(key)
 
 
-def name_rows(instance: Instance, key: int) -> list[list[tuple[Any, ...]]]:
-    """The rows of the tables `agents` and `goods`."""
-    return [
-        [(key, k, *pair) for k, pair in enumerate(zip(names, amounts.tolist(), strict=True))]
-        for names, amounts in (
-            (instance.agents, instance.weights),
-            (instance.goods, instance.copies),
-        )
-    ]
-
-
 def find_run(database: Database, wanted: str) -> str:
-    """The id of the run that an id, a unique prefix or "last" names."""
+    """The id of the run that an id, a unique prefix, its number or "last" names."""
     query = select(runs.c.id).order_by(runs.c.number.desc()).limit(1 if wanted == "last" else 5)
     if wanted != "last":
-        query = query.where(runs.c.id.startswith(visible(wanted).lower(), autoescape=True))
+        named = runs.c.id.startswith(visible(wanted).lower(), autoescape=True)
+        number = re.fullmatch(r"#?([1-9][0-9]{0,8})", wanted)
+        query = query.where(named | (runs.c.number == int(number[1])) if number else named)
     with database.reading() as connection:
         found = list(connection.scalars(query)) if wanted else []
     if len(found) > 1:
-        raise InputError(f"the run prefix {quote(wanted)} is ambiguous: {', '.join(found)}")
+        hint = f"; '#{wanted}' is the run of that number" * wanted.isdecimal()
+        raise InputError(f"the run prefix {quote(wanted)} is ambiguous: {', '.join(found)}{hint}")
     if not found:
         raise InputError(f"no run {quote(wanted)} in {database.address}; `nswxos runs` lists them")
     return str(found[0])
@@ -107,9 +103,16 @@ def run_of_flow(database: Database, flow_run_id: str) -> str | None:
 
 def summaries(database: Database) -> list[dict[str, Any]]:
     with database.reading() as connection:
-        rows = connection.execute(select(run_summary).order_by(run_summary.c.number)).mappings()
+        rows = connection.execute(
+            all_of(run_summary, database.revision).order_by(run_summary.c.number)
+        ).mappings()
         dead = {"status": "interrupted"}
         return [
             {"run": r["run_id"], **r, **(dead if r["run_id"] in database.dead else {})}
             for r in rows
         ]
+
+
+def run_ids(database: Database) -> list[str]:
+    with database.reading() as connection:
+        return list(map(str, connection.scalars(select(runs.c.id).order_by(runs.c.number))))

@@ -1,24 +1,48 @@
-"""The stored form of an instance, and the hashes. docs/database.md fixes both."""
+"""The stored forms of an instance and of a stage's details, and the hashes.
+
+docs/database.md fixes them. An instance with no rules has the same bytes in every release.
+"""
 
 import hashlib
 import json
 from collections.abc import Mapping
-from typing import Any
+from functools import cache
+from typing import Any, TypeVar
 
 import numpy as np
 
 from nswxos.model.instance import Instance
+from nswxos.model.reading import Reading
+from nswxos.model.rules import Quota, Rules
 from nswxos.model.state import Output
 from nswxos.model.valuations.protocol import load_plugin
-from nswxos.support.arrays import Ragged
+from nswxos.support.arrays import Ragged, ints
 from nswxos.support.errors import InputError, quote
 
-_PLAIN = ("copies", "weights", "limits", "first_clause", "entry_values")
+T = TypeVar("T")
+_PLAIN = {name: name for name in ("copies", "weights", "limits", "first_clause")} | {
+    "entry_values": "stated_values"
+}
+"""Each stored name, and the field that it holds."""
 _RAGGED = ("entries", "forbidden", "clash_groups")
+_AMOUNTS, _LEASTS = ("each", "parts"), ("agent_least", "good_least", "optional")
 
 
 def canonical(data: Any) -> str:
-    return json.dumps(data, sort_keys=True, separators=(",", ":"), allow_nan=False)
+    """A dataclass is stored as its fields."""
+    return json.dumps(data, sort_keys=True, separators=(",", ":"), allow_nan=False, default=vars)
+
+
+def restored(kind: type[T], text: str) -> T:
+    """A dataclass from its stored text. Raises ValueError if that has another shape."""
+    return _adapter(kind).validate_python(json.loads(text))  # type: ignore[arg-type]
+
+
+@cache
+def _adapter(kind: type) -> Any:
+    from pydantic import TypeAdapter
+
+    return TypeAdapter(kind)
 
 
 def sha256(data: bytes | str) -> str:
@@ -36,12 +60,27 @@ def seal(row: Mapping[str, Any], previous: str = "") -> str:
     return sha256(previous + json.dumps(filled, sort_keys=True, default=repr))
 
 
+def encode_reading(reading: Reading) -> str | None:
+    return None if reading == Reading() else json.dumps(reading, default=vars)
+
+
+def _arrays(instance: Instance) -> dict[str, Any]:
+    arrays = {stored: getattr(instance, name) for stored, name in _PLAIN.items()}
+    ragged, rules = {name: getattr(instance, name) for name in _RAGGED}, instance.rules
+    if rules:
+        ragged |= {"required": rules.required} | (
+            {} if rules.previous is None else {"previous": rules.previous}
+        )
+    for name, rows in ragged.items():
+        arrays |= {f"{name}.start": rows.start, f"{name}.items": rows.items}
+    if instance.has_amounts or (instance.parts > 1).any():
+        arrays |= {name: getattr(instance, name) for name in _AMOUNTS}
+    return arrays | {name: getattr(rules, name) for name in _LEASTS if rules}
+
+
 def encode_instance(instance: Instance) -> bytes:
     """A line of JSON, then the little-endian arrays that it lists."""
-    arrays = {name: getattr(instance, name) for name in _PLAIN}
-    for name in _RAGGED:
-        rows = getattr(instance, name)
-        arrays |= {f"{name}.start": rows.start, f"{name}.items": rows.items}
+    arrays = _arrays(instance)
     types = {name: "<f8" if array.dtype.kind == "f" else "<i4" for name, array in arrays.items()}
     for agent, plugin in instance.plugins.items():
         if plugin.kind is None:
@@ -49,12 +88,18 @@ def encode_instance(instance: Instance) -> bytes:
                 f"agent {quote(instance.agents[agent])}: a Python object cannot be stored; "
                 "register it as a kind in nswxos.valuations, or solve without a database"
             )
-    header = {
+    header: dict[str, Any] = {
         "agents": instance.agents,
         "goods": instance.goods,
         "plugins": [[agent, p.kind, p.params] for agent, p in sorted(instance.plugins.items())],
         "arrays": [[name, types[name], len(array)] for name, array in arrays.items()],
     }
+    if instance.rules:
+        quotas = [
+            {k: v.tolist() if isinstance(v, np.ndarray) else v for k, v in vars(q).items()}
+            for q in instance.rules.quotas
+        ]
+        header |= {"quotas": quotas, "changes": instance.rules.changes}
     try:  # the keys stay in order, as a plugin may depend on it
         text = json.dumps(header, separators=(",", ":"), allow_nan=False)
     except (TypeError, ValueError) as error:
@@ -63,7 +108,7 @@ def encode_instance(instance: Instance) -> bytes:
     return b"".join((text.encode(), b"\n", *parts))
 
 
-def decode_instance(body: bytes, notes: tuple[str, ...]) -> Instance:
+def decode_instance(body: bytes) -> Instance:
     at = body.index(b"\n") + 1
     header = json.loads(body[:at])
     arrays: dict[str, Any] = {}
@@ -71,11 +116,29 @@ def decode_instance(body: bytes, notes: tuple[str, ...]) -> Instance:
         stored = np.frombuffer(body, dtype, size, at)
         arrays[name] = stored.astype(np.float64 if stored.dtype.kind == "f" else np.int64)
         at += stored.nbytes
-    fields: dict[str, Any] = {name: arrays[name] for name in _PLAIN}
-    fields |= {name: Ragged(arrays[f"{name}.start"], arrays[f"{name}.items"]) for name in _RAGGED}
+    for name in [name.removesuffix(".start") for name in arrays if name.endswith(".start")]:
+        arrays[name] = Ragged(arrays[f"{name}.start"], arrays[f"{name}.items"])
+    names = tuple(header["agents"]), tuple(header["goods"])
+    fields: dict[str, Any] = {name: arrays[stored] for stored, name in _PLAIN.items()}
+    fields |= {name: arrays[name] for name in _RAGGED}
+    fields |= {name: arrays.get(name, np.ones(len(names[1]), np.int64)) for name in _AMOUNTS}
     plugins = {
         agent: load_plugin(kind, params, f"agent {quote(header['agents'][agent])}")
         for agent, kind, params in header["plugins"]
     }
-    names = tuple(header["agents"]), tuple(header["goods"])
-    return Instance(*names, **fields, plugins=plugins, notes=notes)
+    rules = _rules(header, arrays) if "quotas" in header else Rules.none(*map(len, names))
+    return Instance(*names, **fields, rules=rules, plugins=plugins)
+
+
+def _rules(header: dict[str, Any], arrays: dict[str, Any]) -> Rules:
+    for quota in header["quotas"]:
+        quota |= {
+            side: ints(quota[side]) for side in ("agents", "goods") if quota[side] is not None
+        }
+    fields = {name: arrays[name] for name in (*_LEASTS, "required")} | {
+        "optional": arrays["optional"] > 0
+    }
+    quotas = tuple(Quota(**quota) for quota in header["quotas"])
+    return Rules(
+        **fields, quotas=quotas, previous=arrays.get("previous"), changes=header["changes"]
+    )

@@ -7,14 +7,33 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, Self
 
-from sqlalchemy import Connection, Engine, TableClause, create_engine, inspect, select
+from sqlalchemy import Connection, Engine, TableClause, create_engine, event, inspect, select
 from sqlalchemy.exc import DBAPIError
 
 from nswxos.store import schema
 from nswxos.store.address import Address
 from nswxos.support.errors import InputError, RunError, quote
+from nswxos.support.system import network_disk
 
 _MIGRATION_LOCK = 0x6E7377786F73
+_LEAST_SQLITE = (3, 35)
+_SESSION = {
+    "extra_float_digits": "3",  # fewer digits would round the figures that the seals cover
+    "idle_session_timeout": "0",  # an idle session holds the run's lock
+    # Keep-alives let the server free the run of a machine that has vanished.
+    "tcp_keepalives_idle": "20",
+    "tcp_keepalives_interval": "5",
+    "tcp_keepalives_count": "3",
+}
+_OWN_RELATIONS = """
+    SELECT relname FROM pg_class c
+    WHERE relkind IN ('r', 'p', 'v', 'm')
+    AND relnamespace = to_regnamespace(quote_ident(current_schema()))
+    AND NOT EXISTS (SELECT FROM pg_depend WHERE objid = c.oid AND deptype = 'e')
+"""
+"""The tables and views where ours would go, less those of extensions."""
+_READ_ONLY = ("SQLITE_READONLY", "SQLITE_CANTOPEN", "25006", "42501")
+_UNTRANSLATABLE = "22P05"
 _CAUSES = {
     "SQLITE_BUSY": "is locked by another program",
     "SQLITE_LOCKED": "is locked by another program",
@@ -28,6 +47,10 @@ _CAUSES = {
 
 class StorageError(RunError):
     """The database itself failed, so it is no use recording the failure in it."""
+
+
+class ReadOnly(StorageError):
+    """It can be read, and not written."""
 
 
 class NoRuns(InputError):
@@ -54,14 +77,21 @@ class Database:
             raise NoRuns(f"there is no database at {path}; name yours with --db or NSWXOS_DB")
         self.dead: set[str] = set()
         """Runs that still say "running" although their writers are known to be gone."""
+        self.revision = schema.REVISIONS[-1]
+        """An older one only where the database is read-only."""
+        if path and sqlite3.sqlite_version_info < _LEAST_SQLITE:
+            raise RunError(
+                f"this Python has SQLite {sqlite3.sqlite_version}, and nswxos needs 3.35 or later; "
+                "use a newer Python, or PostgreSQL"
+            )
         self.engine = self._engine()
         try:
             with self.reading() as connection:
                 revision = self._revision(connection)
             if revision is None and not create:
                 raise NoRuns(f"the database {self.address} holds no runs yet")
-            if revision != schema.REVISIONS[-1]:
-                self._migrate()
+            if revision != self.revision:
+                self._upgrade(revision, create)
         except BaseException:
             self.close()
             raise
@@ -86,6 +116,8 @@ class Database:
     @contextmanager
     def writing(self, wait: float | None = None) -> Iterator[Connection]:
         """All of the block's writes, or none."""
+        if self.revision != schema.REVISIONS[-1]:
+            raise ReadOnly(f"the database {self.address} is read-only")
         with self.translated(), self.engine.connect() as connection:
             milliseconds = int(1000 * (patience() if wait is None else wait))
             if self.address.path:
@@ -97,6 +129,23 @@ class Database:
             yield connection
             connection.commit()
 
+    def maintain(self, *statements: str) -> Any:
+        """Run statements that no transaction may hold, and return the last one's first row."""
+        with self.translated(), self.engine.connect() as connection:
+            if not self.address.path:
+                connection.execution_options(isolation_level="AUTOCOMMIT")
+            results = [connection.exec_driver_sql(statement) for statement in statements]
+            return results[-1].first() if results[-1].returns_rows else None
+
+    @property
+    def warning(self) -> str | None:
+        disk = network_disk(self.address.path) if self.address.path else None
+        return disk and (
+            f"WARNING: {self.address} is on a network disk ({disk}), where locks cannot be "
+            "trusted. "
+            "Use it from one machine only, or use a local file or PostgreSQL."
+        )
+
     @contextmanager
     def translated(self) -> Iterator[None]:
         try:
@@ -106,23 +155,29 @@ class Database:
             code = "_".join(getattr(cause, "sqlite_errorname", "").split("_")[:2])
             if code == "SQLITE_NOTADB":
                 raise self._foreign() from None
+            code = code or getattr(cause, "sqlstate", None) or ""
+            if code == _UNTRANSLATABLE:
+                raise InputError(
+                    f"the encoding of the database {self.address} lacks a character of this "
+                    "input; use a database whose encoding is UTF8"
+                ) from None
             said = self.address.scrub(" ".join(str(cause).split()))
             what = _CAUSES.get(code, f"failed: {said}")
-            raise StorageError(f"the database {self.address} {what}") from None
+            kind = ReadOnly if code in _READ_ONLY else StorageError
+            raise kind(f"the database {self.address} {what}") from None
 
     def _engine(self) -> Engine:
         if self.address.path:
             return create_engine(self.address.url, creator=self._connect_sqlite, max_overflow=-1)
-        # Keep-alives let the server free the run of a machine that has vanished.
-        alive = "-c tcp_keepalives_idle=20 -c tcp_keepalives_interval=5 -c tcp_keepalives_count=3"
-        options = f"{alive} {self.address.url.query.get('options', '')}"
         try:
-            arguments = {"connect_timeout": 10, "options": options}
-            return create_engine(self.address.url, connect_args=arguments, pool_pre_ping=True)
+            arguments = {"connect_timeout": 10, "client_encoding": "utf8"}
+            engine = create_engine(self.address.url, connect_args=arguments, pool_pre_ping=True)
         except ImportError:
             raise InputError(
                 "PostgreSQL needs the extra 'postgres': install nswxos[postgres]"
             ) from None
+        event.listen(engine, "connect", _set_session, insert=True)
+        return engine
 
     def _connect_sqlite(self) -> sqlite3.Connection:
         path = self.address.path
@@ -146,11 +201,14 @@ class Database:
         return InputError(f"{self.address} is not an nswxos database, and was left untouched")
 
     def _revision(self, connection: Connection) -> str | None:
-        inspector = inspect(connection)
-        tables = inspector.get_table_names()
-        if schema.VERSION_TABLE not in tables:
-            path = self.address.path
-            if tables or inspector.get_view_names() or (path and 0 < path.stat().st_size < 512):
+        inspector, path = inspect(connection), self.address.path
+        if not inspector.has_table(schema.VERSION_TABLE):
+            others = (
+                inspector.get_table_names() + inspector.get_view_names()
+                if path
+                else connection.exec_driver_sql(_OWN_RELATIONS).all()
+            )
+            if others or (path and 0 < path.stat().st_size < 512):
                 raise self._foreign()
             return None
         revision = connection.scalar(select(schema.version))
@@ -160,6 +218,14 @@ class Database:
                 "this nswxos knows; upgrade nswxos. The database was left untouched"
             )
         return str(revision)
+
+    def _upgrade(self, revision: str | None, create: bool) -> None:
+        try:
+            self._migrate()
+        except ReadOnly:
+            if create or revision is None:
+                raise
+            self.revision = revision
 
     def _migrate(self) -> None:
         from alembic import command
@@ -189,6 +255,15 @@ class Database:
                     if "locked" not in str(error.orig) or time.monotonic() > deadline:
                         raise
                     time.sleep(0.05)
+
+
+def _set_session(driver: Any, _: Any) -> None:
+    """After connecting, so that the user's own options and search_path stand."""
+    for name, value in _SESSION.items():
+        driver.execute(
+            "SELECT set_config(name, %s, false) FROM pg_settings WHERE name = %s", (value, name)
+        )
+    driver.commit()
 
 
 def insert_many(

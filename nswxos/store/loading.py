@@ -1,29 +1,35 @@
-"""Load a run through the public views, checking every stored value against its hashes."""
+"""Load a run, checking every stored value against its hashes and the views against their text."""
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from sqlalchemy import Connection, TableClause, select
 from sqlalchemy.exc import DBAPIError
 
 from nswxos.model.instance import Instance
+from nswxos.model.reading import Reading
 from nswxos.model.stage_names import STAGE_NAMES
-from nswxos.model.state import Finished, Output
+from nswxos.model.state import DETAILS, Figures, Finished, Output
 from nswxos.model.valuations.oracles import Queries
 from nswxos.store import schema
-from nswxos.store.catalog import name_rows
-from nswxos.store.codec import canonical, decode_instance, output_hash, seal, sha256
+from nswxos.store.codec import canonical, decode_instance, output_hash, restored, seal, sha256
 from nswxos.store.database import Database
-from nswxos.support.arrays import freeze
+from nswxos.store.rows import instance_rows, unpacked
+from nswxos.store.views import altered_view
 from nswxos.support.errors import InputError, RunError
 
 FIGURES = ("served", "nsw", "nsw_served", "upper_bound", "gap")
 """Details that are columns too, for SQL's sake."""
-_SEARCH_OPTIONS = ("seed", "effort", "time_limit", "exact", "allocate_all")
+_PARAMETERS = {
+    "random_split": ("seed",),
+    "refine": ("seed", "effort", "time_limit", "exact", "allocate_all", "allow_shortfall"),
+}
+_NO_SUCH = ("42P01", "42703")
+"""PostgreSQL's codes for a missing table and a missing column."""
 
 
 class Damaged(RunError):
@@ -55,9 +61,17 @@ class StoredRun:
     def next_stage(self) -> str | None:
         return STAGE_NAMES[len(self.done)] if len(self.done) < len(STAGE_NAMES) else None
 
+    @property
+    def ran_out_of_time(self) -> bool:
+        """Whether the time limit has paused it. No other pause is an attempt."""
+        return any(attempt["status"] == "paused" for attempt in self.attempts)
+
+    def completed(self, stage: str) -> dict[str, Any]:
+        return next(a for a in self.attempts if a["stage"] == stage and a["status"] == "completed")
+
     def next_inputs(self) -> str:
         """What the next stage reads: the instance, the outputs so far, and its parameters."""
-        used = {"random_split": ("seed",), "refine": _SEARCH_OPTIONS}.get(self.next_stage or "", ())
+        used = [name for name in _PARAMETERS.get(self.next_stage or "", ()) if name in self.options]
         inputs = {"stage": self.next_stage, "instance": self.instance_hash, "previous": self.digest}
         return canonical(inputs | {"parameters": {name: self.options[name] for name in used}})
 
@@ -65,20 +79,45 @@ class StoredRun:
 def load_run(database: Database, run: str, instance: Instance | None = None) -> StoredRun:
     """`instance` is the run's instance, if this process has only just stored it."""
     with database.reading() as connection:
-        return _Loader(connection, run).load(instance)
+        return _Loader(connection, database.revision).load(run, instance)
+
+
+def damaged_runs(database: Database, runs: list[str] | None = None) -> dict[str, Damaged]:
+    """Among these runs, or among all. Rows that belong to no run count as a damaged one."""
+    found = {}
+    with database.reading() as connection:
+        loader = _Loader(connection, database.revision)
+        listed = select(schema.runs.c.id).union(select(schema.attempts.c.run_id))
+        for run in sorted(map(str, connection.scalars(listed))) if runs is None else runs:
+            try:
+                with connection.begin_nested():
+                    loader.load(run)
+            except Damaged as damage:
+                found[run] = damage
+            except InputError:  # its kind of valuation is not installed here
+                continue
+    return found
 
 
 class _Loader:
-    def __init__(self, connection: Connection, run: str) -> None:
-        self.connection, self.run, self.stage = connection, run, STAGE_NAMES[0]
+    def __init__(self, connection: Connection, revision: str) -> None:
+        self.connection, self.revision, self.run, self.stage = connection, revision, "", ""
+        self._last_instance: tuple[Any, str, Instance] | None = None
+        self._views: list[str | None] = []
 
     def need(self, holds: object, what: str) -> None:
         if not holds:
             raise Damaged(self.run, self.stage, what)
 
     def rows(self, table: TableClause, *order: Any, **match: Any) -> list[Any]:
+        if not schema.exists(table, self.revision):
+            return []
         where = (table.c[name] == value for name, value in match.items())
-        return list(self.connection.execute(select(table).where(*where).order_by(*order)))
+        return list(
+            self.connection.execute(
+                schema.all_of(table, self.revision).where(*where).order_by(*order)
+            )
+        )
 
     @contextmanager
     def parsing(self) -> Iterator[None]:
@@ -87,62 +126,76 @@ class _Loader:
             yield
         except InputError:
             raise
-        except (ValueError, TypeError, LookupError, AttributeError) as error:
-            raise Damaged(self.run, self.stage, f"a stored value is unreadable: {error}") from None
+        except (ValueError, TypeError, LookupError, AttributeError, OverflowError) as error:
+            cause = str(error).splitlines()[0]
+            raise Damaged(self.run, self.stage, f"a stored value is unreadable: {cause}") from None
         except DBAPIError as error:
-            self.need("no such" not in str(error.orig), f"the schema was altered: {error.orig}")
-            self.need("decode" not in str(error.orig), "stored text is unreadable")
+            # SQLite has no code for a missing table, and none at all for text that is not UTF-8.
+            code = getattr(error.orig, "sqlite_errorname", None) or getattr(
+                error.orig, "sqlstate", None
+            )
+            altered = code in ("SQLITE_ERROR", *_NO_SUCH) or (
+                not code and self.connection.dialect.name == "sqlite"
+            )
+            self.need(not altered, f"the schema or its text was altered: {error.orig}")
             raise
 
-    def load(self, instance: Instance | None) -> StoredRun:
+    def load(self, run: str, instance: Instance | None = None) -> StoredRun:
+        self.run, self.stage = run, STAGE_NAMES[0]
         with self.parsing():
             stored = self.start(instance)
-            log = self.rows(schema.stage_log, "position", "attempt", run_id=self.run)
-            held, pools = self.by_stage(schema.allocations), self.by_stage(schema.pools)
-            for number, row in enumerate(self.rows(schema.attempts, "id", run_id=self.run)):
-                self.attempt(stored, row._asdict(), held, pools)
-                shown = log[number]._asdict().items()
-                self.need(
-                    all(row._mapping[k] == v for k, v in shown), "stage_log shows other values"
-                )
+            for row in self.rows(schema.attempts, "id", run_id=run):
+                self.attempt(stored, row._asdict())
             self.stage = stored.next_stage or self.stage
-            self.need(not held and not pools, "the views show rows of an unfinished stage")
-            self.need(len(log) == len(stored.attempts), "stage_log shows attempts never made")
             head = stored.attempts[-1]["seal"] if stored.attempts else ""
             self.need(stored.row["head"] == head, "its last attempt is missing or was replaced")
-            self.summary(stored)
-            for row in self.rows(schema.checkpoints, run_id=self.run):
+            finished = stored.next_stage is None
+            self.need(
+                (stored.row["status"] == "completed") == finished,
+                "its status does not fit its stages",
+            )
+            self.need(
+                stored.row["seed"] == stored.options["seed"], "its seed is not the one that it used"
+            )
+            for row in self.rows(schema.checkpoints, run_id=run):
                 intact = row.seal == seal(row._asdict(), stored.digest or "")
                 self.need(intact, "the checkpoint inside the stage was altered")
                 stored.checkpoint = json.loads(row.state)
+            self._views = self._views or [altered_view(self.connection, self.revision)]
+            self.need(not self._views[0], str(self._views[0]))
         return stored
 
     def start(self, instance: Instance | None) -> StoredRun:
-        [row] = (row._asdict() for row in self.rows(schema.runs, id=self.run))
+        rows = [row._asdict() for row in self.rows(schema.runs, id=self.run)]
+        self.need(len(rows) == 1, "its own record is missing, or stands twice")
+        [row] = rows
         self.need(
             row["seal"] == seal(row), "the run's own record (seed, options, status) was altered"
         )
-        [(key, stated, body)] = self.rows(schema.instances, id=row["instance_id"])
         if instance:
-            return StoredRun(row, instance, stated, json.loads(row["options"]))
-        self.need(sha256(body) == stated, "its input, the instance, does not match its hash")
-        instance = decode_instance(body, tuple(json.loads(row["notes"])))
-        for table, names in zip(
-            (schema.agents, schema.goods), name_rows(instance, key), strict=True
-        ):
-            found = list(map(tuple, self.rows(table, "position", instance_id=key)))
-            self.need(found == names, f"the table of {table.name} differs from the instance")
+            query = select(schema.instances.c.hash).where(
+                schema.instances.c.id == row["instance_id"]
+            )
+            return StoredRun(
+                row, instance, self.connection.scalar(query), json.loads(row["options"])
+            )
+        stated, instance = self.instance(row["instance_id"])
+        reading = restored(Reading, row["reading"]) if row["reading"] else Reading()
+        instance = replace(instance, notes=tuple(json.loads(row["notes"])), reading=reading)
         return StoredRun(row, instance, stated, json.loads(row["options"]))
 
-    def by_stage(self, view: TableClause) -> dict[str, list[Any]]:
-        rows = defaultdict(list)
-        for _, stage, owner, good in self.rows(view, run_id=self.run):
-            rows[stage].append((owner, good))
-        return rows
+    def instance(self, key: Any) -> tuple[str, Instance]:
+        if not self._last_instance or self._last_instance[0] != key:
+            [(_, stated, body)] = self.rows(schema.instances, id=key)
+            self.need(sha256(body) == stated, "its input, the instance, does not match its hash")
+            instance = decode_instance(body)
+            for table, expected in instance_rows(instance, key):
+                found = list(map(tuple, self.rows(table, "position", instance_id=key)))
+                self.need(found == expected, f"the table of {table.name} differs from the instance")
+            self._last_instance = key, stated, instance
+        return self._last_instance[1:]
 
-    def attempt(
-        self, stored: StoredRun, row: dict[str, Any], held: dict[str, Any], pools: dict[str, Any]
-    ) -> None:
+    def attempt(self, stored: StoredRun, row: dict[str, Any]) -> None:
         self.need(stored.next_stage, "there is an attempt after the last stage")
         self.stage = stored.next_stage or self.stage
         previous = stored.attempts[-1]["seal"] if stored.attempts else ""
@@ -152,37 +205,31 @@ class _Loader:
             row["inputs"]
         )
         self.need(chained, "its input does not follow from the instance and the stage before")
+        output = self.output(stored.instance, row["id"])
         if row["status"] == "completed":
-            details = json.loads(row["details"])
-            output = _output(
-                stored.instance, held.pop(self.stage, ()), pools.pop(self.stage, ()), details
-            )
             matches = row["output_hash"] == output_hash(row["input_hash"], output, row["details"])
             self.need(matches, "its allocation, pools or details do not match the output hash")
-            self.need(all(row[k] == details.get(k) for k in FIGURES), "its figures were altered")
+            details = restored(DETAILS.get(self.stage, Figures), row["details"])
+            self.need(
+                all(row[k] == getattr(details, k, None) for k in FIGURES),
+                "its figures were altered",
+            )
             queries = Queries(row["value_queries"], row["demand_queries"], row["xos_queries"])
-            stored.done[self.stage] = Finished(output, row["seconds"], queries)
+            stored.done[self.stage] = Finished(
+                replace(output, details=details), row["seconds"], queries
+            )
+        else:
+            self.need(
+                not any(output.held) and not output.pools,
+                "the views show rows of an unfinished stage",
+            )
         stored.attempts.append(row)
 
-    def summary(self, stored: StoredRun) -> None:
-        [shown] = (row._asdict() for row in self.rows(schema.run_summary, run_id=self.run))
-        details: Mapping[str, Any] = [{}, *(f.output.details for f in stored.done.values())][-1]
-        true = {key: details.get(key) for key in FIGURES}
-        true |= {"digest": stored.digest, "seed": stored.options["seed"]}
-        self.need(all(shown[k] == v for k, v in true.items()), "run_summary shows other values")
-        finished = stored.next_stage is None
-        self.need(
-            (shown["status"] == "completed") == finished, "its status does not fit its stages"
-        )
-
-
-def _output(instance: Instance, held: Any, pooled: Any, details: dict[str, Any]) -> Output:
-    bundles: dict[str, list[int]] = {name: [] for name in instance.agents}
-    pools = defaultdict(list)
-    for agent, good in held:
-        bundles[agent].append(instance.good_index[good])
-    for pool, good in pooled:
-        pools[pool].append(instance.good_index[good])
-    return Output(
-        freeze(bundles.values()), dict(zip(pools, freeze(pools.values()), strict=True)), details
-    )
+    def output(self, instance: Instance, attempt: int) -> Output:
+        held: dict[int, list[Any]] = {agent: [] for agent in range(instance.n)}
+        pools: dict[str, list[Any]] = defaultdict(list)
+        for table, owners in ((schema.holdings, held), (schema.pool_goods, pools)):
+            for _, owner, good, copies in self.rows(table, attempt_id=attempt):
+                owners[owner].append((good, copies))
+        bundles = tuple(unpacked(rows, instance.m) for rows in held.values())
+        return Output(bundles, {name: unpacked(rows, instance.m) for name, rows in pools.items()})

@@ -1,7 +1,5 @@
 """A lock for each run, which the system frees the moment that its holder dies."""
 
-import fcntl
-import os
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -12,6 +10,7 @@ from sqlalchemy.exc import DBAPIError
 
 from nswxos.store.codec import sha256
 from nswxos.store.database import Database, StorageError
+from nswxos.support.system import try_file_lock
 
 Release = Callable[[], None]
 
@@ -31,27 +30,12 @@ def try_lock(database: Database, run: str, wait: float = 0) -> Release | None:
 
 def _lock_file(path: Path) -> Release | None:
     try:
-        handle = os.open(path, os.O_RDONLY | os.O_CREAT, 0o666)
-    except OSError as error:
+        return try_file_lock(path)
+    except (OSError, NotImplementedError) as error:
         raise StorageError(
-            f"the database's folder {path.parent} is read-only or full: {error.strerror}"
+            f"no lock can be made in the database's folder {path.parent}, which may be read-only "
+            f"or full: {getattr(error, 'strerror', error)}"
         ) from None
-    try:
-        fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        # The last holder may have removed the file after we opened it.
-        mine = os.fstat(handle).st_ino == path.stat().st_ino
-    except OSError:
-        mine = False
-    if not mine:
-        os.close(handle)
-        return None
-
-    def release() -> None:
-        with suppress(OSError):
-            path.unlink()
-        os.close(handle)
-
-    return release
 
 
 def _lock_session(database: Database, key: int) -> Release | None:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from sqlalchemy import Connection, delete, insert, update
+from sqlalchemy import Connection, delete, insert, select, update
 
 from nswxos import __version__
 from nswxos.model.instance import Instance
@@ -19,10 +19,11 @@ from nswxos.store.codec import canonical, output_hash, seal, sha256
 from nswxos.store.database import Database, StorageError, insert_many
 from nswxos.store.loading import FIGURES, StoredRun, load_run
 from nswxos.store.locks import try_lock
+from nswxos.store.rows import packed
 from nswxos.store.schema import leases, runs
 from nswxos.support.errors import RunError, visible
 
-_BEAT_SECONDS = 5
+_BEAT_SECONDS = 1
 
 
 class Writer:
@@ -31,6 +32,10 @@ class Writer:
     def __init__(self, database: Database, run: StoredRun, wait: float | None = None) -> None:
         self.database, self.run = database, run
         self._token, self._wait = secrets.token_hex(8), wait
+        self.progress: dict[str, Any] = {}
+        self.wish: str | None = None
+        """Each beat publishes the progress, and fetches what others ask of the run."""
+        self.pause_reason: str | None = None
 
     def begin(self) -> None:
         """Take the lease. A run that still says "running" lost its writer during a stage."""
@@ -48,15 +53,17 @@ class Writer:
         self._note(row, attempt)
 
     def beat(self) -> None:
-        with self._transaction():
-            pass
+        mine = leases.c.run_id == self.run.id
+        with self._transaction() as connection:
+            connection.execute(update(leases).where(mine).values(progress=canonical(self.progress)))
+            self.wish = connection.scalar(select(leases.c.wish).where(mine))
 
     def finish_stage(self, finished: Finished) -> None:
         """Commit a stage's inputs, outputs, hashes, timing and code version together."""
         output, queries, stage = finished.output, finished.queries, self.run.next_stage
         assert stage
         details = canonical(output.details)
-        fields = {key: output.details.get(key) for key in FIGURES} | {
+        fields = {key: getattr(output.details, key, None) for key in FIGURES} | {
             "details": details,
             "output_hash": output_hash(sha256(self.run.next_inputs()), output, details),
             "seconds": finished.seconds,
@@ -65,8 +72,12 @@ class Writer:
         with self._transaction() as connection:
             attempt = self._append(connection, "completed", fields)
             key = attempt["id"]
-            held = [(key, agent, g) for agent, bundle in enumerate(output.held) for g in bundle]
-            pooled = [(key, name, good) for name, pool in output.pools.items() for good in pool]
+            held = [
+                (key, i, *row) for i, bundle in enumerate(output.held) for row in packed(bundle)
+            ]
+            pooled = [
+                (key, name, *row) for name, pool in output.pools.items() for row in packed(pool)
+            ]
             insert_many(connection, schema.holdings, held)
             insert_many(connection, schema.pool_goods, pooled)
             self._clear(connection, schema.checkpoints)
@@ -164,7 +175,7 @@ def claim(database: Database, run: str, instance: Instance | None = None) -> Ite
                         writer.stop(status, str(error) or type(error).__name__)
                 raise
             if writer.run.next_stage:
-                writer.stop("paused")
+                writer.stop("paused", writer.pause_reason)
     finally:
         release()
 

@@ -39,8 +39,41 @@ def sums_by(rows: Ints, amounts: Floats, size: int) -> Floats:
     return np.bincount(rows, amounts, size).astype(float, copy=False)
 
 
+def distinct(keys: Ints) -> Ints:
+    """In order. On millions of integers this is many times quicker than `np.unique`."""
+    keys = np.sort(keys)
+    return keys[np.diff(keys, prepend=keys[:1] - 1) != 0]
+
+
+def positions_in(ordered: Ints, keys: Ints) -> Ints:
+    """Where each key stands in an ordered array, or -1."""
+    if not len(ordered):
+        return np.full(len(keys), -1)
+    at = np.minimum(np.searchsorted(ordered, keys), len(ordered) - 1)
+    return np.where(ordered[at] == keys, at, -1)
+
+
+def ranks_within(groups: Ints) -> Ints:
+    """0, 1, 2... within each run of equal numbers in an ordered array."""
+    return np.arange(len(groups)) - np.searchsorted(groups, groups)
+
+
+def bundles_of(agent: Ints, good: Ints, n: int) -> Bundles:
+    """From a pair for each copy held."""
+    goods = good[np.lexsort((good, agent))].tolist()
+    start = starts(np.bincount(agent, minlength=n)).tolist()
+    return tuple(tuple(goods[start[i] : start[i + 1]]) for i in range(n))
+
+
+def joined(first: Bundles, second: Iterable[Sequence[int]]) -> Bundles:
+    return tuple(tuple(sorted((*a, *b))) if b else a for a, b in zip(first, second, strict=True))
+
+
 def freeze(bundles: Iterable[Iterable[int]]) -> Bundles:
-    return tuple(tuple(sorted(map(int, bundle))) for bundle in bundles)
+    return tuple(
+        tuple(np.sort(b).tolist() if isinstance(b, np.ndarray) else sorted(map(int, b)))
+        for b in bundles
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +85,7 @@ class Ragged:
 
     @classmethod
     def of(cls, rows: Sequence[Sequence[int]]) -> "Ragged":
-        return cls(starts([len(r) for r in rows]), np.fromiter(chain(*rows), np.int64))
+        return cls(starts([len(r) for r in rows]), np.fromiter(chain.from_iterable(rows), np.int64))
 
     def __len__(self) -> int:
         return len(self.start) - 1

@@ -52,7 +52,12 @@ def limit(raw: object, place: str) -> int:
     return min(whole(raw, place, "a limit"), limits.MAX_GOODS)
 
 
-def copies(raw: object, place: str) -> int:
-    result = whole(raw, place, "the number of copies")
+def copies(raw: object, place: str, least: int = 1) -> int:
+    result = whole(raw, place, "the number of copies", least)
     limits.at_most(result, limits.MAX_COPIES, "copies", place)
     return result
+
+
+def least(raw: object, place: str, key: str = "least") -> int:
+    """A count in a rule. Past any possible number of pairs, its size no longer matters."""
+    return min(whole(raw, place, repr(key), least=0), limits.MAX_COUNT)

@@ -1,4 +1,4 @@
-"""The two errors that users see, and the helpers that word them."""
+"""The errors that users see, and the helpers that word them."""
 
 import difflib
 import unicodedata
@@ -13,6 +13,18 @@ class InputError(ValueError):
 
 class RunError(RuntimeError):
     """A run or a check could not finish. Every finished stage is kept."""
+
+
+class RulesCannotHold(InputError):
+    """It is proved that no allocation keeps every rule."""
+
+
+class OutOfTime(Exception):
+    """The time limit came before any valid result. The run pauses."""
+
+
+class Cancelled(BaseException):
+    """Someone asked the run to stop. Not an Exception, so that nothing takes it for a failure."""
 
 
 def quote(value: object) -> str:

@@ -1,21 +1,44 @@
 """The decorator for compiled kernels."""
 
 import hashlib
-import os
-import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
 
+from nswxos.support.system import private_folder
+
 # Kernels get their scratch arrays from the caller. Without Numba's allocator (`_nrt`) there is
 # no reference counting, which would cost more than the small functions that take a `Market`.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_KERNEL_FILES = (
+    "bounds/descent.py",
+    "bounds/market.py",
+    "bounds/pricing.py",
+    "network/push_relabel.py",
+    "outcome/envy.py",
+    "search/anneal/assignment.py",
+    "search/anneal/chains.py",
+    "search/clauses/sampler.py",
+    "search/enumeration/packing.py",
+    "search/random_state.py",
+    "support/limits.py",
+)
+"""The files that hold kernels, or the constants and tuples that kernels use."""
+
+
+_kernels: list[Any] = []
 
 
 def kernel(function: Callable[..., Any]) -> Any:
+    _kernels.append(_compiled(function))
+    return _kernels[-1]
+
+
+def _compiled(function: Callable[..., Any]) -> Any:
     """Compile on first use, and cache beside the source or else in the user's cache folder."""
     # The cache is filed under this name. Numba itself only notices edits to a kernel's own file,
     # and would keep stale copies of the kernels and constants that it takes from others.
@@ -24,7 +47,7 @@ def kernel(function: Callable[..., Any]) -> Any:
         return numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # the install and the home folder are both read-only
         pass
-    before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _private_folder()
+    before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, private_folder("nswxos-kernels")
     try:
         return numba.njit(cache=bool(numba.config.CACHE_DIR), **_OPTIONS)(function)
     finally:
@@ -34,22 +57,29 @@ def kernel(function: Callable[..., Any]) -> Any:
 @cache
 def _sources_digest() -> str:
     package = Path(__file__).parents[1]
-    files = [
-        *package.glob("bounds/*.py"),
-        *package.glob("network/*.py"),
-        *package.glob("outcome/*.py"),
-        *package.glob("search/**/*.py"),
-        package / "support/limits.py",
-    ]
+    files = [package / name for name in _KERNEL_FILES]
     return hashlib.sha256(b"".join(file.read_bytes() for file in sorted(files))).hexdigest()[:8]
 
 
-def _private_folder() -> str:
-    """A temporary folder that no other user can write machine code to, or "" if there is none."""
+def forget_compiled() -> bool:
+    """Remove this package's cached machine code, and say whether there was any."""
+    files = [
+        file
+        for k in _kernels
+        if k.stats.cache_path
+        for file in Path(k.stats.cache_path).glob(f"*_{_sources_digest()}-*.nb[ic]")
+    ]
+    for file in files:
+        with suppress(OSError):
+            file.unlink()
+    return bool(files)
+
+
+def healing(call: Callable[[], object]) -> None:
+    """Make a first call of some kernels. A cache that cannot be read is built again."""
     try:
-        folder = Path(tempfile.gettempdir(), f"nswxos-kernels-{os.getuid()}")
-        folder.mkdir(mode=0o700, exist_ok=True)
-        status = folder.lstat()
-    except (OSError, AttributeError):
-        return ""
-    return str(folder) if status.st_uid == os.getuid() and not status.st_mode & 0o077 else ""
+        call()
+    except Exception:  # a damaged pickle fails in any way
+        if not forget_compiled():
+            raise
+        call()

@@ -10,6 +10,7 @@ MAX_GOODS = 500_000
 MAX_CLAUSES = 1_000_000
 MAX_VALUES = 25_000_000
 MAX_COPIES = 10_000_000
+MAX_COUNT = 2**31 - 1
 MAX_NAME_LENGTH = 1000
 
 # Within these ranges the sums, and the ratio of any two numbers, stay finite.
@@ -20,6 +21,12 @@ OPTIMAL_GAP = 1e-6
 """A result is called optimal when its proved gap is at most this."""
 CLOSED_GAP = 0.8 * OPTIMAL_GAP
 """Searches stop here, which leaves room for rounding in the final figures."""
+DISPROVED = 1e-7
+"""A bound this far below an allocation is wrong. Less is within a solver's tolerances."""
+
+LEVEL_STEP = 1e-12
+"""How far above the mean so far Dinkelbach's method looks for a better one."""
+
 SAME = 1e-9
 """Two figures agree when their relative difference is at most this."""
 ROUNDING = 1e-13

@@ -17,6 +17,17 @@ class Watcher:
     def progress(self, mean: float, gap: float | None) -> None:
         """The mean so far of the agents that the search is about, and the proved gap."""
 
+    def may_linger(self) -> bool:
+        """Whether a person is watching, so that a helper may stay for their next command."""
+        return False
+
+    def pulse(self) -> None:
+        """Called often during any stage. It raises `Cancelled` to end the run."""
+
+    def wants_result(self) -> bool:
+        """Whether the search should end now, with the best that it has."""
+        return False
+
     def save(self, checkpoint: dict[str, Any]) -> None:
         """Keep a checkpoint, in place of the one before."""
 

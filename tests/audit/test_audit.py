@@ -1,41 +1,78 @@
-import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
 import nswxos
+from nswxos.examples import example_bytes
 from nswxos.model.stage_names import STAGE_NAMES
 from nswxos.pipeline import stages
 from nswxos.support.arrays import freeze
 from tests.processes import sql
+from tests.trials import tampering
 
 
-def altered(value):
-    if isinstance(value, int | float):
-        return value + 1
-    return b"x" + value[1:] if isinstance(value, bytes) else f"{value}x"
+def test_any_altered_or_deleted_value_and_any_altered_view_is_caught():
+    tried, missed = tampering.trial(rows_each=1)
+    assert tried > 120 and not missed
 
 
-def test_any_altered_or_deleted_value_is_caught(cli, roomy):
-    run = nswxos.solve(roomy, db="good.db").run
-    changes = []
-    for table in ("instances", "agents", "goods", "runs", "attempts", "holdings", "pool_goods"):
-        columns = [row[1] for row in sql(f"PRAGMA table_info({table})", db="good.db")]
-        rows = sql(f"SELECT rowid, * FROM {table} ORDER BY rowid", db="good.db")
-        for rowid, *values in {rows[0], rows[len(rows) // 2], rows[-1]}:
-            for column, value in zip(columns, values, strict=True):
-                step = 1000 * (column in ("id", "position") and isinstance(value, int))
-                new = step or altered(value)
-                changes.append((f"UPDATE {table} SET {column} = ? WHERE rowid = {rowid}", new))
-            if table != "runs":
-                changes.append((f"DELETE FROM {table} WHERE rowid = ?", rowid))
-    assert len(changes) > 130
-    for change in changes:
-        shutil.copy("good.db", "nswxos.db")
-        sql(*change)
-        outcome = cli("verify", "last")
-        assert outcome.code == 1 and any(f"stage {s}" in outcome.out for s in STAGE_NAMES), change
-    assert cli("verify", run, "--db", "good.db").code == 0
+def test_commands_that_list_runs_name_a_damaged_one_and_never_use_it(cli, estate):
+    good, bad = (nswxos.solve(estate, seed, db="nswxos.db").run for seed in (0, 1))
+    sql("UPDATE attempts SET nsw_served = 1e9, nsw = 1e9 WHERE run_id = ?", bad)
+    sql(
+        "INSERT INTO runs SELECT 9, 'forged', instance_id, seed, name, notes, options, "
+        "status, created_at, head, seal, NULL, reading, NULL FROM runs WHERE number = 1"
+    )
+    listed = cli("runs", "--json")
+    assert {r["run"]: (r["status"], r["nsw"] is None) for r in listed.json} == {
+        good: ("completed", False),
+        bad: ("damaged", True),
+        "forged": ("damaged", True),
+    }
+    queried = cli("query", "SELECT 1")
+    assert queried.code == 0 and all(
+        run in out.err for run in (bad, "forged") for out in (listed, queried)
+    )
+    swept = cli("sweep", estate, "--seeds", 2, "--no-prefect", "--json")
+    assert bad in swept.err and bad not in swept.out and swept.json["best"][0]["nsw"] < 1000
+    checked = cli("verify", "--all")
+    assert checked.code == 1 and (checked.out.count("FAILS"), checked.out.count("intact")) == (2, 2)
+
+
+def test_verify_checks_each_rule_and_its_certificate(monkeypatch):
+    Path("job.xlsx").write_bytes(example_bytes("workshops"))
+    assert nswxos.solve("job.xlsx", db="nswxos.db").optimal and nswxos.verify(replay=True).replayed
+    real = stages.STAGES["refine"]
+    monkeypatch.setitem(
+        stages.STAGES, "refine", lambda c: replace(o := real(c), held=((), *o.held[1:]))
+    )
+    nswxos.solve("job.xlsx", db="nswxos.db", stop_after="refine")
+    assert "it breaks a rule" in nswxos.verify().problem
+
+
+def test_why_names_the_cost_or_the_rule(cli):
+    agents = {
+        "A": {"values": {"x": 9, "y": 1, "z": 1}},
+        "B": {"values": {"x": 4, "y": 6}, "forbidden": ["z"], "limit": 1},
+        "C": {"values": {"w": 1}, "required": ["w"]},
+    }
+    nswxos.solve({"agents": agents}, db="nswxos.db")
+
+    def why(agent, good):
+        return cli("why", "last", "--agent", agent, "--good", good, "--json").json
+
+    costly = why("B", "x")
+    assert costly["proved"] and costly["after"]["nsw"] == pytest.approx((2 * 4) ** (1 / 3))
+    assert costly["agents"]["A"] == {
+        "gained": ["y"],
+        "lost": ["x"],
+        "value_before": 10,
+        "value_after": 2,
+    }
+    assert why("A", "x")["held"] and "forbidden" in why("B", "z")["rule"]
+    assert "required" in why("A", "w")["rule"] and why("A", "w")["possible"] is False
+    assert "1 more agent would get nothing" not in " ".join(why("A", "y")["answer"])
 
 
 @pytest.mark.parametrize("position", range(2, 8))
@@ -52,7 +89,7 @@ def test_a_view_that_lies_is_caught(roomy):
     [(text,)] = sql("SELECT sql FROM sqlite_master WHERE name = 'allocations'")
     sql("DROP VIEW allocations")
     sql(f"{text} WHERE NOT (a.stage = 'certify' AND g.name = 'g1')")
-    assert nswxos.verify().stage == "certify"
+    assert "the view allocations was altered" in nswxos.verify().problem
 
 
 def rotated(output):
@@ -60,11 +97,11 @@ def rotated(output):
 
 
 def with_details(**changes):
-    return lambda output: replace(output, details=dict(output.details) | changes)
+    return lambda output: replace(output, details=replace(output.details, **changes))
 
 
 def bound_lowered(output):
-    certificate = output.details["certificate"]
+    certificate = output.details.certificate
     return with_details(
         certificate=certificate | {"price_bound": certificate["price_bound"] * 0.99}
     )(output)
@@ -82,7 +119,6 @@ def bound_lowered(output):
         ("random_split", lambda o: replace(o, pools={"knife": o.pools["knife"]}), "do not split"),
         ("moving_knife", rotated, "lost a good"),
         ("capped_welfare", with_details(steps=10**6), "225n"),
-        ("final_rematch", with_details(nsw=1e6), "its nsw is stated"),
         ("refine", lambda o: replace(o, held=freeze([0] for _ in o.held)), "more often than"),
         ("refine", lambda o: replace(o, held=freeze(b[:1] for b in o.held)), "lowered"),
         ("certify", bound_lowered, "prices only prove"),

@@ -18,8 +18,8 @@ import nswxos
 from nswxos.examples import example_path
 from nswxos.examples.generators import generate
 from tests.benchmarks.pages import markdown, seconds
-from tests.pipeline.conftest import serving
 from tests.processes import NSWXOS
+from tests.serving import serving
 
 # Not ru_maxrss, which a new process inherits from this large one.
 READ = """

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import nswxos
 from nswxos.examples.generators import generate
-from nswxos.model.welfare import bundle_values, welfare
+from nswxos.model.welfare import welfare
 from nswxos.support.arrays import freeze
 from tests.benchmarks import pages
 from tests.benchmarks.measure import MILP_SECONDS
@@ -47,7 +47,7 @@ def measure(method, path, seconds=None):
 
 def nsw(instance, bundles):
     """Every method is judged by the same oracles, which count a bundle's usable part."""
-    reached = welfare(instance.weights, bundle_values(instance.oracles, freeze(bundles)))
+    reached = welfare(instance.weights, instance.values_of(freeze(bundles)))
     return reached.mean if reached.served == instance.n else 0
 
 

@@ -8,6 +8,7 @@ from nswxos import Instance
 from nswxos.bounds import pricing, recheck
 from nswxos.bounds.envelope import oracle_surplus
 from nswxos.bounds.market import Market, Response, Scratch
+from nswxos.bounds.multipliers import Multipliers
 from nswxos.examples.generators import generate
 from tests import truth
 
@@ -21,6 +22,12 @@ def best_surplus(document, name, prices):
         and (value := truth.whole_value(document, name, bundle))
     )
     return max(options, default=-math.inf)
+
+
+def plain_surplus(instance, prices):
+    return recheck.plain_surpluses(
+        instance, Multipliers(prices), np.full(instance.n, -math.inf)
+    ).served[0]
 
 
 def kernel_surplus(instance, prices, slack=0.0, splits=20):
@@ -39,9 +46,7 @@ def test_every_way_to_price_against_enumeration(part, monkeypatch):
         prices = rng.choice([0, 0.1, 0.25, 0.25, 1, 3], instance.m) * rng.choice([1, rng.random()])
         true, out = best_surplus(document, "a0", prices), kernel_surplus(instance, prices)
         assert out.surplus[0] == pytest.approx(true, abs=1e-7), seed
-        assert recheck.agent_surplus(instance, 0, prices, -math.inf) == pytest.approx(
-            true, abs=1e-9
-        ), seed
+        assert plain_surplus(instance, prices) == pytest.approx(true, abs=1e-9), seed
         if true > -math.inf:
             bundle, weight = out.bundles()[0], instance.weights[0]
             reached = weight * math.log(instance.oracles[0].value(bundle)) - prices[bundle].sum()
@@ -61,9 +66,7 @@ def test_pricing_is_true_and_tight_when_a_large_good_is_a_toss_up():
         instance = Instance.from_dict(truth.table([values]))
         assert kernel_surplus(instance, prices, splits=0).surplus[0] >= true - 1e-12
         assert true - 1e-12 <= kernel_surplus(instance, prices).surplus[0] <= true + 1e-4
-        assert recheck.agent_surplus(instance, 0, prices, -math.inf) == pytest.approx(
-            true, abs=1e-9
-        )
+        assert plain_surplus(instance, prices) == pytest.approx(true, abs=1e-9)
 
 
 def test_a_certificate_cannot_prove_too_much():

@@ -10,7 +10,8 @@ import pytest
 import nswxos
 from nswxos.examples import EXAMPLES
 from nswxos.model.stage_names import STAGE_NAMES
-from tests import processes, truth
+from tests import processes, rules_truth
+from tests.processes import finish, start
 
 HOSTILE = {
     "=cmd()": {"+SUM(A1)": 5, "@x": 1},
@@ -20,10 +21,13 @@ HOSTILE = {
 
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_examples_solve_as_printed_and_as_instance_files(cli, name):
-    Path("in").write_text(cli("example", name).out)
+    assert cli("example", name, "--out", EXAMPLES[name][0]).code == 0
+    Path(EXAMPLES[name][0]).rename("in")
     result = cli("solve", "in", "--no-prefect", "--json").json
     document = cli("example", name, "--json").json
-    truth.check_result(document, result)
+    assert rules_truth.standing(document, rules_truth.shares_of(nswxos.load()))[3] == pytest.approx(
+        result["nsw_served"]
+    )
     assert result["optimal"] and result["status"] == "completed"
     assert result["allocation"] == nswxos.solve(document).allocation
     assert cli("convert", "in").json == document
@@ -78,7 +82,7 @@ def test_pausing_showing_and_resuming_without_the_file(cli, roomy):
         (["solve", "estate.csv", "--effort", "nan"], "--effort"),
         (["solve", "estate.csv", "--time-limit", "0"], "--time-limit"),
         (["solve", "estate.csv", "--copies", "0"], "--copies"),
-        (["solve", "estate.csv", "--scores", "4,2"], "--scores is for PrefLib"),
+        (["solve", "estate.csv", "--scores", "4,2"], "--scores is for ranks"),
         (["solve", "estate.csv", "--encoding", "rot13"], "unknown encoding"),
         (["solve", "estate.csv", "--out", "x.pdf"], "must end in"),
         (["solve", "estate.csv", "--out", "no/x.csv"], "folder"),
@@ -147,3 +151,17 @@ def test_heavy_imports_wait(script, absent):
     check = f"{script}; import sys; print([m for m in {absent.split()} if m in sys.modules])"
     assert subprocess.check_output([sys.executable, "-c", check], text=True) == "[]\n"
     assert not list(Path().iterdir())
+
+
+def test_shell_completion_offers_commands_and_runs(estate):
+    run = nswxos.solve(estate, db="nswxos.db").run
+
+    def offered(line):
+        words = {
+            "COMP_WORDS": line,
+            "COMP_CWORD": str(line.count(" ")),
+            "_NSWXOS_COMPLETE": "complete_bash",
+        }
+        return finish(start(env=words))[0].split()
+
+    assert offered("nswxos su") == ["summary"] and offered("nswxos show ") == ["last", run]

@@ -8,7 +8,7 @@ import pytest
 
 import nswxos
 from nswxos import InputError
-from nswxos.examples import EXAMPLES, example_path
+from nswxos.examples import EXAMPLES, example_bytes, example_path
 from nswxos.support import limits
 from tests.files.test_tables import SAVED, read, values
 
@@ -18,7 +18,7 @@ SPLIDDIT = "2 3\r\n\r\n  5\t 0\t 1\r\n 2\t 2\t 2\r\n\r\n1 1 1"
 FAIRPYX = {
     "valuations": {"A": {"x": 1, "y": 2}, "B": {"z": 3}},
     "agent_capacities": 2,
-    "item_capacities": {"x": 2},
+    "item_capacities": {"x": 2, "y": 1, "z": 1},
     "agent_conflicts": {"B": ["x"]},
     "item_conflicts": {"x": ["y", "z"], "y": ["x"]},
     "agent_entitlements": {"A": 3},
@@ -163,8 +163,9 @@ def test_a_file_past_the_size_limit_is_not_read():
         ('{"Bo": ["piano"]}', None),
         ("piano,Bo,-1\ndesk,Bo,0\n", None),
         ("bo,piano\n", "no.csv: row 1, column 1: unknown agent 'bo'; did you mean 'Bo'"),
-        ("piano,Bo,-1\nsofa,Bo,0\n", "row 2, column 1: unknown good 'sofa'"),
-        ("piano,Bo,1\n", "row 1, column 3: cannot honour a forced assignment"),
+        ("piano,Bo,-1\nsofa,Bo,-1\n", None),
+        ("piano,Bo,-1\nCafe,Bo,0\n", "row 2, column 1: unknown good 'Cafe'; did you mean 'café'"),
+        ("piano,Bo,2\n", "row 1, column 3: a constraint is -1, 0 or 1"),
     ],
 )
 def test_forbidden_files(text, problem):
@@ -178,7 +179,7 @@ def test_forbidden_files(text, problem):
 
 
 SEEDS = [*SAVED.values(), SOI, SPLIDDIT, json.dumps(FAIRPYX), "[[1,2],[3,4]]", npy(np.ones((2, 3)))]
-SEEDS += [example_path(name).read_bytes() for name in EXAMPLES]
+SEEDS += [example_bytes(name) for name in EXAMPLES]
 PIECES = [
     *(bytes([b]) for b in b'",;\t\n\r{}[]:#-.0e9 \0\xff\xe9'),
     b"1e999",

@@ -130,7 +130,7 @@ def test_clauses(text):
         ("agent;x\nA;1.234\n", "--decimal", {"decimal": "comma"}, {"A": {"x": 1234}}),
         ("agent\tx\nA\t1,234\n", "--decimal", {"decimal": "comma"}, {"A": {"x": 1.234}}),
         (
-            "Nummer,x\n7,5\n8,3\n",
+            "Kennung,x\n7,5\n8,3\n",
             "--agent-column",
             {"agent_column": True},
             {"7": {"x": 5}, "8": {"x": 3}},
@@ -224,7 +224,6 @@ def test_a_later_cell_settles_the_decimal_mark():
         ("agent,limit,x\nA,1.5,1\n", "a limit must be a whole number"),
         ("agent,x\nA,1\ncopies,1000000000000\n", "more than 10,000,000 copies"),
         ("agent,good,value\nA,x,1\nA,x,2\n", "row 3, column 2: duplicate value"),
-        ("agent,good,value,wait\nA,x,1,2\n", "unknown column 'wait'"),
         ("agent,x\n", "no agents"),
         ("", "empty"),
         (
@@ -256,5 +255,5 @@ def test_data_frames():
     frame = frame.fillna(0)
     long = frame.stack().rename_axis(["agent", "good"]).rename("value").reset_index()
     for shape in (frame, frame.reset_index(names="agent"), long):
-        assert values(as_instance(shape)) == VALUES
+        assert values(as_instance(shape, ReadOptions())) == VALUES
     assert nswxos.solve(pd.DataFrame(np.array([[1, 9], [2, 1], [3, 1]]))).served == 2

@@ -28,7 +28,7 @@ def one(**body):
         (one(clauses=[]), "exactly one of"),
         (one(weight=0), "weight must be positive"),
         (one(limit=1.5), "whole number"),
-        (one() | {"goods": {"piano": 0}}, "good 'piano': the number of copies"),
+        (one() | {"goods": {"piano": -1}}, "good 'piano': the number of copies"),
         (one() | {"goods": {"piano": 10**12}}, "more than 10,000,000 copies"),
         (one() | {"goods": ["piano", "piano"]}, "duplicate good"),
         (one() | {"clashes": [["piano", "sofa"]]}, "group 1: unknown good 'sofa'"),
@@ -58,7 +58,7 @@ def test_an_instance_survives_its_file_and_its_stored_form():
         assert (
             encode_instance(Instance.from_dict(json.loads(json.dumps(instance.to_dict())))) == body
         )
-        assert decode_instance(body, ()).to_dict() == instance.to_dict()
+        assert decode_instance(body).to_dict() == instance.to_dict()
 
 
 def test_a_valuation_from_another_package_is_found_stored_and_replayed(tmp_path, monkeypatch):

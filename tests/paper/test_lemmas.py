@@ -9,7 +9,7 @@ import pytest
 import nswxos
 from nswxos import Instance
 from nswxos.examples.generators import generate
-from nswxos.paper import capped, knife, lower_bound, matchings
+from nswxos.paper import capped, knife, lower_bound, matchings, split
 from tests import truth
 
 
@@ -91,7 +91,7 @@ def test_knife_gives_each_its_share_where_it_has_work(seed):
     document["agents"]["a4"] = {"values": {"g1": 1, "g2": 7}}
     oracles, pool = Instance.from_dict(document).oracles, np.arange(260)
     expected, due = literal_knife(oracles, pool.tolist())
-    pieces = knife.moving_knife(oracles, pool)
+    pieces = knife.moving_knife(oracles, pool, 260)
     assert pieces == expected
     assert min(due[:3]) > 100 and due[3] == 0
     assert all(
@@ -117,6 +117,61 @@ def test_capped_welfare_keeps_its_invariant_and_its_guarantee(seed):
         total, steps = worth.sum(), steps + 1
     assert n <= steps <= 225 * n
     assert total >= 2 / 25 * math.sqrt(n)
+
+
+def literal_capped(clauses, scales):
+    """Algorithm 3 for additive values, with the paper's numbers. Agents are asked in turn."""
+    (n, m), values = clauses.shape, clauses * scales[:, None]
+    cap, held, refused, agent, movers = 1 / math.sqrt(n), [set() for _ in range(n)], 0, 0, []
+
+    def welfare(bundles):
+        return sum(min(cap, values[j, sorted(b)].sum()) for j, b in enumerate(bundles))
+
+    while refused < n:
+        prices = np.zeros(m)
+        for j, bundle in enumerate(held):
+            prices[sorted(bundle)] = 2 * values[j, sorted(bundle)]
+        wanted = []
+        for good in range(m):
+            enough = values[agent, wanted].sum() >= 92 / 225 * cap
+            if not enough and prices[good] < values[agent, good] <= 1 / (2 * math.sqrt(n)):
+                wanted.append(good)
+        after = [set(wanted) if j == agent else b - set(wanted) for j, b in enumerate(held)]
+        refused += 1
+        if welfare(after) >= welfare(held) + 1 / (225 * math.sqrt(n)):
+            held, refused, movers = after, 0, [*movers, agent]
+        agent = (agent + 1) % n
+    return tuple(tuple(sorted(bundle)) for bundle in held), movers
+
+
+def test_capped_welfare_is_the_papers_step_for_step():
+    steps = 0
+    for seed in range(150):
+        rng = np.random.default_rng(seed)
+        rows, scales = rng.random((4, 30)) ** 3, 10 ** rng.uniform(-2.5, 0, 4)
+        oracles = Instance.from_dict(truth.table(rows)).oracles
+        market = capped.CappedWelfare(oracles, np.arange(30), scales, 30)
+        movers = list(market.steps())
+        assert (market.bundles(), movers) == literal_capped(rows, scales), seed
+        steps += len(movers)
+    assert steps > 600
+    assert (capped.SMALL_GOOD, capped.ENOUGH, capped.LEAST_GAIN) == (1 / 2, 92 / 225, 1 / 225)
+
+
+def test_beta_is_one_over_n_times_the_value_held():
+    oracles = Instance.from_dict(truth.table([[3, 1], [1, 5]])).oracles
+    assert capped.scale_factors(oracles, [(0, 1), (1,)]).tolist() == [1 / 8, 1 / 10]
+
+
+def test_the_coin_is_fair_and_thrown_for_each_copy():
+    heads, tails = split.random_split(np.array([400_000, 0, 1]), np.random.default_rng(0))
+    assert len(heads) + len(tails) == 400_001
+    assert abs(len(heads) - 200_000) < 4 * math.sqrt(100_000)  # four standard deviations
+    sides = [
+        split.random_split(np.ones(2, int), np.random.default_rng(s))[0].tolist()
+        for s in range(2000)
+    ]
+    assert all(430 < sides.count(side) < 570 for side in ([], [0], [1], [0, 1]))
 
 
 def test_every_stage_works_on_copies_and_passes_its_invariants():

@@ -4,14 +4,15 @@ import json
 import signal
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import nswxos
 from nswxos.examples.generators import generate
 from nswxos.model.stage_names import STAGE_NAMES
 from nswxos.pipeline import stages
-from nswxos.search import schedule as plan
-from tests.processes import DIE, HOLD, finish, patched, sql, start, wait_for
+from nswxos.search.anneal import rounds
+from tests.processes import DIE, HOLD, finish, patched, sql, start, wait_for, wait_for_rows
 
 DIE_IN_COMMIT = f"""
 import os, signal
@@ -26,10 +27,10 @@ DIE_AFTER_CHECKPOINTS = f"""
 import os, signal
 from nswxos.search import refine
 from nswxos.store.writing import Writer
-refine.CHECKPOINT_SECONDS, real = 0, Writer.save_checkpoint
+refine.SCHEDULE, real = type(refine.SCHEDULE)(checkpoint_seconds=0), Writer.save_checkpoint
 def save(self, state):
     real(self, state)
-    if state["steps"] == 3: {DIE}
+    if (state["resumable"] or {{}}).get("steps") == 3: {DIE}
 Writer.save_checkpoint = save
 """
 
@@ -63,7 +64,7 @@ def test_a_search_resumes_inside_its_stage(cli, monkeypatch):
     refused = cli("resume", "last", "--no-prefect")
     assert refused.code == 1 and "damaged at stage refine" in refused.err
     sql("UPDATE checkpoints SET state = ?", state)
-    monkeypatch.setattr(plan, "open_search", lambda *_: pytest.fail("a finished step ran again"))
+    monkeypatch.setattr(rounds, "open_search", lambda *_: pytest.fail("a finished step ran again"))
     assert nswxos.resume().digest == whole.digest
 
 
@@ -106,3 +107,84 @@ def test_a_failed_stage_is_recorded_and_can_be_tried_again(cli, estate, monkeypa
     assert nswxos.load().status == "failed"
     assert "oracle is down" in sql("SELECT error FROM stage_log WHERE status = 'failed'")[0][0]
     assert nswxos.resume().optimal and nswxos.verify().ok
+
+
+def hard_job():
+    """A MIP that no machine closes within a test."""
+    Path("hard.json").write_text(json.dumps(generate("clauses", 30, 300, 5, 0.3)))
+    return "solve", "hard.json", "--exact", "--effort", 0.01, "--no-prefect"
+
+
+IN_SOLVER = """
+import pathlib
+from nswxos.search.budget import Budget
+real = Budget.inside_solver
+def inside(self):
+    pathlib.Path("inside").touch()
+    return real(self)
+Budget.inside_solver = inside
+"""
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_ends_a_solver_and_its_best_result_can_be_collected(cli, number):
+    process = start(*hard_job(), prelude=IN_SOLVER)
+    wait_for(Path("inside").exists)
+    [(state,)] = wait_for_rows("SELECT state FROM checkpoints")
+    process.send_signal(number)
+    assert "--collect" in finish(process, 128 + number)[1]
+    result = cli("resume", "last", "--collect", "--no-prefect", "--json").json
+    saved = nswxos.read("hard.json").values_of(tuple(map(tuple, json.loads(state)["best"])))
+    assert result["nsw"] >= np.exp(np.log(saved).mean()) * (1 - 1e-12) > result["paper_nsw"]
+    assert (result["status"], result["stop_reason"], result["optimal"]) == (
+        "completed",
+        "stopped",
+        False,
+    )
+    verdict = nswxos.verify(replay=True)
+    assert verdict.ok and "refine cannot be replayed" in verdict.unchecked[0]
+
+
+def test_a_limit_that_comes_before_any_valid_result_pauses_the_run(cli):
+    Path("in.csv").write_text("reviewer,p1,p2,p3\nr1,9,8,0\nr2,7,1,0\nr3,1,0,0\n")
+    outcome = cli(
+        "solve",
+        "in.csv",
+        "--per-good",
+        2,
+        "--per-agent",
+        2,
+        "--time-limit",
+        1e-9,
+        "--no-prefect",
+        "--json",
+    )
+    assert (outcome.json["status"], outcome.json["stage"], outcome.json["optimal"]) == (
+        "paused",
+        "final_rematch",
+        None,
+    )
+    assert "time limit came before a valid result" in outcome.err and outcome.json["warnings"]
+    result = nswxos.resume()
+    assert result.status == "completed" and not result.unallocated and nswxos.verify(replay=True).ok
+
+
+def test_the_papers_stages_obey_the_limit_too(roomy, monkeypatch):
+    monkeypatch.setattr(stages, "_GRACE_SECONDS", 0)
+    assert nswxos.solve(roomy, time_limit=1e-9, db="nswxos.db").stage in (None, *STAGE_NAMES[:5])
+    assert nswxos.resume().status == "completed"
+
+
+def test_a_damaged_cache_of_kernels_is_built_again():
+    script = (
+        "import nswxos.search.enumeration.bundle_tables as t\nt.TABLES = "
+        "type(t.TABLES)(plain_steps=0)"
+    )
+    Path("in.json").write_text("[[5, 3, 1], [5, 3, 1]]")
+    options = {"prelude": script, "env": {"NUMBA_CACHE_DIR": str(Path("cache").resolve())}}
+    finish(start("solve", "in.json", "--no-prefect", **options))
+    files = list(Path("cache").rglob("*.nb?"))
+    for file in files:
+        file.write_bytes(b"")
+    assert "Optimal" in finish(start("solve", "in.json", "--no-prefect", **options))[0]
+    assert files and all(file.stat().st_size for file in files)

@@ -2,6 +2,8 @@
 
 import json
 import os
+import select
+import socket
 import sqlite3
 import subprocess
 import sys
@@ -14,11 +16,13 @@ import httpx
 import pytest
 
 import nswxos
+from nswxos.examples.generators import generate
 from nswxos.files.options import ReadOptions
 from nswxos.model.stage_names import STAGE_NAMES
 from nswxos.pipeline.prefect import forms
 from tests.browser import browser_page
-from tests.processes import result_of, sql, start, wait_for
+from tests.processes import finish, result_of, sql, start, wait_for, wait_for_rows
+from tests.serving import serving
 
 pytestmark = pytest.mark.xdist_group("served")
 MARKUP = "<img src=x>[link](x)"
@@ -65,6 +69,17 @@ def test_forms_for_examples_bad_input_resume_and_sweep(served, cli):
     started = {
         served.submit("solve", example="timetable"): ("COMPLETED", "Nash welfare 16.3015"),
         served.submit("solve", text="agent,x\nA,lots\n"): ("FAILED", refusal),
+        served.submit("solve", text="agent,x\n" + "A" * 600_000 + ",1\n"): (
+            "FAILED",
+            "a Prefect form holds 500,000",
+        ),
+        served.submit(
+            "solve",
+            text="name,x,y\nA,1,2\nB,1,2\n",
+            cells="ranks",
+            per_agent="1",
+            goods_table="good,places\nx,2\ny,1\n",
+        ): ("COMPLETED", "Nash welfare 2."),
         served.submit("resume", run=paused.run): ("COMPLETED", paused.run),
         served.submit("sweep", files="estate*", seeds=2, workers=1): ("COMPLETED", "All 2 runs"),
     }
@@ -76,7 +91,7 @@ def test_forms_for_examples_bad_input_resume_and_sweep(served, cli):
 def test_a_submit_that_meets_another_write_makes_one_run(served):
     path = f"/deployments/{served.deployment('solve')}/create_flow_run"
     body = {"name": "collided", "parameters": {"example": "estate"}}
-    other = sqlite3.connect(served.folder / "prefect/prefect.db", timeout=60)
+    other = sqlite3.connect(served.folder / "prefect/nswxos-prefect.db", timeout=60)
     with ThreadPoolExecutor() as pool, closing(other):
         other.execute("BEGIN IMMEDIATE")
         answer = pool.submit(served.api, path, body)
@@ -138,3 +153,43 @@ def test_the_deployment_definitions_deploy(served):
     subprocess.run(command, env=os.environ | env, check=True, capture_output=True)
     found = served.api("/deployments/filter", {"work_pools": {"name": {"any_": ["own"]}}})
     assert sorted(d["name"] for d in found) == ["own-resume", "own-solve", "own-sweep"]
+
+
+def test_cancelling_a_commands_flow_run_stops_it(served):
+    Path("hard.json").write_text(json.dumps(generate("clauses", 30, 300, 5, 0.3)))
+    process = start("solve", "hard.json", "--exact", "--db", "own.db", env=served.env)
+    [(run,)] = wait_for_rows(
+        "SELECT run_id FROM run_summary WHERE stage = 'final_rematch'", "own.db"
+    )
+    [flow_run] = served.api("/flow_runs/filter", {"flow_runs": {"name": {"any_": [f"run {run}"]}}})
+    served.api(f"/flow_runs/{flow_run['id']}/set_state", {"state": {"type": "CANCELLING"}})
+    assert "cancelled in Prefect" in finish(process, 1)[1]
+    assert nswxos.load(db="own.db").status == "interrupted"
+    assert served.api(f"/flow_runs/{flow_run['id']}")["state_type"] == "CANCELLED"
+
+
+def test_calls_to_our_own_server_pass_a_proxy_by(served, estate):
+    with socket.create_server(("127.0.0.1", 0)) as proxy:
+        address = f"http://127.0.0.1:{proxy.getsockname()[1]}"
+        env = {"HTTP_PROXY": address, "http_proxy": address, "NO_PROXY": "", "no_proxy": ""}
+        assert "failed" not in finish(start("solve", estate, env=served.env | env))[1]
+        assert not select.select([proxy], [], [], 0)[0]
+
+
+def test_serve_on_a_shared_server_leaves_other_deployments_alone(served, tmp_path):
+    before = served.api(f"/deployments/{served.deployment('solve')}")
+    with serving(tmp_path, PREFECT_API_URL=f"{served.site}/api") as second:
+        after = served.api(f"/deployments/{served.deployment('solve')}")
+        assert (after["tags"], after["paused"]) == (before["tags"], False)
+        run = httpx.post(f"{second.front}api/start", json={"example": "estate"}, timeout=60).json()[
+            "run"
+        ]
+        wait_for(lambda: nswxos.load(run, db=second.env["NSWXOS_DB"]).optimal)
+
+
+def test_a_work_pool_refuses_a_database_that_would_be_lost(monkeypatch):
+    monkeypatch.setattr(forms.tempfile, "gettempdir", lambda: str(Path.cwd().parent))
+    with pytest.raises(nswxos.InputError, match="absolute path"):
+        forms.check_database("pool")
+    monkeypatch.setenv("NSWXOS_DB", str(Path("kept.db").resolve()))
+    assert forms.check_database("pool") is None

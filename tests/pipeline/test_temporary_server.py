@@ -1,5 +1,6 @@
 """Runs with no server configured, and servers that fail."""
 
+import json
 import shutil
 import signal
 import socket
@@ -10,8 +11,8 @@ import psutil
 import pytest
 
 import nswxos
-from tests.pipeline.conftest import serving
 from tests.processes import HOLD, finish, patched, result_of, sql, start, using, wait_for
+from tests.serving import serving
 
 pytestmark = pytest.mark.xdist_group("temporary")
 
@@ -33,7 +34,9 @@ def home(first_starts, tmp_path):
 
 def test_four_first_starts_record_every_task_quietly_and_leave_nothing(first_starts):
     home, messages = first_starts
-    states = sql("SELECT state_type, count(*) FROM task_run GROUP BY 1", db=home / "prefect.db")
+    states = sql(
+        "SELECT state_type, count(*) FROM task_run GROUP BY 1", db=home / "nswxos-prefect.db"
+    )
     assert states == [("COMPLETED", 32)] and not using(home)
     assert all(line.startswith(("Read ", "[")) for text in messages for line in text.splitlines())
 
@@ -76,7 +79,48 @@ def test_an_auth_string_guards_the_server_and_commands_still_find_it(home, tmp_p
     with serving(tmp_path, PREFECT_SERVER_API_AUTH_STRING="me:secret") as served:
         url = f"{served.site}/api/flow_runs/count"
         assert httpx.post(url).status_code == 401
+        assert (
+            httpx.get(served.front).status_code
+            == httpx.post(f"{served.front}api/home").status_code
+            == 401
+        )
+        assert httpx.get(served.front, auth=("me", "secret")).status_code == 200
         before = httpx.post(url, auth=("me", "secret")).json()
         assert (home / "nswxos-server.json").stat().st_mode & 0o077 == 0
         finish(start("solve", estate))
         assert httpx.post(url, auth=("me", "secret")).json() == before + 1
+
+
+def test_a_server_that_lingers_says_so_serves_the_next_run_and_ends_by_itself(home, estate):
+    env = {"NSWXOS_LINGER": "0.25"}
+    assert "stays for the next command" in finish(start("solve", estate, env=env))[1]
+    [server], notice = using(home), home / "nswxos-temporary.json"
+    assert httpx.post(json.loads(notice.read_text())["url"] + "/flow_runs/count").status_code == 401
+    assert "stays" not in finish(start("solve", estate, env=env))[1] and using(home) == [server]
+    wait_for(lambda: not using(home))
+
+
+@pytest.mark.parametrize("version", ["ours", "unknown"])
+def test_the_users_own_prefect_database_is_left_alone_and_its_runs_stay_visible(
+    home, estate, version
+):
+    theirs = home / "prefect.db"
+    sql("PRAGMA wal_checkpoint(TRUNCATE)", db=home / "nswxos-prefect.db")
+    (home / "nswxos-prefect.db").rename(theirs)
+    if version == "unknown":
+        sql("UPDATE alembic_version SET version_num = 'from-the-future'", db=theirs)
+    before = theirs.read_bytes()
+    assert result_of(start("solve", estate, "--json"))["optimal"] and theirs.read_bytes() == before
+    assert sql("SELECT count(*) FROM flow_run", db=home / "nswxos-prefect.db") == [
+        (5 if version == "ours" else 1,)
+    ]
+
+
+def test_a_sweep_says_when_dask_does_not_start(home, estate):
+    prelude = (
+        "import distributed\ndef fail(*_, **__): raise RuntimeError('no memory')\n"
+        "distributed.LocalCluster.__init__ = fail"
+    )
+    pytest.importorskip("prefect_dask")
+    out, err = finish(start("sweep", estate, "--dask", prelude=prelude))
+    assert "Dask did not start" in err and "one at a time" in err and "1 run completed" in out

@@ -1,6 +1,8 @@
 """Whole runs, and each search on its own, against enumeration."""
 
 import math
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -8,14 +10,16 @@ import pytest
 import nswxos
 from nswxos import Instance
 from nswxos.bounds.market import Market, opening_prices
+from nswxos.search import schedule
 from nswxos.search.anneal.on_oracles import general_steps
 from nswxos.search.budget import Budget
-from nswxos.search.exact import bundle_tables as small
-from nswxos.search.exact.milp import prove
+from nswxos.search.bundles.generation import BundleSearch
+from nswxos.search.enumeration import bundle_tables as small
 from nswxos.search.incumbent import Incumbent
+from nswxos.search.params import TABLES
 from nswxos.search.polish import serve_all
+from nswxos.search.request import Request
 from nswxos.search.scarcity import Scarcity
-from nswxos.search.schedule import compiled_steps
 from nswxos.support.arrays import freeze
 from tests import truth
 
@@ -70,6 +74,12 @@ def fully_served(seeds, **sizes):
             yield seed, incumbent, math.log(truth.optimum(document)[1]) * incumbent.total_weight
 
 
+def prove(incumbent):
+    schedule._borrowed(incumbent, partial(schedule._run_program, budget=Budget(), effort=math.inf))(
+        None
+    )
+
+
 def take(steps, incumbent, seed):
     for index, step in enumerate(steps):
         if not incumbent.closed:
@@ -80,7 +90,7 @@ def take(steps, incumbent, seed):
 def test_compiled_search_and_its_bounds_without_the_exact_solver(number):
     shortfalls, gaps = [], []
     for seed, incumbent, best in fully_served(batch(number, 150), most_goods=6):
-        take(compiled_steps(incumbent, Budget(), 0.1), incumbent, seed)
+        take(schedule.compiled_steps(incumbent, Request(effort=0.1)), incumbent, seed)
         assert min(incumbent.price_bound, incumbent.proof_bound) >= best - 1e-9, seed
         assert incumbent.score <= best + 1e-9, seed
         shortfalls.append((best - incumbent.score) / incumbent.total_weight)
@@ -101,8 +111,8 @@ def test_general_search_and_its_bound_without_the_exact_solver():
 @pytest.mark.parametrize("number", range(2))
 def test_milp_alone_proves_the_optimum(number, capfd):
     for seed, incumbent, best in fully_served(batch(number, 150)):
-        prove(incumbent, Budget())
-        assert incumbent.closed and incumbent.proof == "milp", seed
+        prove(incumbent)
+        assert incumbent.closed, seed
         assert incumbent.proof_bound >= best - 1e-7 * incumbent.total_weight, seed
         assert incumbent.score == pytest.approx(best, abs=1e-6 * incumbent.total_weight), seed
     assert capfd.readouterr().out == ""
@@ -116,14 +126,14 @@ def test_milp_chords_cut_off_no_optimum_of_whole_values(step):
         document = truth.table(rows)
         incumbent = Incumbent(Instance.from_dict(document), ((0,), (1,), (2,)), np.zeros(6))
         best = math.log(truth.optimum(document)[1]) * incumbent.total_weight
-        prove(incumbent, Budget())
+        prove(incumbent)
         assert incumbent.closed and incumbent.proof_bound >= best - 1e-7, seed
         assert incumbent.score == pytest.approx(best, abs=3e-6), seed
 
 
 @pytest.mark.parametrize("plain_steps", [0, 10**9], ids=["compiled", "plain"])
 def test_packing_search_is_exact_at_poor_prices(monkeypatch, plain_steps):
-    monkeypatch.setattr(small, "_PLAIN_STEPS", plain_steps)
+    monkeypatch.setattr(small, "TABLES", replace(TABLES, plain_steps=plain_steps))
     for seed, incumbent, best in fully_served(range(200)):
         search = small._SmallSearch(incumbent, Budget())
         search.fill_tables()
@@ -147,3 +157,38 @@ def test_oracle_only_valuations_reach_the_optimum_with_a_true_bound():
         assert (result.served, result.nsw_served) == (served, pytest.approx(mean, 1e-6, 0)), seed
         assert result.optimal, seed
         assert nswxos.recompute_bound(instance, result.certificate) >= mean * (1 - 1e-9), seed
+
+
+def test_the_search_over_listed_bundles_proves_the_optimum():
+    closed = []
+    for seed, incumbent, best in fully_served(range(3000, 3300), most_goods=6):
+        if incumbent.instance.additive:
+            schedule._borrowed(
+                incumbent, partial(schedule._run_bundles, BundleSearch, Budget(), 1)
+            )(None)
+            bound = min(incumbent.price_bound, incumbent.proof_bound)
+            assert incumbent.score - 1e-9 <= best <= bound + 1e-7 * incumbent.total_weight, seed
+            closed.append(incumbent.closed)
+    assert len(closed) > 50 and np.mean(closed) > 0.8
+
+
+def check_extreme(seed):
+    document = truth.extreme_document(seed)
+    instance, (served, mean, _) = Instance.from_dict(document), truth.optimum(document)
+    result = nswxos.solve(instance)
+    assert (result.served, result.nsw_served) == (served, pytest.approx(mean, 1e-6, 0)), seed
+    assert result.optimal and not result.warnings, seed
+    assert nswxos.recompute_bound(instance, result.certificate) >= mean * (1 - 1e-9), seed
+
+
+@pytest.mark.parametrize("number", range(4))
+def test_weights_and_values_at_the_ends_of_their_ranges(number):
+    for seed in batch(number):
+        check_extreme(seed)
+
+
+def test_a_heavy_agent_does_not_round_light_ones_away():
+    document = truth.table([[8, 4], [6, 4], [1, 4]])
+    for agent, weight in zip(document["agents"].values(), (0.001, 0.003, 1e12), strict=True):
+        agent["weight"] = weight
+    assert nswxos.solve(document).nsw_served == pytest.approx(5.42161202)

@@ -4,7 +4,9 @@ import shutil
 import sqlite3
 from contextlib import closing
 from pathlib import Path
+from types import SimpleNamespace
 
+import psutil
 import pytest
 from alembic.script import ScriptDirectory
 from sqlalchemy import TableClause
@@ -13,9 +15,17 @@ import nswxos
 from nswxos.model.stage_names import STAGE_NAMES
 from nswxos.store import schema
 from nswxos.store.database import Database
-from tests.processes import HOLD, finish, patched, result_of, sql, start, wait_for
+from nswxos.support import system
+from tests.processes import DIE, HOLD, finish, patched, result_of, sql, start, wait_for
 
 FIXTURES = Path(__file__).with_name("fixtures")
+
+
+def without_root():
+    """A wrapper under which file permissions count."""
+    if os.geteuid() == 0 and not shutil.which("setpriv"):
+        pytest.skip("root ignores permissions, and setpriv is missing")
+    return ["setpriv", "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
 
 
 def test_migrations_make_the_schema_that_the_code_expects():
@@ -52,9 +62,13 @@ def test_views_show_the_stages_by_name(roomy):
 @pytest.mark.parametrize("revision", schema.REVISIONS)
 def test_a_database_of_every_released_format_opens_whole(cli, revision):
     shutil.copy(FIXTURES / f"{revision}.db", "nswxos.db")
+    digests = [digest for (digest,) in sql("SELECT digest FROM run_summary ORDER BY number")]
+    shown = [sorted(sql(f"SELECT * FROM {view}")) for view in ("allocations", "pools")]
     runs = cli("runs", "--json").json
+    assert [sorted(sql(f"SELECT * FROM {view}")) for view in ("allocations", "pools")] == shown
     assert [run["status"] for run in runs] == ["completed", "completed", "paused", "interrupted"]
-    assert all(cli("verify", run["run"]).code == 0 for run in runs)
+    assert all(cli("verify", run["run"], "--replay").code == 0 for run in runs)
+    assert [run["digest"] for run in runs] == digests
     assert nswxos.load(runs[0]["run"]).values == {"Spouse": 620, "Daughter": 520, "Son": 330}
     assert all(nswxos.resume(run["run"]).optimal and nswxos.verify(run["run"]).ok for run in runs)
 
@@ -99,7 +113,7 @@ def test_a_full_disk(cli, roomy):
     whole = nswxos.solve(roomy, db="nswxos.db")
 
     def shrink():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (160_000, 160_000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))
 
     err = finish(start("solve", roomy, "--no-prefect", preexec_fn=shrink), 1)[1]
     assert "disk" in err and "nswxos resume" in err
@@ -110,9 +124,7 @@ def test_a_full_disk(cli, roomy):
 
 @pytest.mark.parametrize("folder_too", [False, True])
 def test_a_read_only_database_can_be_audited_and_resumed_later(estate, folder_too):
-    as_user = ["setpriv", "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
-    if as_user and not shutil.which("setpriv"):
-        pytest.skip("root ignores permissions, and setpriv is missing")
+    as_user = without_root()
     Path("store").mkdir()
     nswxos.solve(estate, db="store/x.db", stop_after="refine")
     Path("store/x.db").chmod(0o444)
@@ -158,3 +170,97 @@ def test_queries_and_their_formats(cli, estate):
         cli("query", "SELECT -1 AS n, value FROM json_each('[7]')", "--csv").out
         == "n,value\n-1,7\n"
     )
+
+
+KILL_MIGRATION = f"""
+import os, signal, alembic.op
+alembic.op.bulk_insert = lambda *_: {DIE}
+"""
+
+
+def test_a_migration_that_is_killed_loses_nothing(cli):
+    shutil.copy(FIXTURES / "0001.db", "nswxos.db")
+    before = sql("SELECT * FROM runs")
+    finish(start("runs", prelude=KILL_MIGRATION), -9)
+    assert sql("SELECT * FROM runs") == before and sql("SELECT * FROM nswxos_version") == [
+        ("0001",)
+    ]
+    assert cli("verify", "--all").code == 0
+
+
+def test_a_read_only_copy_of_an_old_database_is_shown_verified_and_exported():
+    Path("store").mkdir()
+    shutil.copy(FIXTURES / "0001.db", "store/x.db")
+    before = Path("store/x.db").read_bytes()
+    Path("store/x.db").chmod(0o444)
+    Path("store").chmod(0o555)
+    options = {"wrapper": without_root(), "env": {"NSWXOS_DB": "store/x.db"}}
+    assert "Spouse" in finish(start("show", 1, **options))[0]
+    assert finish(start("verify", "--all", "--replay", **options))[0].count("intact") == 4
+    assert "paused" in finish(start("runs", **options))[0]
+    assert "read-only" in finish(start("resume", "#3", "--no-prefect", **options), 1)[1]
+    finish(start("export", 1, "--out", "one.db", **options))
+    Path("store").chmod(0o755)
+    assert Path("store/x.db").read_bytes() == before and nswxos.verify(db="one.db").ok
+
+
+def test_a_stage_of_another_version_that_replays_otherwise_is_no_tampering(cli):
+    shutil.copy(FIXTURES / "0001.db", "nswxos.db")
+    outcome = cli("verify", "#1", "--replay")
+    assert outcome.code == 0 and "cannot be replayed: version 0.1.0 made it" in outcome.out
+
+
+def test_millions_of_copies_take_few_rows_and_the_views_still_show_each():
+    result = nswxos.solve(
+        {"goods": {"x": 250_000}, "agents": {a: {"values": {"x": 1}} for a in "AB"}}, db="nswxos.db"
+    )
+    assert result.unallocated == {"x": 249_998} and Path("nswxos.db").stat().st_size < 300_000
+    assert sql("SELECT count(*) FROM pools") == [(249_998,)] and nswxos.verify().ok
+
+
+def test_the_views_show_amounts_and_rules():
+    goods = {"cash": {"parts": 10}, "ring": {"copies": 1, "least": 1}}
+    agents = {"A": {"values": {"cash": 1}, "required": ["ring"]}, "B": {"values": {"cash": 1}}}
+    nswxos.solve({"goods": goods, "agents": agents}, db="nswxos.db")
+    held = sql("SELECT agent, good, amount FROM amounts WHERE stage = 'certify' ORDER BY 1, 2")
+    assert held == [("A", "cash", 5), ("A", "ring", 1), ("B", "cash", 5)]
+    assert {("least", None, "ring", 1, 1), ("required", "A", "ring", None, None)} < set(
+        sql("SELECT rule, agent, good, least, most FROM rules")
+    )
+
+
+def test_export_holds_one_run_and_delete_leaves_no_trace_in_the_file(cli, estate):
+    secret = {"Confidante": {"heirloom": 5}}
+    runs = [
+        nswxos.solve(source, seed, db="nswxos.db")
+        for source, seed in ((secret, 0), (estate, 0), (secret, 1))
+    ]
+    assert (
+        cli("export", 2, "--out", "one.db").code == 0
+        and b"Confidante" not in Path("one.db").read_bytes()
+    )
+    assert nswxos.verify(db="one.db", digest=runs[1].digest, replay=True).ok
+    assert cli("export", 2, "--out", "one.db").code == cli("delete", 1).code == 2
+    assert not cli("delete", 1, "--yes", "--json").json["values_deleted"] and nswxos.verify("3").ok
+    assert cli("delete", 3, "--yes", "--json").json["values_deleted"]
+    assert not any(b"Confidante" in file.read_bytes() for file in Path().glob("nswxos.db*"))
+    assert [run["run"] for run in cli("runs", "--json").json] == [runs[1].run]
+
+
+def test_an_old_sqlite_a_network_disk_and_a_second_name_for_the_input(cli, estate, monkeypatch):
+    os.link(estate, "ESTATE.csv")
+    assert "would overwrite an input" in cli("solve", estate, "--out", "ESTATE.csv").err
+    disk = SimpleNamespace(mountpoint=str(Path.cwd()), fstype="nfs4", opts="rw")
+    monkeypatch.setattr("psutil.disk_partitions", lambda all: [disk])
+    assert "locks cannot be trusted" in cli("solve", estate, "--no-prefect").err
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 34, 1))
+    assert "needs 3.35" in cli("runs").err
+
+
+def test_a_process_tree_ends_on_a_system_without_process_groups(monkeypatch):
+    monkeypatch.delattr(os, "killpg")
+    parent = psutil.Popen(["sh", "-c", "sleep 100 & wait"])
+    [child] = wait_for(parent.children)
+    system.end_group(parent.pid)
+    assert parent.wait() == -9
+    wait_for(lambda: not child.is_running() or child.status() == psutil.STATUS_ZOMBIE, 10)

@@ -29,7 +29,9 @@ def delimited_grid(text: str, delimiter: str | None = None) -> Grid:
     chosen = delimiter or _detect(data)
     cells = text.count(chosen) + max(text.count("\n"), text.count("\r"))
     description = f"separated by {_NAMES.get(chosen, repr(chosen))}"
-    return Grid(lambda: _rows(data, chosen, first_row), chosen, description, cells)
+    return Grid(
+        lambda: _rows(data, chosen, first_row), chosen, description, cells, data * (first_row == 1)
+    )
 
 
 def _lines(data: bytes, delimiter: str) -> Iterator[str]:
@@ -80,6 +82,9 @@ def _detect(data: bytes) -> str:
 
     scores = {delimiter: agreement(delimiter) for delimiter in _NAMES if delimiter.encode() in data}
     best = max(scores.values(), default=0)
+    if best == 2:  # one splits every row alike; another that the first row lacks is inside cells
+        top = data.lstrip()[:100_000].splitlines()[0]
+        scores = {d: score for d, score in scores.items() if score == best or d.encode() in top}
     # A title or a note may hold a comma, so a rarer separator wins unless it is far behind.
     fallback = next(iter(scores), ",")
     return next((d for d, score in scores.items() if score and score >= 0.6 * best), fallback)

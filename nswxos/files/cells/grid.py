@@ -5,14 +5,15 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
 
-from nswxos.files.cells.headings import AGENT, REMARKS
 from nswxos.files.cells.numbers import Cell, is_number
 from nswxos.files.text import tidy
+from nswxos.model.reading import Doubt
 from nswxos.support.errors import InputError, count, quote
 
 Row = tuple[int, list[Cell]]
 """A row's number, from 1, and its cells."""
-_SAMPLE_CELLS = 200_000
+
+_SAMPLE_ROWS, _SAMPLE_CELLS = 2000, 200_000
 
 
 @dataclass(frozen=True)
@@ -24,16 +25,14 @@ class Grid:
     description: str
     cells: int = 0
     """About how many cells there are, if that is cheap to tell."""
+    text: bytes = b""
+    """The rows in UTF-8, where a reader of columns may take them in place of `rows`."""
+    doubts: tuple[Doubt, ...] = ()
 
 
 def label(cell: Cell) -> str:
     """A cell as a name: a workbook's 101.0 is "101"."""
     return tidy(cell) if isinstance(cell, str) else f"{cell:.15g}"
-
-
-def keyword(cell: Cell) -> str:
-    """A cell as one of our own column names, in any letter case."""
-    return " ".join(label(cell).casefold().replace("_", " ").strip(" :").split())
 
 
 def filled(cells: list[Cell]) -> list[int]:
@@ -43,18 +42,17 @@ def filled(cells: list[Cell]) -> list[int]:
 class Table:
     """A grid without the titles above it and the empty columns beside it."""
 
-    def __init__(self, grid: Grid, notes: list[str]) -> None:
-        self._grid, self._rest = grid, grid.rows()
-        self.cells = grid.cells
+    def __init__(self, grid: Grid, notes: list[str], titles: bool = True) -> None:
+        self.grid, self._rest = grid, grid.rows()
         sample, size = [], 0
-        for row in islice(self._rest, 2000):
+        for row in islice(self._rest, _SAMPLE_ROWS):
             sample.append(row)
             size += len(row[1])
             if size > _SAMPLE_CELLS and len(sample) > 3:
                 break
         if not sample:
             raise InputError("the file is empty")
-        skip = _titles(sample)
+        skip = _titles(sample) if titles else 0
         if skip:
             first = next(cell for cell in sample[0][1] if cell != "")
             notes.append(f"skipped {count(skip, 'title row')} ({quote(label(first))})")
@@ -62,49 +60,47 @@ class Table:
         self._right = max(filled(cells)[-1] + 1 for _, cells in self._sample)
         if grid.delimiter:  # the first row sets the width, and may end in empty cells
             self._right = min(len(self._sample[0][1]), self._right)
-        self._unused, self._columns = self._choose_columns(notes)
-        self.width = len(self._columns)
-        self._as_it_is = self._columns == list(range(self._right))
-        self.sample = [self._cut(row) for row in self._sample]
+        self.columns = self._used_columns()
+        self._unused = set(range(self._right)) - set(self.columns)
+        self.width = len(self.columns)
+        self.sample = [self._cut(row, short=True) for row in self._sample]
+        self.top, self.heads = self.sample[0]
 
-    def rows(self) -> Iterator[Row]:
-        """All rows, once."""
-        return chain(self.sample, map(self._cut, self._rest))
+    @property
+    def raw_width(self) -> int:
+        return len(self._sample[0][1])
+
+    def rows(self, short: bool = False) -> Iterator[Row]:
+        """All rows, once. With `short`, a row of text may end early."""
+        return (self._cut(row, short) for row in chain(self._sample, self._rest))
+
+    def below(self, column: int, header: bool = True) -> list[Cell]:
+        """The filled cells of a column, as far as the sample goes."""
+        return [cells[column] for _, cells in self.sample[header:] if cells[column] != ""]
 
     def place(self, row: int, column: int) -> str:
-        return f"row {row}, column {self._columns[column] + 1}"
+        return f"row {row}, column {self.columns[column] + 1}"
 
-    def _choose_columns(self, notes: list[str]) -> tuple[set[int], list[int]]:
-        """The empty columns; and the others without remarks, with a column of names first."""
-        (_, top), *body = self._sample
+    def _used_columns(self) -> list[int]:
+        top = self._sample[0][1]
         used = {j for _, cells in self._sample for j in filled(cells)}
         if all(is_number(top[j]) for j in filled(top)):  # in a bare matrix, empty is a good too
             used = set(range(min(used), self._right))
-        columns = [j for j in range(self._right) if j in used]
-        for j in [j for j in columns if j < len(top) and keyword(top[j]) in REMARKS | AGENT]:
-            if not body or any(is_number(cells[j]) for _, cells in body if j < len(cells)):
-                continue
-            first = [cells[columns[0]] for _, cells in body if columns[0] < len(cells)]
-            if keyword(top[j]) in REMARKS and j != columns[0]:
-                columns.remove(j)
-                notes.append(f"skipped the column {quote(top[j])}")
-            elif keyword(top[j]) in AGENT and any(map(is_number, first)):
-                columns.insert(0, columns.pop(columns.index(j)))
-        return set(range(self._right)) - used, columns
+        return [j for j in range(self._right) if j in used]
 
-    def _cut(self, row: Row) -> Row:
+    def _cut(self, row: Row, short: bool) -> Row:
         number, cells = row
-        if len(cells) == self._right and self._as_it_is:
+        if len(cells) == self._right and not self._unused:
             return row
         outside = [j for j in filled(cells) if j >= self._right or j in self._unused]
-        if outside or (len(cells) < self._right and self._grid.delimiter):
+        if outside or (len(cells) < self._right and self.grid.delimiter and not short):
             column = outside[0] if outside else len(cells)
             hint = "quote a cell that holds a separator" if outside else "the file may be cut off"
             raise InputError(
                 f"row {number}, column {column + 1}: ragged row, with {count(len(cells), 'cell')} "
                 f"where row {self._sample[0][0]} has {self._right}; {hint}"
             )
-        return number, [cells[j] if j < len(cells) else "" for j in self._columns]
+        return number, [cells[j] if j < len(cells) else "" for j in self.columns]
 
 
 def _titles(sample: list[Row]) -> int:

@@ -1,28 +1,94 @@
-"""The labels that have a meaning in a table, as `grid.keyword` spells them."""
+"""What a heading or a word means, by the lists in `headings.toml`."""
 
 import re
+import tomllib
+import unicodedata
+from functools import cache, lru_cache
+from pathlib import Path
 
-AGENT = {"agent", "agents", "heir", "student", "reviewer", "voter", "bidder", "person", "name"}
-GOOD = {"good", "goods", "item", "items", "object", "asset", "course", "paper", "project"}
-VALUE = {"value", "values", "valuation", "score", "bid", "rating", "points", "utility"}
-REMARKS = {"note", "notes", "remark", "remarks", "comment", "comments", "description", "email"}
-ROWS_ARE_GOODS = {"good", "goods", "item", "items", "object", "asset"}
+from nswxos.files.cells.grid import label
+from nswxos.files.cells.numbers import Cell
 
-_ID = re.compile(
-    r"(?:.* )?(?:id|ids|no\.?|nr\.?|number|names?|index)|#|unnamed: 0|heirs|students|reviewers|"
-    r"participant|respondent|member|user|who|(?:agent|student|reviewer|user|person|voter)-?id"
-)
-_TOTAL = re.compile(
-    r"(?:grand |sub-? ?|row |column )?(?:totals?|sums?)(?: (?:value|points|result|\(.*\)))?|σ|∑|"
-    r"summe|gesamt(?:summe|ergebnis)?|insgesamt|totale|totaal|totalt|somme|suma|summa|soma|"
-    r"total général|razem|celkem|toplam|итого|всего|合計|合计|总计|합계|סה\"כ|المجموع"
-)
+_CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d_]{2})(?=\d)")
+_PUNCTUATION = re.compile(r"[\s_\-–—./\\:?*'’]+")
+_QUALIFIER = re.compile(r" ?(?:id|name|number|no|nr|#|email|title|code)$")
+_COUNTED = r"#?(\d{1,4})(?: ?(?:st|nd|rd|th|er|ere|re|e|eme|de|ste|a|o|°))?"
+_PLAIN_LETTERS = str.maketrans("łøđß", "lods")
+_CACHED = 100_000
 
 
-def names_rows(word: str) -> bool:
-    """Whether a first column with this heading holds names or ids, whatever they look like."""
-    return not word or word in AGENT or word in ROWS_ARE_GOODS or bool(_ID.fullmatch(word))
+@cache
+def _data() -> dict[str, dict[str, list[str]]]:
+    return tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
 
 
-def is_total(word: str) -> bool:
-    return bool(_TOTAL.fullmatch(word))
+@cache
+def _patterns(section: str) -> dict[str, re.Pattern[str]]:
+    return {name: re.compile("|".join(entries)) for name, entries in _data()[section].items()}
+
+
+def folded(text: str) -> str:
+    """Text without case, accents or doubled spaces."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return " ".join("".join(c for c in letters if not unicodedata.combining(c)).split())
+
+
+@lru_cache(_CACHED)
+def keyword(cell: Cell) -> str:
+    """A cell as the lists spell it: `StudentID` and `student_id` are both "student id"."""
+    text = folded(_CAMEL.sub(" ", label(cell)[:300])).translate(_PLAIN_LETTERS)
+    return _PUNCTUATION.sub(" ", text).strip()
+
+
+def _first(section: str, word: str) -> str | None:
+    return next((name for name, p in _patterns(section).items() if p.fullmatch(word)), None)
+
+
+@lru_cache(_CACHED)
+def role(cell: Cell) -> str | None:
+    word = keyword(cell)
+    return _first("roles", word) or _first("roles", re.sub(r" ?\(.*\)$", "", word))
+
+
+def side(cell: Cell) -> str | None:
+    """Whether a heading speaks of agents, goods, values or ranks."""
+    word = keyword(cell)
+    return _first("sides", word) or _first("sides", _QUALIFIER.sub("", word))
+
+
+def word_meaning(cell: Cell) -> str | None:
+    return _first("words", keyword(cell))
+
+
+def says(kind: str, cell: Cell) -> bool:
+    return bool(_patterns("labels")[kind].fullmatch(keyword(cell)))
+
+
+def names_rows(cell: Cell) -> bool:
+    """Whether a first column under this heading holds names or ids, whatever they look like."""
+    known = role(cell) in ("id", "name") or side(cell) == "agent"
+    return cell == "" or known or says("things", cell)
+
+
+@cache
+def _place_patterns() -> tuple[re.Pattern[str], re.Pattern[str]]:
+    labels = _data()["labels"]
+    place = "|".join([_COUNTED, *(f"({words})" for words in labels["ordinals"])])
+    choice = "|".join(labels["choice"])
+    return (
+        re.compile(rf"(?:.* )?(?:{place}) ?(?:\w+ )?(?:{choice})(?: .*)?"),
+        re.compile(
+            rf"(?:.* )?(?:{choice})(?: (?:no|nr|number|#))? (?:{place})(?: .*)?|(?:{place})"
+        ),
+    )
+
+
+@lru_cache(_CACHED)
+def place_in(cell: Cell) -> int | None:
+    """The place that `2nd`, `Second choice` or `pref2` stands for. A bare number is none."""
+    word = keyword(cell)
+    for pattern in () if word.isdecimal() else _place_patterns():
+        if match := pattern.fullmatch(word):
+            at = next(k for k, group in enumerate(match.groups()) if group)
+            return at % (1 + len(_data()["labels"]["ordinals"])) or int(match[at + 1])
+    return None

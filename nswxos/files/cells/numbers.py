@@ -53,20 +53,21 @@ class Numbers:
         self._doubts: dict[str, str] = {}
         self._currencies: set[str] = set()
 
-    def row(self, cells: Sequence[Cell], place: Callable[[int], str]) -> Floats:
-        """Empty cells are 0."""
+    def plain_row(self, cells: Sequence[Cell], blank: float) -> Floats | None:
+        """The row at once, if it holds only plain numbers and empty cells."""
+        if str not in map(type, cells):
+            return np.array(cells, float)
         try:
             joined = "\t".join(cells)  # type: ignore[arg-type]
             known = next(iter(self._seen)) if len(self._seen) == 1 else None
-            if (_PLAIN_ROW[known] if known else _WHOLE_ROW).fullmatch(joined):
-                if known == "comma" and not self._mark and _EITHER.search(joined):
-                    raise ValueError
-                plain = [cell or "0" for cell in joined.replace(",", ".").split("\t")]
-                if len(plain) == len(cells):
-                    return np.array(plain, float)
+            if not (_PLAIN_ROW[known] if known else _WHOLE_ROW).fullmatch(joined):
+                return None
+            if known == "comma" and not self._mark and _EITHER.search(joined):
+                return None
+            plain = [cell or repr(blank) for cell in joined.replace(",", ".").split("\t")]
+            return np.array(plain, float) if len(plain) == len(cells) else None
         except (TypeError, ValueError):
-            pass
-        return np.array([self.cell(cell, place, j) for j, cell in enumerate(cells)], float)
+            return None
 
     def cell(self, cell: Cell, place: Callable[[int], str], j: int) -> float:
         if not isinstance(cell, str):

@@ -1,123 +1,184 @@
-"""An xlsx workbook as a grid."""
+"""The sheets of an .xlsx, .xls or .ods workbook as grids."""
 
 import io
-import re
-import warnings
-import zipfile
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import islice, repeat
+from dataclasses import replace
+from itertools import islice
 from typing import Any
 
-from nswxos.files.cells.grid import Grid, Row
+from nswxos.files.cells.grid import Grid, Row, filled
 from nswxos.files.cells.numbers import Cell, is_number
-from nswxos.support import limits
-from nswxos.support.errors import InputError, quote, unknown
+from nswxos.files.cells.sheet_marks import Marks, Spot, marks_of
+from nswxos.files.options import ReadOptions
+from nswxos.model.reading import Answer, Doubt
+from nswxos.support.errors import InputError, count, quote, unknown
 
-_MOST_RATIO = 300
-"""Real sheets pack about 10 to 1, and zip can reach 1,000 to 1."""
-_MOST_LOADED = 128 * 2**20
-"""openpyxl streams the sheets but loads every other part whole."""
-_SHEET_ROWS = 2**20
-_FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_LOOKED_AT = 100
+"""The rows by which a sheet is taken for a table."""
 
 
 @contextmanager
 def _reading() -> Iterator[None]:
-    """Damaged workbooks raise all kinds of errors from zip, XML and openpyxl."""
+    """Damaged workbooks raise all kinds of errors, and a Rust panic is no Exception."""
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            yield
+        yield
     except InputError:
         raise
-    except Exception as error:
+    except BaseException as error:
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
         raise InputError(
-            f"not a readable xlsx workbook ({type(error).__name__}); it may be damaged or cut off"
+            f"not a readable workbook ({type(error).__name__}); it may be damaged or cut off, or "
+            "protected by a password"
         ) from None
 
 
-def workbook_grid(data: bytes, sheet: str | None, notes: list[str]) -> Grid:
-    from openpyxl import load_workbook
+class Workbook:
+    def __init__(self, data: bytes, options: ReadOptions) -> None:
+        from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    with _reading():
-        formulas = _inspect(data)
-        book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        name = _choose(book, sheet)
-        typed = load_workbook(io.BytesIO(data), read_only=True)[name] if formulas else None
-    if others := [quote(other) for other in book.sheetnames if other != name]:
-        notes.append(f"skipped sheets {', '.join(others)}")
-    return Grid(lambda: _rows(book[name], typed), "", f"from sheet {quote(name)}")
-
-
-def _inspect(data: bytes) -> bool:
-    """Refuse a workbook that unpacks hugely, and say whether it holds a formula."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        parts = archive.infolist()  # zipfile never unpacks more than a part declares
-        size = sum(part.file_size for part in parts)
-        most = min(limits.MAX_UNPACKED_BYTES, max(2**24, _MOST_RATIO * len(data)))
-        limits.at_most(size, most, "bytes when unpacked for a workbook of this size")
-        sheets = [part for part in parts if "worksheets/" in part.filename]
-        loaded = sum(p.file_size for p in parts if p not in sheets and p.filename.endswith(".xml"))
-        limits.at_most(loaded, _MOST_LOADED, "bytes of names and styles when unpacked")
-        cells, formulas = 0, False
-        for part in sheets:
-            with archive.open(part) as stream:
-                tail = b""
-                while chunk := stream.read(2**22):
-                    cells += chunk.count(b"<c ") + chunk.count(b"<c>")
-                    formulas = formulas or bool(_FORMULA.search(tail + chunk))
-                    tail = chunk[-16:]
-                    limits.at_most(cells, limits.MAX_VALUES, "cells")
-        return formulas
-
-
-def _choose(book: Any, sheet: str | None) -> str:
-    names = [each.title for each in book.worksheets]
-    if sheet is not None:
-        if sheet not in names:
-            raise InputError(f"--sheet: {unknown('sheet', sheet, names)}")
-        return sheet
-    shown = [name for name in names if book[name].sheet_state == "visible"]
-    tables = [name for name in shown if len(shown) == 1 or _has_numbers(book[name])]
-    if len(tables) > 1:
-        raise InputError(
-            f"the sheets {', '.join(map(quote, tables))} all hold numbers; choose with --sheet"
-        )
-    return str((tables or shown)[0])
-
-
-def _has_numbers(sheet: Any) -> bool:
-    return any(is_number(cell) for _, cells in islice(_rows(sheet, None), 100) for cell in cells)
-
-
-def _rows(sheet: Any, typed: Any) -> Iterator[Row]:
-    """`typed` is the same sheet with formulas in place of their results."""
-    for each in filter(None, (sheet, typed)):
-        each.reset_dimensions()  # a sheet's own claim of its size may be wrong or huge
-    sources = typed.iter_rows(values_only=True) if typed else repeat(())
-    pairs, number, size = zip(sheet.iter_rows(), sources, strict=False), 0, 0
-    while True:
+        self._options = options
         with _reading():
-            batch = list(islice(pairs, 50))
-        if not batch:
-            return
-        for row, source in batch:
-            number, size = number + 1, size + len(row)
-            limits.at_most(number, _SHEET_ROWS, "rows")
-            limits.at_most(size, limits.MAX_VALUES, "cells")
-            for column, (cell, formula) in enumerate(zip(row, source, strict=False), 1):
-                if cell.value is None and formula is not None and cell.data_type != "str":
-                    raise InputError(
-                        f"row {number}, column {column}: this formula has no saved result; "
-                        "open the workbook in a spreadsheet program and save it"
-                    )
-            cells = [_cell(cell.value) for cell in row]
-            if any(cell != "" for cell in cells):
-                yield number, cells
+            self._marks = marks_of(data)
+            self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        sheets = [s for s in self._book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+        self.names = [sheet.name for sheet in sheets]
+        self.shown = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+        if not self.shown:
+            raise InputError("the workbook shows no sheet of cells")
+
+    def named(self, word: str) -> str | None:
+        return next((name for name in self.names if name.strip().casefold() == word), None)
+
+    def choose(self, wanted: str | None) -> tuple[str, list[str]]:
+        """The sheet to read, and the other tables that might have been meant."""
+        if wanted is not None:
+            if wanted not in self.names:
+                raise InputError(f"--sheet: {unknown('sheet', wanted, self.names)}")
+            return wanted, []
+        if len(self.names) == 1:
+            return self.names[0], []
+        tops = {name: list(islice(self._rows(name), _LOOKED_AT)) for name in self.names}
+        tables = [name for name, top in tops.items() if sum(len(filled(r)) > 1 for _, r in top) > 1]
+        numeric = [n for n in self.shown if any(is_number(c) for _, row in tops[n] for c in row)]
+        likely = numeric or [name for name in tables if name in self.shown] or self.shown[:1]
+        if len(likely) > 1:
+            raise InputError(
+                f"the sheets {', '.join(map(quote, likely))} all hold tables; choose with --sheet, "
+                "or name them values, goods and agents"
+            )
+        return likely[0], [name for name in tables if name != likely[0]]
+
+    def grid(self, name: str, notes: list[str]) -> Grid:
+        marks = self._marks.get(name, Marks())
+        if marks.unsaved:
+            row, column = marks.unsaved[0]
+            raise InputError(
+                f"row {row + 1}, column {column + 1}: this formula has no saved result; open the "
+                "workbook in a spreadsheet program and save it"
+            )
+        with _reading():
+            sheet = self._book.get_sheet_by_name(name)
+        patches: dict[Spot, Cell] = dict(marks.errors)
+        doubts = self._merge(sheet, marks, patches, notes) + self._hide(sheet, marks, notes)
+        skipped = marks if self._options.hidden == "skip" else Marks()
+        grid = Grid(
+            lambda: _patched(_rows(sheet), patches, skipped), "", f"from sheet {quote(name)}"
+        )
+        return replace(grid, doubts=tuple(doubts))
+
+    def _rows(self, name: str) -> Iterator[Row]:
+        with _reading():
+            return _rows(self._book.get_sheet_by_name(name))
+
+    def _merge(
+        self, sheet: Any, marks: Marks, patches: dict[Spot, Cell], notes: list[str]
+    ) -> list[Doubt]:
+        """A merged name or word stands for all its cells. A merged number may be one for all."""
+        tops = {top for (top, _), _ in marks.merged}
+        rows = {n - 1: cells for n, cells in _rows(sheet) if n - 1 in tops} if tops else {}
+        (first_row, first_column), (last_row, last_column) = (
+            sheet.start or (0, 0),
+            sheet.end or (0, 0),
+        )
+        unclear, repeated = [], 0
+        for (top, left), (bottom, right) in marks.merged:
+            cells = rows.get(top, [])
+            if left >= len(cells) or cells[left] == "":
+                continue
+            if right > left and (top == first_row or len(filled(cells)) == 1):  # a title
+                continue
+            if is_number(cells[left]) and left > first_column and self._options.merged != "fill":
+                unclear.append((top, left))
+                continue
+            repeated += 1
+            for row in range(top, min(bottom, last_row) + 1):
+                patches |= {(row, j): cells[left] for j in range(left, min(right, last_column) + 1)}
+        if repeated:
+            notes.append(f"{count(repeated, 'merged cell')} read in every place that it covers")
+        if not unclear or self._options.merged:
+            return []
+        text = (
+            f"Row {unclear[0][0] + 1}, column {unclear[0][1] + 1} is a merged cell, and its number "
+            f"was read in its first place only ({len(unclear):,} such in all). Pass --merged fill "
+            "to read it in every place, or --merged first"
+        )
+        first, fill = {"merged": "first"}, {"merged": "fill"}
+        return [Doubt(text, (Answer("Its first place only", first), Answer("Every place", fill)))]
+
+    def _hide(self, sheet: Any, marks: Marks, notes: list[str]) -> list[Doubt]:
+        rows, columns = set(), set()
+        for number, cells in _rows(sheet) if marks.hidden_rows or marks.hidden_columns else ():
+            rows |= {number - 1} & marks.hidden_rows
+            columns |= marks.hidden_columns.intersection(filled(cells))
+        found = [
+            f"{count(len(lines), f'hidden {noun}')} (from {noun} {min(lines) + 1})"
+            for noun, lines in (("row", rows), ("column", columns))
+            if lines
+        ]
+        if found and self._options.hidden:
+            notes.append(
+                f"{'read' if self._options.hidden == 'read' else 'skipped'} {' and '.join(found)}"
+            )
+        if not found or self._options.hidden:
+            return []
+        text = (
+            f"The sheet has {' and '.join(found)}, read like the rest. Pass --hidden skip to "
+            "leave out what is hidden, or --hidden read"
+        )
+        read, skip = (
+            Answer("Read it", {"hidden": "read"}),
+            Answer("Leave it out", {"hidden": "skip"}),
+        )
+        return [Doubt(text, (read, skip))]
+
+
+def _rows(sheet: Any) -> Iterator[Row]:
+    if sheet.start is None:
+        return
+    margin: list[Cell] = [""] * sheet.start[1]
+    for number, raw in enumerate(sheet.iter_rows(), 1):
+        cells = margin + [c if type(c) is float else _cell(c) for c in raw[-sheet.width :]]
+        if any(cell != "" for cell in cells):
+            yield number, cells
+
+
+def _patched(rows: Iterator[Row], patches: dict[Spot, Cell], skipped: Marks) -> Iterator[Row]:
+    by_row: dict[int, dict[int, Cell]] = defaultdict(dict)
+    for (row, column), cell in patches.items():
+        by_row[row][column] = cell
+    for number, cells in rows:
+        for column, cell in by_row.get(number - 1, {}).items():
+            cells += [""] * (column + 1 - len(cells))
+            cells[column] = cell
+        if skipped.hidden_columns:
+            cells = ["" if j in skipped.hidden_columns else c for j, c in enumerate(cells)]
+        if number - 1 not in skipped.hidden_rows and any(cell != "" for cell in cells):
+            yield number, cells
 
 
 def _cell(value: object) -> Cell:
-    if type(value) is float or (type(value) is int and abs(value) < 10**15):
-        return float(value)
-    return "" if value is None else str(value).strip()
+    return float(value) if type(value) is int and abs(value) < 10**15 else str(value).strip()

@@ -1,21 +1,29 @@
-"""Bare matrices: NumPy arrays, .npy files and data frames."""
+"""Bare matrices: NumPy arrays, .npy and .npz files and data frames."""
 
 import io
 import math
+import re
 import warnings
+import zipfile
+import zlib
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from nswxos.files.cells.grid import Grid, Row
-from nswxos.files.cells.numbers import Cell
+from nswxos.files.cells.numbers import Cell, Numbers
+from nswxos.files.cells.sheet_marks import check_packing
 from nswxos.files.options import ReadOptions
-from nswxos.model.draft import Draft
+from nswxos.files.tables.scoring import BLANK, Place, Scorer
+from nswxos.model.draft import AgentDraft, Draft
 from nswxos.support import limits
-from nswxos.support.errors import InputError
+from nswxos.support.arrays import Floats, Ints
+from nswxos.support.errors import InputError, count, quote, unknown
 
+_MATRIX_SHAPE = re.compile(rb"'shape': \(\d+, \d")
 NPY_MAGIC = b"\x93NUMPY"
 
 
@@ -34,11 +42,20 @@ def read_array(array: Any, options: ReadOptions, name: str = "array") -> Draft:
         i, j = (j, i) if options.transpose else (i, j)
         return f"row {i + 1}{f', clause {k + 1}' * (array.ndim == 3)}, column {j + 1}"
 
-    for i, rows in enumerate(clauses):
-        agent = draft.add_agent(f"agent {i + 1}", name)
-        for k, row in enumerate(rows):
-            with np.errstate(all="ignore"):
-                draft.add_clause(agent, goods, row.astype(float), partial(place, i, k))
+    def answers() -> Iterator[tuple[AgentDraft, Ints, Floats, Place]]:
+        for i, rows in enumerate(clauses):
+            agent = draft.add_agent(f"agent {i + 1}", name)
+            for k, row in enumerate(rows):
+                with np.errstate(all="ignore"):
+                    values = row.astype(float)
+                if options.missing is not None:
+                    values[np.isnan(values)] = BLANK
+                yield agent, goods, values, partial(place, i, k)
+
+    if options.cells == "choices":
+        raise InputError("--cells choices is for tables, and this is an array")
+    stated = replace(options, cells=options.cells or "values")
+    Scorer(stated, Numbers(None, "")).fill(draft, list(answers()))
     return draft
 
 
@@ -75,14 +92,44 @@ def read_npy(data: bytes, options: ReadOptions) -> Draft:
     return read_array(array.reshape(shape, order="F" if by_column else "C"), options, "NumPy array")
 
 
+def is_npz(data: bytes) -> bool:
+    """By the name of the archive's first member."""
+    length = int.from_bytes(data[26:28], "little")
+    return data.startswith(b"PK\x03\x04") and data[30 : 30 + length].endswith(b".npy")
+
+
+def read_npz(data: bytes, options: ReadOptions) -> Draft:
+    """`options.sheet` names the array, if there are several matrices."""
+    try:
+        check_packing(data)
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            members = {name.removesuffix(".npy"): archive.read(name) for name in archive.namelist()}
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError):
+        raise InputError("not a readable .npz file; it may be damaged or cut off") from None
+    if options.sheet is not None and options.sheet not in members:
+        raise InputError(f"--sheet: {unknown('array', options.sheet, members)}")
+    matrices = [name for name, body in members.items() if _MATRIX_SHAPE.search(body[:1000])]
+    chosen = [options.sheet] if options.sheet else matrices
+    if len(chosen) != 1:
+        raise InputError(
+            f"it holds {count(len(chosen), 'matrix', 'matrices')} among its arrays "
+            f"{', '.join(map(quote, members))}; one is needed, and --sheet chooses it"
+        )
+    draft = read_npy(members[chosen[0]], options)
+    draft.notes += [f"skipped the array {quote(name)}" for name in members if name != chosen[0]]
+    return draft
+
+
 def is_frame(value: object) -> bool:
     return all(hasattr(value, name) for name in ("columns", "index", "itertuples"))
 
 
-def frame_grid(frame: Any, with_index: bool) -> Grid:
+def frame_grid(frame: Any, with_index: bool, nan_is_missing: bool) -> Grid:
     """A pandas DataFrame as the sheet that it would be saved as."""
 
     def cell(value: object) -> Cell:
+        if nan_is_missing and (value is None or str(value) in ("nan", "<NA>")):
+            return ""
         if isinstance(value, int | float | np.integer | np.floating):
             return str(value) if isinstance(value, int) and abs(value) >= 10**15 else float(value)
         return "nan" if value is None else str(value).strip()

@@ -11,6 +11,12 @@ import numpy as np
 from nswxos.support import limits
 from nswxos.support.errors import InputError, quote
 
+_JSON = re.compile(r'\s*(?:\{\s*(?:["}]|$)|\[\s*(?:[\[{\]]|$))')
+
+
+def is_json(text: str) -> bool:
+    return bool(_JSON.match(text))
+
 
 def parse_json(text: str) -> Any:
     _check_size(text)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from nswxos.files.names import Names
 from nswxos.files.options import ReadOptions
 from nswxos.model.document import (
     TOP_KEYS,
@@ -34,7 +35,7 @@ _NESTED = (Mapping, list, tuple, np.ndarray)
 def read_document(document: Any, options: ReadOptions) -> Draft:
     kind = options.format if options.format in ("instance", "fairpyx") else _detect(document)
     if kind == "instance":
-        name, draft = "instance file", draft_document(document, options.clip)
+        name, draft = "instance file", draft_document(document, options.clip, options.missing or 0)
     elif kind == "fairpyx":
         name, draft = "fairpyx JSON", _fairpyx(document, options)
     else:
@@ -61,7 +62,7 @@ def _detect(document: Any) -> str:
 
 
 def _plain(valuations: Any, options: ReadOptions, namer: Callable[[str, int], str]) -> Draft:
-    draft = Draft(options.clip)
+    draft = Draft(options.clip, options.missing or 0)
     if not isinstance(valuations, Mapping):
         rows = as_list(valuations, "top level")
         limits.at_most(len(rows), limits.MAX_AGENTS, "agents")
@@ -120,13 +121,9 @@ def _fairpyx(raw: Any, options: ReadOptions) -> Draft:
             setting = dict(zip(names, every, strict=True))
         return ((name, value, f"{key}, {quote(name)}") for name, value in (setting or {}).items())
 
-    capacities = list(each("item_capacities", draft.goods))
-    # A list of all the goods may add some that nobody values. In a partial one, that is a typo.
-    complete = set(draft.goods) <= {name for name, _, _ in capacities}
-    for name, value, place in capacities:
-        draft.copies[draft.find_good(name, place, add=complete)] = checks.copies(value, place)
+    _set_capacities(draft, list(each("item_capacities", draft.goods)))
     for name, value, place in each("agent_capacities", draft.agents):
-        draft.find_agent(name, place).limit = checks.limit(value, place)
+        draft.find_agent(name, place).set_capacity(checks.whole(value, place, "a limit", least=0))
     for name, value, place in each("agent_entitlements", draft.agents):
         draft.find_agent(name, place).weight = checks.weight(value, place)
     for name, value, place in each("agent_conflicts", draft.agents):
@@ -139,3 +136,19 @@ def _fairpyx(raw: Any, options: ReadOptions) -> Draft:
         pairs |= {frozenset((good, draft.find_good(g, place))) for g in as_list(value, place)}
     draft.clashes = sorted(map(sorted, pairs))
     return draft
+
+
+def _set_capacities(draft: Draft, capacities: list[tuple[Any, Any, str]]) -> None:
+    """In fairpyx the goods are the keys of `item_capacities`. One that it lacks goes to no one."""
+    goods = Names("good", set(draft.goods))
+    for name, value, place in capacities:
+        good = draft.find_good(goods.known(checks.name(name, place), place) or name, place, True)
+        draft.terms[good].copies = checks.copies(value, place, least=0)
+    lacking = [name for name, good in draft.goods.items() if draft.terms[good].copies is None]
+    if capacities and lacking:
+        for name in lacking:
+            draft.terms[draft.goods[name]].copies = 0
+        draft.notes.append(
+            f"{count(len(lacking), 'good')} not in item_capacities, such as {quote(lacking[0])}, "
+            "given to no one, as in fairpyx"
+        )

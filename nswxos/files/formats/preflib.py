@@ -6,9 +6,11 @@ import re
 import numpy as np
 
 from nswxos.files.options import ReadOptions
+from nswxos.files.tables.scoring import rank_levels, rank_scores
 from nswxos.files.text import tidy
-from nswxos.model.document import plain_number
 from nswxos.model.draft import Draft
+from nswxos.model.reading import Reading
+from nswxos.model.to_document import plain_number
 from nswxos.support import limits
 from nswxos.support.arrays import Floats, Ints, ints
 from nswxos.support.errors import InputError, count, quote
@@ -31,7 +33,8 @@ def read_preflib(text: str, suffix: str, options: ReadOptions) -> Draft:
     kind = options.format if options.format in KINDS else header.get("DATA TYPE", suffix).lower()
     if kind not in KINDS:
         raise InputError(f"PrefLib data of type {quote(kind)} is not read; --format takes {KINDS}")
-    draft = Draft()
+    draft = Draft(missing=(options.missing or 0) * (kind != "cat"))
+    draft.scored = True
     m = _stated(header, "NUMBER ALTERNATIVES")
     m = sum(key.startswith("ALTERNATIVE NAME") for key in header) if m is None else m
     limits.at_most(m, limits.MAX_GOODS, "goods", "NUMBER ALTERNATIVES")
@@ -57,9 +60,15 @@ def read_preflib(text: str, suffix: str, options: ReadOptions) -> Draft:
                     f"{place}: {count(groups, 'category', 'categories')} where the file has "
                     f"{stated or most}; it may be cut off"
                 )
-        scores, scoring = _category_scores(header, most, options.score_list())
+        names = [header.get(f"CATEGORY NAME {k + 1}") or f"category {k + 1}" for k in range(most)]
+        scores, scoring = _category_scores(names, options.score_list() or _by_name(names, options))
+        levels = tuple((n, float(s)) for n, s in zip(names, scores, strict=True) if s > 0)
     else:
-        scores, scoring = _rank_scores(most, options.score_list())
+        if options.word_scores():
+            raise InputError("--scores takes a number for each place here, such as 5,3,1")
+        scores, scoring = rank_scores(most, options.score_list())
+        levels = rank_levels(scores, most)
+    draft.reading = Reading(levels=levels)
     for place, times, goods, ranks, _ in ballots:
         allowed = scores[ranks] >= 0
         barred = np.setdiff1d(np.arange(m), goods[allowed]) if kind == "cat" else ints([])
@@ -129,11 +138,18 @@ def _ballot(text: str, place: str, kind: str, m: int) -> tuple[Ints, Ints, int]:
     return ints(goods) - 1, ints(ranks), groups
 
 
-def _category_scores(
-    header: dict[str, str], size: int, given: list[float] | None
-) -> tuple[Floats, str]:
+def _by_name(names: list[str], options: ReadOptions) -> list[float] | None:
+    """Scores that name the categories, as a list."""
+    given = {word.casefold(): score for word, score in options.word_scores().items()}
+    lacking = [n for n in names if n.casefold() not in given and not _CONFLICT.fullmatch(n)]
+    if given and lacking:
+        raise InputError(f"--scores lacks the category {quote(lacking[0])}")
+    return [max(-1.0, given.get(name.casefold(), -1.0)) for name in names] if given else None
+
+
+def _category_scores(names: list[str], given: list[float] | None) -> tuple[Floats, str]:
     """A score for each category; -1 marks a conflict."""
-    names = [header.get(f"CATEGORY NAME {k + 1}") or f"category {k + 1}" for k in range(size)]
+    size = len(names)
     bids = [k for k, name in enumerate(names) if not _CONFLICT.fullmatch(name)]
     if given is None:
         # Each category is worth twice the next. The last is a refusal, except in the common
@@ -150,10 +166,3 @@ def _category_scores(
     scores[bids] = given
     pairs = (f"{names[k]} = {plain_number(float(scores[k]))}" for k in bids[:20])
     return scores, "scores " + ", ".join(pairs)
-
-
-def _rank_scores(size: int, given: list[float] | None) -> tuple[Floats, str]:
-    if given is None:
-        return np.arange(size, 0.0, -1), f"scores from {size} for first place down to 1, else 0"
-    listed = ", ".join(str(plain_number(score)) for score in given)
-    return np.array([*given, *[0.0] * size]), f"scores by place {listed}, else 0"

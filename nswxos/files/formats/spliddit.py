@@ -1,4 +1,4 @@
-"""Spliddit's .instance files: `n m`, a row of values for each agent, and a row of copies."""
+"""Spliddit's .instance files: `n m`, a row of values for each agent, and a row of quantities."""
 
 import io
 import re
@@ -52,8 +52,9 @@ def read_spliddit(text: str, options: ReadOptions) -> Draft:
             agent = draft.add_agent(f"agent {row + 1}", place(0))
             draft.add_clause(agent, goods, values, place)
         else:
-            copies = {j: checks.copies(v, place(j)) for j, v in enumerate(values)}
-            draft.copies = {good: number for good, number in copies.items() if number > 1}
+            for j, terms in enumerate(draft.terms):
+                if (quantity := checks.copies(values[j], place(j))) > 1:
+                    terms.copies = terms.each = quantity
     if extra := next(lines, None):
         raise InputError(f"line {extra[0]}: more rows than line 1 announces")
     return draft

@@ -1,33 +1,39 @@
 """Does a wide table have a header, and a column of names? Stop where that is unclear."""
 
+from collections.abc import Callable
 from itertools import pairwise
 
-from nswxos.files.cells import headings as words
-from nswxos.files.cells.grid import Table, keyword, label
-from nswxos.files.cells.numbers import is_number
+from nswxos.files.cells import headings
+from nswxos.files.cells.grid import Table, label
+from nswxos.files.cells.numbers import Cell, is_number
 from nswxos.files.options import ReadOptions
 from nswxos.support.errors import InputError, quote
 
 
-def has_header(table: Table, options: ReadOptions) -> bool:
+def has_header(table: Table, options: ReadOptions, is_score: Callable[[Cell], bool]) -> bool:
+    """`is_score` knows the words that stand for numbers."""
     if options.header is not None:
         return options.header
     number, (corner, *rest) = table.sample[0]
     texts = [cell for cell in rest if cell != "" and not is_number(cell)]
+    texts = [cell for cell in texts if headings.word_meaning(cell) != "missing"]
     numbers = [cell for cell in rest if is_number(cell)]
-    named_below = any(not is_number(c[0]) and c[0] != "" for _, c in table.sample[1:])
+    named_below = any(not is_number(cell) for cell in table.below(0))
     if is_number(corner):
         if texts and numbers:
             raise InputError(
                 f"{table.place(number, 1 + rest.index(texts[0]))}: {quote(texts[0])} is not a "
-                "number; if this row names the goods, pass --header"
+                "number; if this row names the goods, pass --header, and if not, --no-header"
             )
         return bool(texts)
-    if texts or not numbers or (words.names_rows(keyword(corner)) and (corner or named_below)):
+    if texts or not numbers or (headings.names_rows(corner) and (corner or named_below)):
         return True
-    if corner == "" and not _look_like_ids([label(cell) for cell in rest], least=2):
+    if corner == "" and not look_like_ids([label(cell) for cell in rest], least=2):
         return False
-    if corner != "" and options.agent_column is False:
+    worded = any(
+        not is_number(cell) and not is_score(cell) for cell in table.below(table.width - 1)
+    )
+    if corner != "" and (options.agent_column is False or worded or options.cells == "choices"):
         return True
     raise InputError(
         f"row {number} is ambiguous: its numbers may be the goods' names or the first agent's "
@@ -35,19 +41,19 @@ def has_header(table: Table, options: ReadOptions) -> bool:
     )
 
 
-def has_names(table: Table, options: ReadOptions, header: bool) -> bool:
+def first_column_names(table: Table, options: ReadOptions, header: bool) -> bool:
     if options.agent_column is not None:
         return options.agent_column
-    corner = table.sample[0][1][0]
-    body = [row for row in table.sample[header:] if not words.is_total(keyword(row[1][0]))]
-    if header and keyword(corner) in words.ROWS_ARE_GOODS and not options.transpose:
+    corner = table.heads[0]
+    if header and headings.says("things", corner) and not options.transpose:
         raise InputError(
             f"the first column is headed {quote(corner)}, but rows are read as agents; pass "
             "--transpose if they are goods, or --agent-column if they are agents"
         )
-    if header and words.names_rows(keyword(corner)) and table.width > 1:
+    if header and headings.names_rows(corner) and table.width > 1:
         return True
-    column = [(number, cells[0]) for number, cells in body if cells[0] != ""]
+    body = [row for row in table.sample[header:] if not _about_data(row[1][0])]
+    column = [(n, row[0]) for n, row in body if headings.word_meaning(row[0]) != "missing"]
     texts = [(number, cell) for number, cell in column if not is_number(cell)]
     if texts and len(texts) == len(column) and table.width > 1:
         return True
@@ -58,11 +64,9 @@ def has_names(table: Table, options: ReadOptions, header: bool) -> bool:
         )
     cells = [label(cell) for _, cell in column]
     others = [label(cell) for _, row in body for cell in row[1:]]
-    if (
-        table.width > 1
-        and len(cells) == len(body)
-        and _look_like_ids(cells, 2 if header else 3, others)
-    ):
+    if table.width > 1 and len(cells) == len(body) and look_like_ids(cells, 3 - header, others):
+        if not any(map(is_number, others)):
+            return True
         raise InputError(
             f"{table.place(column[0][0], 0)}: the first column is ambiguous: its numbers may be "
             "ids or values; settle it with --agent-column or --no-agent-column"
@@ -70,7 +74,11 @@ def has_names(table: Table, options: ReadOptions, header: bool) -> bool:
     return False
 
 
-def _look_like_ids(cells: list[str], least: int, others: list[str] | None = None) -> bool:
+def _about_data(cell: Cell) -> bool:
+    return headings.says("total", cell)
+
+
+def look_like_ids(cells: list[str], least: int, others: list[str] | None = None) -> bool:
     """Distinct whole numbers that count up, have leading zeros, or dwarf all other numbers."""
     if len(cells) < least or not all(cell.isdecimal() and len(cell) < 30 for cell in cells):
         return False

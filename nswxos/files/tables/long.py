@@ -1,130 +1,181 @@
-"""Tables with one value to a row: `agent,good,value`, and OpenReview's scores."""
+"""Tables with one value to a row."""
 
-from array import array
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
-from itertools import islice, pairwise
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
-from nswxos.files.cells import headings as words
-from nswxos.files.cells.grid import Table, keyword, label
-from nswxos.files.cells.numbers import Cell, Numbers, is_number
-from nswxos.files.options import ReadOptions
-from nswxos.model.draft import Draft
+from nswxos.files.cells import headings
+from nswxos.files.cells.by_column import Coded, by_column
+from nswxos.files.cells.grid import Table, label
+from nswxos.files.cells.numbers import is_number
+from nswxos.files.cells.times import latest
+from nswxos.files.tables import terms
+from nswxos.files.tables.long_layout import LongLayout
+from nswxos.files.tables.scoring import Scorer
+from nswxos.model.draft import AgentDraft, Draft
+from nswxos.model.reading import Column
 from nswxos.support import checks, limits
-from nswxos.support.arrays import Ints, ints
-from nswxos.support.errors import InputError, count, quote, unknown
-
-OPENREVIEW = {"good": 0, "agent": 1, "value": 2}
-"""Reviewers are the agents, as in PrefLib's bids."""
-_ROLES = {"agent": words.AGENT, "good": words.GOOD, "value": words.VALUE, "clause": {"clause"}}
-_BATCH = 2000
+from nswxos.support.arrays import Floats, Ints, ints
+from nswxos.support.errors import InputError, count, quote
 
 
-def column_roles(table: Table, needed: tuple[str, ...]) -> dict[str, int] | None:
-    """Which column is which, if the first row names all the `needed` roles."""
-    number, heads = table.sample[0]
-    roles: dict[str, int] = {}
-    for j, head in enumerate(heads):
-        word = keyword(head).removesuffix(" id").removesuffix(" name")
-        roles.setdefault(next((r for r, known in _ROLES.items() if word in known), f"?{j}"), j)
-    if not all(role in roles for role in needed):
-        return None
-    for j, head in enumerate(heads):
-        if (j not in roles.values() or f"?{j}" in roles) and any(
-            c[j] != "" for _, c in table.sample
-        ):
-            raise InputError(
-                f"{table.place(number, j)}: {unknown('column', label(head), _ROLES)} "
-                "(if the columns are goods, pass --format wide)"
+def read_long(table: Table, layout: LongLayout, scorer: Scorer, draft: Draft) -> None:
+    options = scorer.options
+    limits.at_most(table.grid.cells / table.width - 1, limits.MAX_VALUES, "values")
+    if options.transpose:
+        if layout.clause is not None:
+            raise InputError("--transpose cannot be used with a clause column")
+        layout = replace(
+            layout,
+            agent=layout.good,
+            good=layout.agent,
+            about_agents=layout.about_goods,
+            about_goods=layout.about_agents,
+        )
+    scorer.ranks |= layout.ranks and options.cells is None
+    _LongTable(table, layout, scorer, draft).read()
+    heads = [label(h) if layout.header else str(j + 1) for j, h in enumerate(table.heads)]
+    roles = dict.fromkeys(layout.about_agents + layout.about_goods, "attribute")
+    roles |= {layout.agent: "agent", layout.good: "good", layout.value: "value"}
+    roles |= {j: role for role in ("clause", "time") if (j := getattr(layout, role)) is not None}
+    columns = tuple(Column(head, roles.get(j, "skip")) for j, head in enumerate(heads))
+    draft.reading = replace(draft.reading, columns=columns)
+    taken = (
+        f"{s}s from column {quote(heads[getattr(layout, s)])}" for s in ("agent", "good", "value")
+    )
+    draft.notes.insert(0, ", ".join(taken))
+    if skipped := [quote(column.heading) for column in columns if column.role == "skip"]:
+        draft.notes.append(f"not read: {', '.join(skipped[:6])}")
+
+
+class _LongTable:
+    def __init__(self, table: Table, layout: LongLayout, scorer: Scorer, draft: Draft) -> None:
+        self.table, self.layout, self.scorer, self.draft = table, layout, scorer, draft
+        wanted = [
+            layout.agent,
+            layout.good,
+            layout.value,
+            *layout.about_agents,
+            *layout.about_goods,
+        ]
+        wanted += [j for j in (layout.clause, layout.time) if j is not None]
+        # Only where commas or tabs separate cells is a point sure to be the decimal mark.
+        plain = table.grid.delimiter in ",\t" and scorer.options.decimal != "comma"
+        self.lines, self.columns = by_column(
+            table, layout.header, wanted, layout.value if plain else None
+        )
+
+    def place(self, column: int, rows: Sequence[int] | Ints, j: int) -> str:
+        return self.table.place(self.lines[rows[j]], column)
+
+    def read(self) -> None:
+        layout, draft = self.layout, self.draft
+        rows = self._without_totals()
+        owner, names = self._named(layout.agent, rows)
+        agents = [draft.add_agent(name, place) for name, (_, place) in names.items()]
+        self._describe(agents, [row for row, _ in names.values()], layout.about_agents)
+        good, names = self._named(layout.good, rows)
+        for name, (_, place) in names.items():
+            draft.add_good(name, place)
+        self._describe(draft.terms, [row for row, _ in names.values()], layout.about_goods)
+        if layout.clause is not None:
+            labels = self.columns[layout.clause]
+            keys = ints(owner) * len(labels.cells) + labels.codes[rows]
+            distinct, first, owner = np.unique(keys, return_index=True, return_inverse=True)
+            by_appearance = np.argsort(first)
+            owner = np.argsort(by_appearance)[owner]
+            agents = [agents[key // len(labels.cells)] for key in distinct[by_appearance]]
+            limits.at_most(len(agents), limits.MAX_CLAUSES, "clauses")
+        values = self._values()
+        order = self._in_order(ints(owner) * len(draft.goods) + good, rows)
+        edges = np.searchsorted(owner[order], np.arange(len(agents) + 1))
+        good, order = good[order], order if isinstance(rows, slice) else rows[order]
+        answers = [
+            (
+                agent,
+                ints(good[a:b]),
+                values[order[a:b]],
+                partial(self.place, layout.value, order[a:b]),
             )
-    return roles
+            for agent, (a, b) in zip(agents, pairwise(edges), strict=True)
+        ]
+        del values, good, owner
+        self.columns.clear()
+        self.scorer.fill(draft, answers)
 
+    def _without_totals(self) -> Ints | slice:
+        keep = np.ones(len(self.lines), bool)
+        for j in (self.layout.agent, self.layout.good) * (self.scorer.options.totals != "keep"):
+            column = self.columns[j]
+            totals = np.array([headings.says("total", cell) for cell in column.cells], bool)
+            keep &= ~totals[column.codes]
+        if keep.all():
+            return slice(None)
+        self.draft.notes.append(f"skipped {count(int((~keep).sum()), 'row')} of totals")
+        return keep.nonzero()[0]
 
-def looks_like_openreview(table: Table) -> bool:
-    rows = [cells for _, cells in table.sample]
-    if table.width != 3 or not is_number(rows[0][2]) or "" in rows[0]:
-        return False
-    if not any(is_number(cells[1]) for cells in rows):
-        return True
-    repeats = all(2 * len({cells[j] for cells in rows}) <= len(rows) for j in (0, 1))
-    whole = all(label(cells[1]).isdecimal() for cells in rows)
-    if repeats and whole and len({(cells[0], cells[1]) for cells in rows}) == len(rows):
-        raise InputError(
-            "the table is ambiguous: its first two columns may be ids of papers and reviewers; "
-            "settle it with --format openreview or --format wide"
-        )
-    return False
+    def _named(self, j: int, rows: Ints | slice) -> tuple[Any, dict[str, tuple[int, str]]]:
+        """Each row's index among a column's names, and each name's first row and its place."""
+        column, names = self.columns[j], dict[str, tuple[int, str]]()
+        codes, first = column.codes[rows], column.first_rows()
+        index, position = np.zeros(len(column.cells), np.int32), dict[str, int]()
+        for code in np.bincount(codes, minlength=len(index)).nonzero()[0].tolist():
+            place = self.place(j, first, code)
+            name = checks.name(label(column.cells[code]), place)
+            names.setdefault(name, (int(first[code]), place))
+            index[code] = position.setdefault(name, len(position))
+        return index[codes], names
 
+    def _describe(self, owners: Sequence[object], rows: list[int], about: list[int]) -> None:
+        for j in about:
+            head, column = label(self.table.heads[j]), self.columns[j]
+            role = self.scorer.options.roles().get(head) or headings.role(head)
+            numeric = all(is_number(cell) or cell == "" for cell in column.cells)
+            for k, (owner, row) in enumerate(zip(owners, rows, strict=True)):
+                cell, place = column.at(row), partial(self.place, j, rows)
+                is_agent = isinstance(owner, AgentDraft)
+                if (
+                    numeric
+                    and cell != ""
+                    and role in ("capacity", "limit", "least", "weight" if is_agent else "copies")
+                ):
+                    set_term: Any = terms.set_agent_term if is_agent else terms.set_good_term
+                    set_term(owner, role, self.scorer.numbers.cell(cell, place, k), place(k))
+                else:
+                    owner.attributes[head] = label(cell)  # type: ignore[attr-defined]
 
-class _Names:
-    """Turns a row's names into the indices of its clause and its good."""
+    def _values(self) -> Floats:
+        column: Coded = self.columns[self.layout.value]
+        if column.numbers is not None:
+            return column.numbers
+        place = partial(self.place, self.layout.value, column.first_rows())
+        return self.scorer.row(column.cells, place)[column.codes]
 
-    def __init__(self, table: Table, roles: dict[str, int], draft: Draft, totals: bool) -> None:
-        self._table, self._draft, self._keep_totals = table, draft, totals
-        self._agent, self._good, self._clause = roles["agent"], roles["good"], roles.get("clause")
-        self.clauses: dict[tuple[str, Cell], int] = {}
-        self._known_clauses: dict[tuple[Cell, Cell], int] = {}
-        self._known_goods: dict[Cell, int] = {}
-
-    def indices(self, line: int, row: list[Cell]) -> tuple[int, int] | None:
-        """None for a row of totals."""
-        agent, good = row[self._agent], row[self._good]
-        key = (agent, "" if self._clause is None else row[self._clause])
-        if key not in self._known_clauses or good not in self._known_goods:
-            if not self._keep_totals and any(words.is_total(keyword(c)) for c in (agent, good)):
-                return None
-            place = self._table.place(line, self._agent)
-            name = checks.name(label(agent), place)
-            if name not in self._draft.agents:
-                self._draft.add_agent(name, place)
-            self._known_clauses[key] = self.clauses.setdefault((name, key[1]), len(self.clauses))
-            limits.at_most(len(self.clauses), limits.MAX_CLAUSES, "clauses", place)
-            place = self._table.place(line, self._good)
-            self._known_goods[good] = self._draft.find_good(label(good), place, add=True)
-        return self._known_clauses[key], self._known_goods[good]
-
-
-def read_long(
-    table: Table,
-    roles: dict[str, int],
-    header: bool,
-    numbers: Numbers,
-    options: ReadOptions,
-    notes: list[str],
-) -> Draft:
-    limits.at_most(table.cells / table.width - 1, limits.MAX_VALUES, "values")
-    draft, rows = Draft(options.clip), islice(table.rows(), header, None)
-    names = _Names(table, roles, draft, options.totals == "keep")
-    lines, pairs, values, totals = array("q"), array("q"), [np.zeros(0)], 0
-
-    def place(rows: Sequence[int] | Ints, j: int) -> str:
-        return table.place(lines[rows[j]], roles["value"])
-
-    while batch := list(islice(rows, _BATCH)):
-        cells, first = [], len(lines)
-        for line, row in batch:
-            if pair := names.indices(line, row):
-                lines.append(line)
-                pairs.extend(pair)
-                cells.append(row[roles["value"]])
-        totals += len(batch) - len(cells)
-        values.append(numbers.row(cells, partial(place, range(first, len(lines)))))
-    if totals:
-        notes.append(f"skipped {count(totals, 'row')} of totals")
-    owners, value = [name for name, _ in names.clauses], np.concatenate(values)
-    clause, good = ints(pairs).reshape(-1, 2).T
-    keys = clause * len(draft.goods) + good
-    order = np.argsort(keys, kind="stable")
-    if len(twice := order[1:][np.diff(keys[order]) == 0]):
-        at = int(twice.min())
-        raise InputError(
-            f"{table.place(lines[at], roles['good'])}: duplicate value of agent "
-            f"{quote(owners[clause[at]])} for good {quote(list(draft.goods)[good[at]])}"
-        )
-    edges = np.searchsorted(clause[order], np.arange(len(owners) + 1))
-    for name, (low, high) in zip(owners, pairwise(edges), strict=True):
-        mine = order[low:high]
-        draft.add_clause(draft.agents[name], good[mine], value[mine], partial(place, mine))
-    return draft
+    def _in_order(self, keys: Ints, rows: Ints | slice) -> Ints:
+        """The rows by clause and good. Of a pair that stands twice, the latest counts."""
+        order = np.argsort(keys, kind="stable")
+        keys.sort()
+        again = np.r_[False, keys[1:] == keys[:-1]]
+        if not again.any():
+            return order
+        layout, source = self.layout, np.arange(len(self.lines))[rows][order]
+        if layout.time is None:
+            row = int(source[again].min())
+            agent, good = (
+                quote(label(self.columns[j].at(row))) for j in (layout.agent, layout.good)
+            )
+            raise InputError(
+                f"{self.place(layout.good, [row], 0)}: duplicate value of agent {agent} for "
+                f"good {good}"
+            )
+        involved = (again | np.r_[again[1:], False]).nonzero()[0]
+        groups = np.split(np.arange(len(involved)), (~again[involved]).nonzero()[0][1:])
+        times = [self.columns[layout.time].at(row) for row in source[involved]]
+        place = partial(self.place, layout.time, source[involved])
+        kept = latest([group.tolist() for group in groups], times, place)
+        self.draft.notes.append(f"{count(len(groups), 'pair')} answered twice; the latest counts")
+        return np.delete(order, np.delete(involved, kept))

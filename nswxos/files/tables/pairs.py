@@ -1,64 +1,172 @@
-"""The `--forbidden` file: pairs of agent and good, or OpenReview's constraints."""
+"""Files that list pairs of agent and good: forbidden, required, or given out before."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Mapping
+from dataclasses import dataclass
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
-from nswxos.files.cells.grid import Grid, Table, keyword, label
-from nswxos.files.tables.long import column_roles
-from nswxos.model.document import as_list, as_mapping
+from nswxos.files.cells import headings
+from nswxos.files.cells.grid import Grid, Table, label
+from nswxos.files.cells.numbers import is_number
+from nswxos.files.names import Names
+from nswxos.files.tables.long_layout import column_of
+from nswxos.model.document import as_list, as_mapping, keep_pairs
 from nswxos.model.draft import Draft
+from nswxos.support import checks
 from nswxos.support.errors import InputError, count, quote
 
-Pair = tuple[object, object, str, str]
-"""An agent, a good, and the place of each."""
+_CONSTRAINTS = {"-1": "forbidden", "0": "free", "1": "required"}
 
 
-def forbid(draft: Draft, pairs: Iterator[Pair]) -> None:
-    barred: dict[int, set[int]] = defaultdict(set)
-    for name, good, name_place, good_place in pairs:
-        barred[id(draft.find_agent(name, name_place))].add(draft.find_good(good, good_place))
-    for agent in draft.agents.values():
-        if id(agent) in barred:
-            agent.forbid(barred[id(agent)])
-    draft.notes.append(f"{count(sum(map(len, barred.values())), 'pair')} forbidden")
+class Pair(NamedTuple):
+    agent: str
+    good: str
+    agent_place: str
+    good_place: str
+    rule: str | None = None
+    """What the row itself says of the pair, as OpenReview's constraints do."""
 
 
-def json_pairs(document: Any) -> Iterator[Pair]:
-    for name, goods in as_mapping(document, "top level").items():
-        place = f"agent {quote(name)}"
-        yield from ((name, good, "top level", place) for good in as_list(goods, place))
+@dataclass
+class PairList:
+    pairs: list[Pair]
+    wider: bool = False
+    """A system's own list, which may name people and papers that are not in the instance."""
 
 
-def table_pairs(grid: Grid, draft: Draft, transposed: bool) -> Iterator[Pair]:
+def json_pairs(document: Any) -> PairList:
+    """Agents with their lists of goods, or a result that holds such an allocation."""
+    top = as_mapping(document, "top level")
+    if "status" in top and isinstance(top.get("allocation"), Mapping):
+        top = top["allocation"]
+    pairs = []
+    for name, goods in top.items():
+        agent, place = checks.name(name, "top level"), f"agent {quote(name)}"
+        pairs += [
+            Pair(agent, checks.name(g, place), "top level", place) for g in as_list(goods, place)
+        ]
+    return PairList(pairs)
+
+
+def table_pairs(grid: Grid, draft: Draft, transposed: bool, constraints: bool = True) -> PairList:
     if next(grid.rows(), None) is None:
-        return
+        return PairList([])
     table = Table(grid, draft.notes)
-    first = [label(cell) for cell in table.sample[0][1]]
-    if table.width not in (2, 3):
-        raise InputError("expected the columns agent and good, or paper, reviewer and constraint")
-    if table.width == 2:
-        roles = column_roles(table, ("agent", "good"))
-        header, agent = bool(roles), roles["agent"] if roles else 0
-        if transposed and roles and not {"agent", "good"} & set(map(keyword, first)):
-            agent = 1 - agent  # reviewer and paper have changed places
-    else:
-        header, agent = keyword(first[0]).startswith("paper") and first[2].isalpha(), 1 - transposed
-        names = [label(cell) for cell in table.sample[min(header, len(table.sample) - 1)][1]]
-        if names[agent] not in draft.agents and names[1 - agent] in draft.agents:
-            agent = 1 - agent
-    for line, cells in islice(table.rows(), header, None):
-        rule = label(cells[2]).removesuffix(".0") if table.width == 3 else "-1"
-        if rule == "1":
-            raise InputError(f"{table.place(line, 2)}: cannot honour a forced assignment (1)")
-        if rule not in ("-1", "0"):
+    heads, every = table.heads, list(range(table.width))
+    agent, good = column_of(table, "agent", every), column_of(table, "good", every)
+    header = agent is not None and good is not None
+    third = next((j for j in every if j not in ((agent, good) if header else (0, 1))), None)
+    coded = (
+        table.width == 3 and third is not None and all(map(is_number, table.below(third, header)))
+    )
+    if agent is None or good is None:
+        if table.width != 2 and not coded:
             raise InputError(
-                f"{table.place(line, 2)}: a constraint is -1, 0 or 1, not {quote(rule)}"
+                "expected the columns agent and good, or paper, reviewer and constraint"
             )
-        places = table.place(line, agent), table.place(line, 1 - agent)
-        if rule == "-1":
-            yield label(cells[agent]), label(cells[1 - agent]), *places
-        else:
-            draft.find_agent(label(cells[agent]), places[0])
-            draft.find_good(label(cells[1 - agent]), places[1])
+        agent, good = (1 - transposed, 0 + transposed) if coded else (0, 1)
+    elif transposed and not {"agent", "good"} & set(map(headings.keyword, heads)):
+        agent, good = good, agent  # reviewer and paper have changed places
+    agents, goods = Names("agent", draft.agents), Names("good", draft.goods)
+
+    def known(first: int, second: int) -> int:
+        rows = table.sample[header:]
+        return sum(
+            bool(agents.exact(label(r[first]))) + bool(goods.exact(label(r[second])))
+            for _, r in rows
+        )
+
+    if not known(agent, good) and known(good, agent):
+        agent, good = good, agent
+    if not header and not coded and not any(map(is_number, heads)) and len(table.sample) > 1:
+        header = any(headings.side(h) or headings.role(h) for h in heads) and not (
+            agents.exact(label(heads[agent])) or goods.exact(label(heads[good]))
+        )
+    kinds = {headings.keyword(head): j for j, head in enumerate(heads)} if header else {}
+    pairs = []
+    for line, cells in islice(table.rows(), header, None):
+        rule = (
+            _rule(label(cells[third]), table.place(line, third))
+            if coded and constraints and third is not None
+            else None
+        )
+        if "conflicttype" in kinds and headings.keyword(cells[kinds["conflicttype"]]) in (
+            "none",
+            "no",
+            "0",
+        ):
+            continue
+        places = table.place(line, agent), table.place(line, good)
+        pairs.append(Pair(label(cells[agent]), label(cells[good]), *places, rule))
+    return PairList(pairs, wider=coded or "conflicttype" in kinds or grid.description == "from CMT")
+
+
+def _rule(text: str, place: str) -> str:
+    if (code := text.removesuffix(".0")) not in _CONSTRAINTS:
+        raise InputError(f"{place}: a constraint is -1, 0 or 1, not {quote(text)}")
+    return _CONSTRAINTS[code]
+
+
+def apply_pairs(draft: Draft, listed: PairList, rule: str) -> None:
+    """Forbid or require the pairs."""
+    agents, goods = Names("agent", draft.agents), Names("good", draft.goods)
+    chosen: dict[str, dict[str, set[int]]] = {
+        "forbidden": defaultdict(set),
+        "required": defaultdict(set),
+    }
+    strangers, before = [], (len(draft.agents), len(draft.goods))
+    for pair in listed.pairs:
+        agent, good = (
+            agents.known(pair.agent, pair.agent_place),
+            goods.known(pair.good, pair.good_place),
+        )
+        # A list of bids leaves out the papers and members, known by number, that have none.
+        if draft.partial and not agent and pair.agent.isdecimal() and not listed.wider:
+            draft.add_silent_agent(agent := pair.agent, pair.agent_place)
+        if draft.partial and agent and not good and pair.good.isdecimal():
+            draft.add_good(good := pair.good, pair.good_place)
+        if listed.wider and not (agent and good):
+            strangers.append((pair.good if agent else pair.agent, pair.rule or rule))
+        elif (pair.rule or rule) in chosen:
+            agent, good = (
+                agent or agents.find(pair.agent, pair.agent_place),
+                good or goods.find(pair.good, pair.good_place),
+            )
+            chosen[pair.rule or rule][agent].add(draft.goods[good])
+    for kind, by_agent in chosen.items():
+        for name, indices in by_agent.items():
+            (draft.agents[name].forbid if kind == "forbidden" else draft.agents[name].require)(
+                indices
+            )
+        if by_agent or kind == rule:
+            draft.notes.append(f"{count(sum(map(len, by_agent.values())), 'pair')} {kind}")
+    if strangers:
+        forced = sum(kind == "required" for _, kind in strangers)
+        draft.notes.append(
+            f"skipped {count(len(strangers), 'pair')} with a name that has no score, such as "
+            f"{quote(strangers[0][0])}" + f" ({forced:,} of them required)" * bool(forced)
+        )
+    if added := len(draft.agents) - before[0] + len(draft.goods) - before[1]:
+        draft.notes.append(
+            f"added {count(added, 'member or paper', 'members or papers')} with no bid"
+        )
+
+
+def apply_previous(draft: Draft, listed: PairList) -> None:
+    agents, goods = Names("agent", draft.agents), Names("good", draft.goods)
+
+    def meant(names: Names, name: str, place: str) -> str:
+        escaped = name.startswith("'") and names.exact(name[1:])  # as our own CSV writes =x
+        return escaped or names.known(name, place) or name
+
+    pairs = [
+        (meant(agents, pair.agent, pair.agent_place), meant(goods, pair.good, pair.good_place))
+        for pair in listed.pairs
+        if pair.agent and pair.good
+    ]
+    if pairs and not any(agent in draft.agents and good in draft.goods for agent, good in pairs):
+        raise InputError(
+            f"none of its pairs, such as {quote(pairs[0])}, is of this input's agents and goods"
+        )
+    keep_pairs(draft, pairs)

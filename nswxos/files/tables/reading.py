@@ -2,12 +2,16 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from nswxos.files.cells.grid import Grid, Table
 from nswxos.files.cells.numbers import Numbers
+from nswxos.files.formats import hotcrp
 from nswxos.files.options import ReadOptions
-from nswxos.files.tables.long import OPENREVIEW, column_roles, looks_like_openreview, read_long
+from nswxos.files.tables.long import read_long
+from nswxos.files.tables.long_layout import long_layout
+from nswxos.files.tables.scoring import Scorer
 from nswxos.files.tables.wide import read_wide
-from nswxos.files.transpose import transposed
 from nswxos.model.draft import Draft
 from nswxos.support.errors import InputError
 
@@ -15,7 +19,8 @@ from nswxos.support.errors import InputError
 def read_table(grid: Grid, options: ReadOptions) -> Draft:
     numbers = Numbers(options.decimal, grid.delimiter)
     try:
-        draft = _read(grid, numbers, options)
+        with np.errstate(invalid="ignore", over="ignore"):  # such cells are refused by name
+            draft = _read(grid, Scorer(options, numbers), options)
     except InputError:
         if not numbers.misread:  # else the fault may be the misreading's, as in totals that differ
             raise
@@ -25,25 +30,21 @@ def read_table(grid: Grid, options: ReadOptions) -> Draft:
     return draft
 
 
-def _read(grid: Grid, numbers: Numbers, options: ReadOptions) -> Draft:
-    notes: list[str] = []
-    table = Table(grid, notes)
-    kind = options.format if options.format in ("wide", "long", "openreview") else None
-    roles = column_roles(table, ("agent", "good", "value")) if kind != "wide" else None
-    if kind == "long" and not roles and table.width != 3:
-        raise InputError("a long table needs the columns agent, good and value")
-    if kind == "openreview" and table.width != 3:
-        raise InputError("OpenReview scores have three columns: paper, reviewer and score")
-    if roles or kind == "long":
-        name, header = "long table", bool(roles or options.header)
-        roles = roles or {"agent": 0, "good": 1, "value": 2}
-    elif kind == "openreview" or (not kind and not options.header and looks_like_openreview(table)):
-        name, header, roles = "OpenReview scores", bool(options.header), OPENREVIEW
-        notes.append("papers are the agents" if options.transpose else "reviewers are the agents")
-    if roles:
-        draft = read_long(table, roles, header, numbers, options, notes)
-        draft = transposed(draft) if options.transpose else draft
+def _read(grid: Grid, scorer: Scorer, options: ReadOptions) -> Draft:
+    draft = Draft(options.clip)
+    draft.reading = replace(draft.reading, doubts=grid.doubts)
+    table = Table(grid, draft.notes)
+    if options.format == "hotcrp" or (not options.format and hotcrp.is_export(table)):
+        kind, reviews = "HotCRP preferences", True
+        hotcrp.read_preferences(table, options, draft)
+    elif layout := long_layout(table, options, scorer):
+        kind, reviews = layout.kind, layout.kind != "long table"
+        read_long(table, layout, scorer, draft)
     else:
-        name, draft = "wide table", read_wide(table, numbers, options, notes)
-    draft.notes[:0] = [f"{name} {grid.description}", *notes]
+        kind, reviews = read_wide(table, scorer, options, draft), False
+    if reviews:
+        draft.notes.append(
+            "papers are the agents" if options.transpose else "reviewers are the agents"
+        )
+    draft.notes.insert(0, f"{kind} {grid.description}")
     return draft

@@ -1,148 +1,185 @@
-"""A wide table: a row for each agent or clause, and a column for each good."""
+"""A wide table: a row for each agent or clause, and a column for each good or choice."""
 
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 
 import numpy as np
 
-from nswxos.files.cells.grid import Table, keyword, label
-from nswxos.files.cells.numbers import Numbers
-from nswxos.files.options import ReadOptions
-from nswxos.files.tables.layout import has_header, has_names
-from nswxos.files.tables.matrix import Matrix
-from nswxos.files.tables.totals import without_totals
-from nswxos.model.draft import AgentDraft, Draft
-from nswxos.support import checks, limits
+from nswxos.files.cells import headings
+from nswxos.files.cells.grid import Table, label
+from nswxos.files.cells.numbers import Cell, is_number
+from nswxos.files.formats import moodle
+from nswxos.files.options import FORBID, ReadOptions
+from nswxos.files.tables import terms
+from nswxos.files.tables.choices import Choices, suspect_choices
+from nswxos.files.tables.from_matrix import fill_from_matrix
+from nswxos.files.tables.matrix import Lines, Matrix
+from nswxos.files.tables.people import People
+from nswxos.files.tables.roles import IDENTIFYING, TERMS, Roles, Wishes, describe, roles_of
+from nswxos.files.tables.scoring import Scorer
+from nswxos.model.draft import Draft
+from nswxos.model.reading import Column
+from nswxos.support import limits
+from nswxos.support.arrays import Floats
 from nswxos.support.errors import InputError, quote
 
-_OWN = {"weight": "weight", "weights": "weight", "limit": "limit", "limits": "limit"}
 
-
-def read_wide(table: Table, numbers: Numbers, options: ReadOptions, notes: list[str]) -> Draft:
-    header = has_header(table, options)
-    named = has_names(table, options, header)
-    rows = table.rows()
-    top, heads = next(rows) if header else (0, [])
-    clause_at = next((j for j, head in enumerate(heads) if keyword(head) == "clause"), None)
-    if clause_at == 0:
-        raise InputError(f"{table.place(top, 0)}: put the agents' names before the clause column")
-    kept = [j for j in range(named, table.width) if j != clause_at]
-    most = limits.MAX_GOODS if options.transpose else limits.MAX_AGENTS
-    most = most if clause_at is None else limits.MAX_CLAUSES
-    limits.at_most(table.cells * len(kept) / table.width, limits.MAX_VALUES, "values")
-    lines: list[int] = []
-    names, clauses, values, given = [], [], [], []
-
-    def cell(line: int, j: int) -> str:
-        return table.place(line, kept[j]) + (f" ({quote(label(heads[kept[j]]))})" if heads else "")
-
-    for line, cells in rows:
-        limits.at_most(len(lines) - 1, most, "agents or goods (rows)", f"row {line}")
-        body = cells[named:] if clause_at is None else [cells[j] for j in kept]
-        values.append(numbers.row(body, partial(cell, line)))
-        given.append(bytes(c != "" for c in body) if "" in body else b"\1" * len(body))
-        lines.append(line)
-        names.append(label(cells[0]) if named else None)
-        clauses.append("" if clause_at is None else label(cells[clause_at]))
-    if not lines:
-        raise InputError(f"row {top} is a header, and no agents follow it")
-
-    def place(i: int, j: int) -> str:
-        if i < 0 or j < 0:
-            return table.place(lines[i] if i >= 0 else top, kept[j] if j >= 0 else 0)
-        return cell(lines[i], j)
-
-    if not named:
-        notes.append("no column of names, so rows are numbered")
-    if not header:
-        notes.append("no header, so columns are numbered")
-    matrix = Matrix(
-        values=np.array(values).reshape(len(lines), len(kept)),
-        given=np.frombuffer(b"".join(given), bool).reshape(len(lines), len(kept)),
-        rows=names,
-        columns=[label(heads[j]) if header else None for j in kept],
-        place=place,
-        clauses=None if clause_at is None else clauses,
+def read_wide(table: Table, scorer: Scorer, options: ReadOptions, draft: Draft) -> str:
+    """Fill the draft, and return the kind of table."""
+    wishes = Wishes(options)
+    roles = roles_of(table, options, scorer, wishes)
+    reader = _Rows(table, roles, scorer, draft)
+    reader.read(wishes)
+    wishes.check_used()
+    matrix, named_by = reader.matrix()
+    scorer.ranks |= roles.ranking and options.cells is None
+    from_moodle = options.format == "moodle" or moodle.is_export(roles.heads)
+    if from_moodle:
+        matrix.values[matrix.values == moodle.NEVER] = FORBID
+    if named_by is None:
+        draft.notes.append("no column of names, so rows are numbered")
+    elif named_by or len(roles.having(*IDENTIFYING)) > 1:
+        draft.notes.append(f"rows named by the column {quote(roles.heads[named_by])}")
+    draft.notes += ["no header, so columns are numbered"] * (not roles.header) + describe(roles)
+    suspect_choices(matrix, options, draft)
+    taken = fill_from_matrix(matrix.transposed() if options.transpose else matrix, scorer, draft)
+    shown = {
+        j: taken.get(k, "agent" if options.transpose else "good")
+        for k, j in enumerate(reader.cells)
+    }
+    shown |= dict.fromkeys(roles.having(*IDENTIFYING), "attribute")
+    shown |= {} if named_by is None else {named_by: "good" if options.transpose else "agent"}
+    columns = (
+        Column(label(h) if roles.header else str(j + 1), shown.get(j, roles.role[j]))
+        for j, h in enumerate(table.heads)
     )
-    return draft_matrix(matrix, options, notes)
+    draft.reading = replace(draft.reading, columns=tuple(columns))
+    return "Moodle ratings" if from_moodle else "table of choices" if roles.places else "wide table"
 
 
-def draft_matrix(matrix: Matrix, options: ReadOptions, notes: list[str]) -> Draft:
-    matrix = matrix.transposed() if options.transpose else matrix
-    own = _own_columns(matrix)
-    stock = [i for i, name in enumerate(matrix.rows) if keyword(name or "") == "copies"]
-    if len(stock) > 1:
-        raise InputError(f"{matrix.place(stock[1], -1)}: a second copies row")
-    used = np.asarray(matrix.given.any(axis=0))
-    columns = [
-        j for j, c in enumerate(matrix.columns) if j not in own.values() and (c != "" or used[j])
-    ]
-    rows = [
-        i
-        for i, r in enumerate(matrix.rows)
-        if i not in stock and (r != "" or matrix.given[i].any())
-    ]
-    if options.totals != "keep":
-        flipped = replace(matrix, clauses=None).transposed()
-        columns, rows = (
-            without_totals(flipped, columns, rows, "goods", options, notes),
-            without_totals(matrix, rows, columns, "agents", options, notes),
-        )
-    draft = Draft(options.clip)
-    for number, j in enumerate(columns, 1):
-        name = f"good {number}" if matrix.columns[j] is None else matrix.columns[j]
-        good = draft.add_good(name, matrix.place(-1, j))
-        if stock and matrix.given[stock[0], j]:
-            draft.copies[good] = checks.copies(
-                matrix.values[stock[0], j], matrix.place(stock[0], j)
-            )
-    _add_agents(draft, matrix, rows, columns, own)
-    return draft
+class _Rows:
+    """Takes each row apart into its numbers and the cells that are about it."""
+
+    def __init__(self, table: Table, roles: Roles, scorer: Scorer, draft: Draft) -> None:
+        self.table, self.roles, self.scorer, self.draft = table, roles, scorer, draft
+        self.cells = roles.having("cells")
+        about = roles.having("clause", "time", "attribute", *IDENTIFYING)
+        self.people = People(table, roles, [], {j: [] for j in about})
+        self.choices = Choices(roles.places, table) if roles.places else None
+        self.values: list[Floats] = []
+        self.row_roles: dict[int, str] = {}
+        self.remarks: dict[str, list[Cell]] = {}
+        """Rows of text about the columns, such as a room for each good."""
+
+    def place(self, line: int, k: int) -> str:
+        j = self.cells[k]
+        return self.table.place(line, j) + f" ({quote(self.roles.heads[j])})" * self.roles.header
+
+    def read(self, wishes: Wishes) -> None:
+        table, roles, people, cells = self.table, self.roles, self.people, self.cells
+        most = limits.MAX_GOODS if self.scorer.options.transpose else limits.MAX_AGENTS
+        most = limits.MAX_CLAUSES if roles.having("clause") else most
+        limits.at_most(table.grid.cells * len(cells) / table.width, limits.MAX_VALUES, "values")
+        first = cells[0] if cells else table.width
+        unbroken = cells == list(range(first, table.width))
+        for line, row in islice(table.rows(short=bool(self.choices)), roles.header, None):
+            limits.at_most(len(people.lines) - 1, most, "agents or goods (rows)", f"row {line}")
+            body = row[first:] if unbroken else [row[j] for j in cells]
+            title = next((label(row[j]) for j in people.about if row[j] != ""), "")
+            role = self._role(title, row, body, wishes)
+            if role in ("skip", "remark"):
+                self.remarks |= {title: body} if role == "remark" else {}
+                self.draft.notes.append(f"skipped the row {quote(title)}")
+                continue
+            self.row_roles |= {len(people.lines): role} if role else {}
+            self.values.append(self.scorer.row(body, partial(self.place, line)))
+            people.lines.append(line)
+            for j, column in people.about.items():
+                column.append(row[j])
+            if self.choices:
+                self.choices.add(line, row)
+        if not people.lines:
+            raise InputError(f"row {table.top} is a header, and no agents follow it")
+
+    def _role(self, title: str, row: list[Cell], body: list[Cell], wishes: Wishes) -> str | None:
+        spellings = [label(row[j]) for j in self.roles.having(*IDENTIFYING) if row[j] != ""]
+        wish, meaning = wishes.role(title, *spellings), headings.role(title)
+        if wish or not meaning:
+            return "remark" if wish == "attribute" else wish
+        texts = [c for c in body if c != "" and not is_number(c) and not self.scorer.knows(c)]
+        if (
+            texts
+            and meaning in ("remark", "email", "name", "id")
+            and len(set(texts)) > len(body) / 2
+        ):
+            return "remark"
+        if meaning in ("capacity", "copies", "least") and self._stands_out(row, body):
+            return "least" if meaning == "least" else "copies"
+        return None
+
+    def _stands_out(self, row: list[Cell], body: list[Cell]) -> bool:
+        """Whether a row lacks what the people's rows have, or holds numbers among their words."""
+        sample = [cells for _, cells in self.table.sample[self.roles.header :] if cells != row]
+        lacks = any(row[j] == "" and all(c[j] != "" for c in sample) for j in self.people.about)
+        worded = not any(is_number(cells[j]) for cells in sample[:20] for j in self.cells)
+        if self.scorer.options.transpose or not sample:
+            return False
+        return lacks or (worded and any(map(is_number, body)))
+
+    def matrix(self) -> tuple[Matrix, int | None]:
+        """The rows that count, and the column that names them."""
+        people, roles = self.people, self.roles
+        everyone = range(len(people.lines))
+        titles = [
+            next((label(c[i]) for c in people.about.values() if c[i] != ""), "") for i in everyone
+        ]
+        persons = [i for i in everyone if i not in self.row_roles and not _about_data(titles[i])]
+        current = people.current(persons, self.draft)
+        named_by, names = people.names(current)
+        rows = sorted(set(everyone) - set(persons) | set(current))
+        labels = [
+            names[i] or titles[i] * (i not in set(current) if not names[i] else 0)
+            if names
+            else None
+            for i in rows
+        ]
+        values = np.array([self.values[i] for i in rows]).reshape(len(rows), len(self.cells))
+        self.values.clear()
+        heads = [roles.heads[j] if roles.header else None for j in self.cells]
+        stated = {k: roles.stated[j] for k, j in enumerate(self.cells) if j in roles.stated}
+        if self.choices:
+            self.scorer.ranks = self.scorer.literal_places = True
+            goods, places = self.choices.ranks(rows, self.draft)
+            stated |= {len(heads) + k: "good" for k in range(len(goods))}
+            values, heads = np.hstack((values, places)), [*heads, *goods]
+
+        def place(i: int, k: int) -> str:
+            if k >= len(self.cells) and self.choices:
+                return self.choices.first_named[str(heads[k])]
+            if i < 0 or k < 0:
+                line = people.lines[rows[i]] if i >= 0 else self.table.top
+                return self.table.place(line, self.cells[k] if k >= 0 else named_by or 0)
+            return self.place(people.lines[rows[i]], k)
+
+        def remarks(k: int) -> dict[str, str]:
+            return {title: label(row[k]) for title, row in self.remarks.items() if k < len(row)}
+
+        row_roles = {k: self.row_roles[i] for k, i in enumerate(rows) if i in self.row_roles}
+        clauses = [people.column(j) for j in roles.having("clause")]
+        return Matrix(
+            values,
+            Lines(labels, row_roles, lambda i: people.attributes(rows[i], named_by)),
+            Lines(heads, stated, remarks),
+            place,
+            [clauses[0][i] for i in rows] if clauses else None,
+        ), named_by
 
 
-def _own_columns(matrix: Matrix) -> dict[str, int]:
-    own: dict[str, int] = {}
-    for j, name in enumerate(matrix.columns):
-        if (word := _OWN.get(keyword(name or ""))) and own.setdefault(word, j) != j:
-            raise InputError(f"{matrix.place(-1, j)}: a second {word} column")
-        if keyword(name or "") == "copies":
-            raise InputError(
-                f"{matrix.place(-1, j)}: copies stand among the goods; see --transpose"
-            )
-    for i, name in enumerate(matrix.rows):
-        if word := _OWN.get(keyword(name or "")):
-            raise InputError(
-                f"{matrix.place(i, -1)}: {word}s stand among the agents; see --transpose"
-            )
-    return own
-
-
-def _add_agents(
-    draft: Draft, matrix: Matrix, rows: list[int], columns: list[int], own: dict[str, int]
-) -> None:
-    goods, chosen = np.arange(len(columns)), np.array(columns, int)
-    stated: dict[tuple[str, str], float] = {}
-    seen: set[tuple[str, str]] = set()
-    name, agent = "", AgentDraft()
-
-    def cell(i: int, good: int) -> str:
-        return matrix.place(i, columns[good])
-
-    for number, i in enumerate(rows, 1):
-        raw, place = matrix.rows[i], matrix.place(i, -1)
-        if raw != "" or matrix.clauses is None or not name:  # a merged cell names one row only
-            name = checks.name(f"agent {number}" if raw is None else raw, place)
-            again = matrix.clauses is not None and name in draft.agents
-            agent = draft.agents[name] if again else draft.add_agent(name, place)
-        if matrix.clauses is not None:
-            if (name, matrix.clauses[i]) in seen:
-                raise InputError(f"{place}: duplicate clause of agent {quote(name)}")
-            seen.add((name, matrix.clauses[i]))
-        for word, j in own.items():
-            if matrix.given[i, j]:
-                check = checks.weight if word == "weight" else checks.limit
-                value = check(matrix.values[i, j], matrix.place(i, j))
-                if stated.setdefault((name, word), value) != value:
-                    raise InputError(f"{matrix.place(i, j)}: agent {quote(name)} has two {word}s")
-                setattr(agent, word, value)
-        draft.add_clause(agent, goods, matrix.values[i, chosen], partial(cell, i))
+def _about_data(title: str) -> bool:
+    role = headings.role(title)
+    return (
+        not title
+        or headings.says("total", title)
+        or (role in TERMS and not terms.may_be_a_person(title))
+    )

@@ -1,4 +1,4 @@
-"""Writing results and tables, atomically, with users' text kept as text."""
+"""Writing files and tables, atomically, with users' text kept as text."""
 
 import csv
 import io
@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from nswxos.support.errors import InputError, RunError, visible
+from nswxos.support.system import same_file
 
 RESULT_SUFFIXES = (".csv", ".xlsx", ".json")
 _SHEET_ROWS = 2**20
-_SUMMARY = ("run", "status", "stage", "seed", "served", "nsw", "nsw_served", "upper_bound", "gap")
 Rows = Iterable[Sequence[Any]]
 
 
@@ -24,12 +24,12 @@ def check_target(path: Path, suffixes: Sequence[str], *keep: str | Path | None) 
         raise InputError(f"--out {path}: the name must end in {', '.join(suffixes)}")
     if os.path.isdir(path) or not os.path.isdir(path.parent) or not os.access(path.parent, os.W_OK):  # noqa: PTH112
         raise InputError(f"--out {path}: no file can be written there; does its folder exist?")
-    if any(other and os.path.realpath(other) == os.path.realpath(path) for other in keep):
+    if any(other and same_file(other, path) for other in keep):
         raise InputError(f"--out {path}: that would overwrite an input; choose another name")
 
 
-def write_atomically(path: Path, data: bytes) -> None:
-    """Readers see the old file or the whole new one."""
+def write_atomically(path: Path, data: bytes, durable: bool = True) -> None:
+    """Readers see the old file or the whole new one. A `durable` one outlasts a power cut."""
     path = path.resolve()
     scratch = path.with_name(f".nswxos-{secrets.token_hex(6)}.tmp")
     try:
@@ -38,7 +38,8 @@ def write_atomically(path: Path, data: bytes) -> None:
                 scratch.chmod(path.stat().st_mode)
             stream.write(data)
             stream.flush()
-            os.fsync(stream.fileno())
+            if durable:
+                os.fsync(stream.fileno())
         scratch.replace(path)
     except OSError as error:
         raise RunError(f"{path} could not be written: {error.strerror}") from None
@@ -78,7 +79,7 @@ def csv_bytes(rows: Rows) -> bytes:
     return text.encode("ascii" if text.isascii() else "utf-8-sig")  # Excel needs the mark
 
 
-def xlsx_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
+def xlsx_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]], active: str | None = None) -> bytes:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font
@@ -89,7 +90,7 @@ def xlsx_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "A2"
-        for column in "ABCD":
+        for column in "ABCDEFGH":
             sheet.column_dimensions[column].width = 24
         for number, row in enumerate(rows):
             cells = [WriteOnlyCell(sheet, _xml_safe(v) if isinstance(v, str) else v) for v in row]
@@ -99,6 +100,7 @@ def xlsx_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
                 if number == 0:
                     cell.font = bold
             sheet.append(cells)
+    book.active = list(sheets).index(active) if active else 0
     stream = io.BytesIO()
     book.save(stream)
     return stream.getvalue()
@@ -106,22 +108,6 @@ def xlsx_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
 
 def _xml_safe(text: str) -> str:
     return visible(text).replace("\ufffe", "\\ufffe").replace("\uffff", "\\uffff")
-
-
-def write_result(result: Mapping[str, Any], path: Path) -> None:
-    """A row for each copy, and one for each agent with nothing; or the whole result as JSON."""
-    if path.suffix.lower() == ".json":
-        return write_atomically(path, json_text(result).encode())
-    rows: list[Sequence[Any]] = [("agent", "good", "bundle_value", "note")]
-    for agent, goods in (result["allocation"] or {}).items():
-        why = (result.get("unserved") or {}).get(agent)
-        rows += [(agent, good, result["values"][agent], why) for good in goods or [None]]
-    for good, left in (result["unallocated"] or {}).items():
-        rows += [(None, good, None, "unallocated")] * left
-    if path.suffix.lower() == ".csv":
-        return write_atomically(path, csv_bytes(rows))
-    summary = [("key", "value"), *((key, result[key]) for key in _SUMMARY if key in result)]
-    return write_atomically(path, xlsx_bytes({"allocation": rows, "summary": summary}))
 
 
 def records(heads: Sequence[str], rows: Rows) -> list[dict[str, Any]]:

@@ -2,27 +2,24 @@
 
 import math
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from nswxos.model.problem import Problem
 from nswxos.model.valuations.oracles import Goods, Oracle
 from nswxos.support.arrays import Flags, Floats, Ints, ints, row_of
 
-if TYPE_CHECKING:
-    from nswxos.model.instance import Instance
-
 
 class ClauseOracle(Oracle):
-    def __init__(self, instance: "Instance", agent: int) -> None:
-        first, last = instance.first_clause[agent : agent + 2]
-        start = instance.entries.start[first : last + 1]
+    def __init__(self, problem: Problem, agent: int) -> None:
+        first, last = problem.first_clause[agent : agent + 2]
+        start = problem.entries.start[first : last + 1]
         self._start = start - start[0]
-        self._goods = instance.entries.items[start[0] : start[-1]]
-        self._values = instance.entry_values[start[0] : start[-1]]
-        self._room = int(instance.room[agent])
-        self._clashes = instance.clashes
-        self._m = instance.m
+        self._goods = problem.entries.items[start[0] : start[-1]]
+        self._values = problem.entry_values[start[0] : start[-1]]
+        self._room = int(problem.room[agent])
+        self._clashes = problem.clashes
+        self._m = problem.m
 
     def value(self, bundle: Goods) -> float:
         return math.fsum(self.xos(bundle)[1].tolist())

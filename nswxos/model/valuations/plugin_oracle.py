@@ -3,26 +3,27 @@
 import math
 from collections.abc import Callable, Iterable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from nswxos.model.problem import Problem
 from nswxos.model.valuations.oracles import Goods, Oracle
 from nswxos.support.arrays import Floats, Ints, ints
 from nswxos.support.errors import RunError, quote
 from nswxos.support.limits import MAX_VALUE, SAME
 
-if TYPE_CHECKING:
-    from nswxos.model.instance import Instance
-
 
 class PluginOracle(Oracle):
-    def __init__(self, instance: "Instance", agent: int) -> None:
-        self._valuation = instance.plugins[agent].valuation
-        self._name = instance.agents[agent]
-        self._goods = instance.goods
-        self._index = instance.good_index
-        self._forbidden = frozenset(instance.goods[good] for good in instance.forbidden[agent])
+    def __init__(self, problem: Problem, agent: int) -> None:
+        self._valuation = problem.plugins[agent].valuation
+        self._name = problem.agents[agent]
+        self._goods = problem.goods
+        self._index = problem.good_index
+        self._forbidden = frozenset(
+            problem.goods[good]
+            for good in (*problem.forbidden[agent], *(problem.copies == 0).nonzero()[0])
+        )
 
     def value(self, bundle: Goods) -> float:
         names = self._names(bundle)

@@ -7,14 +7,16 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
 from urllib.parse import urlsplit
 
 from nswxos.pipeline.server import prefect_env
-from nswxos.pipeline.server.starting import Server, find_served, running_server
-from nswxos.support.errors import RunError
+from nswxos.pipeline.server.starting import Launch, Server, advertise, find_served, running_server
+from nswxos.support.errors import InputError, RunError, quote
 from nswxos.support.watcher import Watcher
 
-_FLUSH_SECONDS = 5
+_FLUSH_SECONDS, _HASTY_SECONDS = 5, 0.4
+_LINGER_MINUTES = 10
 _RECORD_SECONDS = 20
 
 
@@ -54,12 +56,35 @@ def connected(watcher: Watcher) -> Iterator[Server]:
         server = configured_server() or find_served()
         if server is None:
             watcher.started("starting Prefect (--no-prefect skips this)")
-            auth = os.environ.get("PREFECT_SERVER_API_AUTH_STRING") or f"run:{secrets.token_hex()}"
-            server, _ = stack.enter_context(running_server(auth=auth))
+            linger = _linger_seconds(watcher)
+            server, _ = stack.enter_context(
+                running_server(Launch(auth=f"run:{secrets.token_hex()}", linger=linger))
+            )
+            if linger:
+                advertise(server)
+                server = replace(server, temporary=False)
+                watcher.announce(
+                    f"Prefect's server stays for the next command, and ends after {linger / 60:g} "
+                    "idle minutes. NSWXOS_LINGER=0 turns this off."
+                )
         stack.enter_context(_pointed_at(server))
         stack.enter_context(_no_retries_while_lost(server))
-        stack.callback(_flush)
-        yield server
+        try:
+            yield server
+        except Exception:
+            _flush()
+            raise
+        except BaseException:
+            _flush(_HASTY_SECONDS)
+            raise
+        _flush()
+
+
+def _linger_seconds(watcher: Watcher) -> float:
+    text = os.environ.get("NSWXOS_LINGER", "")
+    if text and not text.replace(".", "", 1).isdecimal():
+        raise InputError(f"NSWXOS_LINGER must be a number of minutes, not {quote(text)}")
+    return 60 * (float(text) if text else _LINGER_MINUTES * watcher.may_linger())
 
 
 @contextmanager
@@ -117,7 +142,7 @@ def _no_retries_while_lost(server: Server) -> Iterator[None]:
         ended.set()
 
 
-def _flush() -> None:
+def _flush(seconds: float = _FLUSH_SECONDS) -> None:
     """Send the events and logs that Prefect has queued, but do not wait long for a lost server."""
     from prefect.events.worker import EventsWorker
     from prefect.logging.handlers import APILogWorker
@@ -129,7 +154,7 @@ def _flush() -> None:
 
     thread = threading.Thread(target=drain, daemon=True)
     thread.start()
-    thread.join(_FLUSH_SECONDS)
+    thread.join(seconds)
 
 
 def wait_until_recorded(server: Server, flow_run: str, tasks: int) -> None:

@@ -1,19 +1,83 @@
 """What a form may read: pasted text, an example, or a file in the operator's data folder."""
 
+import json
 import os
+import tempfile
+from collections.abc import Mapping
+from dataclasses import fields
 from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
-from nswxos.examples import example_path
-from nswxos.files.options import ReadOptions
-from nswxos.files.reader import inside, read_data
+from nswxos.examples import example_bytes
+from nswxos.files.options import SIDE_FILES, Attached, ReadOptions
+from nswxos.files.reader import read_data
+from nswxos.files.side_files import inside
 from nswxos.files.text import read_bytes
 from nswxos.model.instance import Instance
+from nswxos.pipeline.stored import told_by
+from nswxos.store.address import DEFAULT
 from nswxos.support.errors import InputError, quote
 
 Choice = Literal["detect", "yes", "no"]
-CHOICES = {"detect": None, "yes": True, "no": False}
+PASTE_BYTES = 500_000
+"""Prefect allows a flow run's parameters 524,288 bytes, as JSON and with every default."""
+
+
+def reading_of(form: Mapping[str, Any]) -> ReadOptions:
+    """A form has no None, so "", 0 and "detect" stand for it."""
+    given = {
+        f.name: form[f.name]
+        for f in fields(ReadOptions)
+        if form.get(f.name) not in (None, "", 0, "detect")
+    }
+    for name, value in given.items():
+        if name in ("header", "agent_column"):
+            given[name] = value == "yes"
+        elif name in ("skip", "role"):
+            given[name] = list(filter(None, map(str.strip, value.splitlines())))
+        elif name in ("missing", "changes"):
+            given[name] = _number(value, name)
+        elif name in SIDE_FILES:
+            given[name] = _side_file(value, name)
+    return ReadOptions(**given)
+
+
+def _number(text: str, name: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"{name} must be a number, not {quote(text)}") from None
+
+
+def _side_file(text: str, option: str) -> Any:
+    """Several lines are the table itself."""
+    if "\n" in text.strip():
+        return Attached(option, text.encode("utf-8", "replace"))
+    if option == "keep" and text.strip().isalnum():
+        return told_by(None, text.strip())
+    return data_file(text)
+
+
+def check_size(form: Mapping[str, Any]) -> None:
+    size = sum(len(json.dumps(value)) for value in form.values() if isinstance(value, str))
+    if size > PASTE_BYTES:
+        raise InputError(
+            f"the pasted text takes {size:,} bytes, and a Prefect form holds {PASTE_BYTES:,}; use "
+            "the front page of nswxos serve, or put the file in the data folder"
+        )
+
+
+def check_database(work_pool: str | None) -> None:
+    """A worker runs a flow in a temporary folder, and removes that afterwards."""
+    where = os.environ.get("NSWXOS_DB") or DEFAULT
+    path = where.removeprefix("sqlite:///")
+    relative = "://" not in path and not Path(path).expanduser().is_absolute()
+    if work_pool and relative and Path.cwd().is_relative_to(Path(tempfile.gettempdir()).resolve()):
+        raise InputError(
+            f"the database {quote(where)} would be in the worker's temporary folder, and be lost; "
+            "start the worker with NSWXOS_DB set to an absolute path or a URL"
+        )
 
 
 def _folder() -> Path:
@@ -61,5 +125,5 @@ def read_form(text: str, example: str, file: str, options: ReadOptions) -> tuple
     if file.strip():
         return file.strip(), read_file(file, options)
     if example != "none":
-        return example, read_data(example_path(example).read_bytes(), example, options)
+        return example, read_data(example_bytes(example), example, options)
     return "pasted text", read_data(text.encode("utf-8", "replace"), "pasted text", options)

@@ -4,25 +4,29 @@ import multiprocessing
 import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import asdict, dataclass, replace
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import asdict, dataclass, field, replace
 from importlib.util import find_spec
 from typing import Any
 
 from nswxos.model.instance import Instance
 from nswxos.pipeline.options import Options
+from nswxos.pipeline.prefect.flow_run import CANCELLED, in_flow
 from nswxos.pipeline.stages import check_runnable
 from nswxos.pipeline.stored import Manner, carry_out
 from nswxos.store.address import Address
 from nswxos.store.catalog import NewRun, summaries
 from nswxos.store.database import Database
+from nswxos.store.listing import checked_summaries
+from nswxos.store.loading import damaged_runs
 from nswxos.store.opening import mark_dead_runs, open_database
-from nswxos.support.errors import InputError, RunError, count
+from nswxos.support.errors import Cancelled, InputError, RunError, count
 from nswxos.support.watcher import Watcher
 
 Source = tuple[str, Callable[[], Instance]]
 """A name, and how to read the instance."""
 MOST_SEEDS = 100_000
+_WAIT_SECONDS = 0.3
 _SHOWN = ("status", "served", "nsw", "nsw_served", "upper_bound", "gap")
 
 
@@ -47,6 +51,7 @@ class Job:
     run: str | None = None
     skipped: bool = False
     error: str | None = None
+    doubts: list[str] = field(default_factory=list)
 
     def fail(self, error: Exception) -> None:
         self.error = f"{self.file}, seed {self.seed}: {str(error) or 'out of memory'}"
@@ -55,7 +60,8 @@ class Job:
 def finish_run(address: Address, run: str) -> None:
     """A worker's task. It needs only the database: the instance is stored there."""
     with Database(address) as database:
-        carry_out(database, run, Manner())
+        if carry_out(database, run, Manner()).status == "paused":
+            raise RunError("the time limit came before a valid result; the next sweep resumes it")
 
 
 class Sweep:
@@ -74,6 +80,8 @@ class Sweep:
         self.database, self.watcher = database, watcher
         self.jobs: list[Job] = []
         self._crashes: dict[str, str] = {}
+        self.cancelled = False
+        """Another thread sets this."""
         for name, read in sources:
             try:
                 new = NewRun(read(), name)
@@ -82,9 +90,15 @@ class Sweep:
                 self.jobs.append(Job(name, error=str(error)))
                 continue
             for seed in range(options.seed, options.seed + seeds):
-                chosen = asdict(replace(options, seed=seed))
-                run = new.earlier(database, chosen) or new.create(database, chosen)
-                self.jobs.append(Job(name, seed, run))
+                chosen = replace(options, seed=seed).stored()
+                earlier = new.earlier(database, chosen)
+                damaged = damaged_runs(database, earlier)
+                for damage in damaged.values():
+                    watcher.announce(f"WARNING: {damage}. It is not used.")
+                run = next((run for run in earlier if run not in damaged), None) or new.create(
+                    database, chosen
+                )
+                self.jobs.append(Job(name, seed, run, doubts=new.instance.doubts))
         unfinished = self._unfinished()
         for job in self.jobs:
             job.skipped = job.run is not None and job.run not in unfinished
@@ -115,8 +129,12 @@ class Sweep:
         from nswxos.pipeline.prefect.tasks import publish_sweep
 
         ended = 0
-        for _ in range(2):
-            ended += self._batch(self._unfinished(), workers)
+        try:
+            for _ in range(2):
+                ended += self._batch(self._unfinished(), workers)
+        except _NoWorkers as error:
+            self.watcher.announce(f"WARNING: {error}. The runs go one at a time, here.")
+            self.run_here()
         for run, job in self._unfinished().items():
             ended += self._batch({run: job}, replace(workers, count=1))
         for job in self._unfinished().values():
@@ -141,6 +159,9 @@ class Sweep:
             ]
             for number, (job, future) in enumerate(zip(jobs.values(), futures, strict=True)):
                 self.watcher.started(f"{number} of {len(jobs)} runs done")
+                while not _ended(future):
+                    if self.cancelled:
+                        raise Cancelled(CANCELLED)
                 try:
                     outcome = future.result(raise_on_failure=False)
                 except Exception as error:  # a dead worker; each runner has its own error for it
@@ -155,11 +176,13 @@ class Sweep:
 
     def report(self) -> dict[str, Any]:
         """Every job, and the best completed run of each file."""
-        stored = {row["run"]: row for row in summaries(self.database)}
+        ours = [job.run for job in self.jobs if job.run]
+        stored = {row["run"]: row for row in checked_summaries(self.database, ours)}
         runs: list[dict[str, Any]] = []
         best: dict[str, dict[str, Any]] = {}
         for job in self.jobs:
             row = stored.get(job.run, {"status": "failed"})
+            job.error = row.get("damage") or job.error
             runs.append(asdict(job) | {key: row.get(key) for key in _SHOWN})
         completed = [run for run in runs if run["status"] == "completed"]
         for run in sorted(completed, key=lambda run: (-run["served"], -run["nsw_served"])):
@@ -184,16 +207,26 @@ def run_sweep(
     with open_database(where, create=True) as database:
         sweep = Sweep(database, sources, seeds, options, watcher)
         if workers and sweep.has_work:
-            from nswxos.pipeline.prefect.flow_run import in_flow
-
             in_flow(
                 "nswxos-sweep",
                 count(len(sweep.jobs), "run"),
                 watcher,
                 lambda: sweep.run_tasks(workers),
+                lambda: setattr(sweep, "cancelled", True),
             )
         sweep.run_here()  # all of it without workers; else what a lost server left
         return sweep.report()
+
+
+class _NoWorkers(Exception):
+    pass
+
+
+def _ended(future: Any) -> bool:
+    """Wait a moment for a task. The caller reads its outcome, whatever that is."""
+    with suppress(Exception):
+        future.wait(_WAIT_SECONDS)
+    return bool(future.wrapped_future.done())
 
 
 def _die_with_parent() -> None:
@@ -226,7 +259,13 @@ def _runner(workers: Workers, jobs: int) -> Iterator[Any]:
 
         runner = ProcessPoolTaskRunner(max_workers=size, initializer=_die_with_parent)
     others = set(multiprocessing.active_children())
-    with runner:
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(runner)
+            getattr(runner, "client", None)  # Dask starts its cluster on first use
+        except Exception as error:
+            what = "Dask" if workers.dask or workers.scheduler else "The pool of workers"
+            raise _NoWorkers(f"{what} did not start ({type(error).__name__}: {error})") from None
         try:
             yield runner
         except OSError as error:

@@ -1,68 +1,63 @@
-"""The process that runs Prefect's server on a socket that its parent opened."""
+"""The process that runs Prefect's server."""
 
 import os
 import socket
 import sys
+import time
+from collections.abc import Callable
 from typing import Any
-from urllib.parse import urlsplit
 
 from nswxos.pipeline.server.busy import RetryWhileBusy
 from nswxos.pipeline.server.children import watch_parent
+from nswxos.pipeline.server.guards import SameSiteOnly
 
 
-class SameSiteOnly:
-    """Refuse requests that another site's page makes.
+class Idle:
+    """Notes when the last request with a password came."""
 
-    CORS only hides the answer, and a plain POST still acts. So a foreign Origin is refused, and
-    so is a foreign Host, which is how a page that rebinds its own name to loopback would arrive.
-    """
-
-    def __init__(self, app: Any, hosts: list[str]) -> None:
-        self._app, self._hosts = app, hosts
-
-    def allows(self, scope: dict[str, Any]) -> bool:
-        headers = {
-            name.decode("latin-1"): value.decode("latin-1") for name, value in scope["headers"]
-        }
-        host = headers.get("host", "")
-        try:
-            known = not self._hosts or urlsplit(f"//{host}").hostname in self._hosts
-            same = "origin" not in headers or urlsplit(headers["origin"]).netloc == host
-        except ValueError:
-            return False
-        foreign = headers.get("sec-fetch-site") in ("cross-site", "same-site")
-        link = headers.get("sec-fetch-dest") == "document" and not scope["path"].startswith("/api")
-        return known and same and (link or not foreign)
+    def __init__(self, app: Any = None) -> None:
+        self.app, self._last = app, time.monotonic()
 
     async def __call__(self, scope: dict[str, Any], receive: Any, send: Any) -> None:
-        if scope["type"] == "lifespan" or self.allows(scope):
-            await self._app(scope, receive, send)
-        elif scope["type"] == "websocket":
-            await send({"type": "websocket.close", "code": 1008})
-        else:
-            await send({"type": "http.response.start", "status": 403, "headers": []})
-            await send({"type": "http.response.body", "body": b"Other sites may not call this."})
+        if any(name == b"authorization" for name, _ in scope.get("headers", ())):
+            self._last = time.monotonic()
+        await self.app(scope, receive, send)
+
+    def wait(self, seconds: float) -> None:
+        while (left := self._last + seconds - time.monotonic()) > 0:
+            time.sleep(min(left, 1))
 
 
-def main(descriptor: str, kind: str, *hosts: str) -> None:
+def prefect_app(temporary: bool) -> Any:
+    from prefect.server.api.server import create_app
+
+    return RetryWhileBusy(create_app(ephemeral=temporary, final=True))
+
+
+def main(make_app: Callable[[], Any], host: str, port: str, linger: str, *hosts: str) -> None:
+    """`linger` is how many idle seconds it outlives its parent; `hosts` are its only names."""
+    listener = socket.create_server(
+        (host, int(port)), family=socket.AF_INET6 if ":" in host else socket.AF_INET
+    )
     servers: list[Any] = []
+    idle = Idle()
 
     def wind_down() -> None:
         if not servers or not servers[0].started:
             os._exit(0)
         servers[0].should_exit = True
 
-    watch_parent(wind_down)
+    watch_parent(
+        wind_down, lambda: idle.wait(float(linger) if servers and servers[0].started else 0)
+    )
     import uvicorn
-    from prefect.server.api.server import create_app
 
-    api = create_app(ephemeral=kind == "temporary", final=True)
-    app = SameSiteOnly(RetryWhileBusy(api), list(hosts))
-    config = uvicorn.Config(app, log_level="error", lifespan="on", timeout_graceful_shutdown=1)
+    idle.app = SameSiteOnly(make_app(), list(hosts))
+    config = uvicorn.Config(idle, log_level="error", lifespan="on", timeout_graceful_shutdown=1)
     servers.append(uvicorn.Server(config))
-    servers[0].run([socket.socket(fileno=int(descriptor))])
+    servers[0].run([listener])
     os._exit(0 if servers[0].started else 1)  # Python's own shutdown takes a second more
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main(lambda: prefect_app(temporary=True), *sys.argv[1:])

@@ -2,12 +2,11 @@
 
 import ipaddress
 import json
-import os
 import socket
 import time
-from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
-from dataclasses import asdict, dataclass, field
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -15,11 +14,16 @@ from urllib.parse import urlsplit
 import httpx
 from filelock import FileLock
 
-from nswxos.pipeline.server import prefect_env
-from nswxos.pipeline.server.children import Child
+from nswxos.pipeline.server import history, prefect_env
+from nswxos.pipeline.server.children import GRACE_SECONDS, Child
 from nswxos.support.errors import InputError, RunError
 
+TEMPORARY = "nswxos.pipeline.server.process"
 _START_SECONDS = 240
+_HASTY_SECONDS = 0.5
+"""How long a server gets to end when its command was stopped."""
+_PARAMETER_BYTES = 2**24
+"""Far above what our forms take, so that our own message about a long paste is the one seen."""
 _RECORDER = "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_"
 
 
@@ -51,31 +55,34 @@ class Server:
             return None
 
 
-def _notice() -> Path:
-    return prefect_env.home() / "nswxos-server.json"
+def _notice(temporary: bool) -> Path:
+    return prefect_env.home() / ("nswxos-temporary.json" if temporary else "nswxos-server.json")
 
 
-@contextmanager
-def advertised(server: Server) -> Iterator[None]:
-    """Let this user's other commands find the server."""
-    text = json.dumps(asdict(server))
-    _notice().parent.mkdir(parents=True, exist_ok=True)
-    _notice().touch(mode=0o600)
-    _notice().write_text(text)
-    try:
-        yield
-    finally:
+def advertise(server: Server) -> Callable[[], None]:
+    """Let this user's other commands find the server. Returns how to take that back."""
+    text, path = json.dumps({"url": server.url, "auth": server.auth}), _notice(server.temporary)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.touch(mode=0o600)
+    path.write_text(text)
+
+    def withdraw() -> None:
         with suppress(OSError):
-            if _notice().read_text() == text:
-                _notice().unlink()
+            if path.read_text() == text:
+                path.unlink()
+
+    return withdraw
 
 
 def find_served() -> Server | None:
-    try:
-        server = Server(**json.loads(_notice().read_text()))
-    except (OSError, ValueError, TypeError):
-        return None
-    return server if server.ask("/health") else None
+    """The server of `nswxos serve`, or else a temporary one that has stayed."""
+    for temporary in (False, True):
+        with suppress(OSError, ValueError, TypeError):
+            server = Server(**json.loads(_notice(temporary).read_text()))
+            if server.ask("/hello"):
+                prefect_env.bypass_proxy(str(urlsplit(server.url).hostname))
+                return server
+    return None
 
 
 def is_loopback(host: str) -> bool:
@@ -85,26 +92,45 @@ def is_loopback(host: str) -> bool:
         return host == "localhost"
 
 
-@contextmanager
-def running_server(
-    host: str = "127.0.0.1", port: int = 0, auth: str | None = None, temporary: bool = True
-) -> Iterator[tuple[Server, Child]]:
-    """A server on the database in Prefect's home; a temporary one has no UI."""
-    home = prefect_env.home()
+@dataclass(frozen=True)
+class Launch:
+    """Which server to start, and where. By default a temporary one, which has no UI."""
+
+    host: str = "127.0.0.1"
+    port: int = 0
+    auth: str | None = None
+    module: str = TEMPORARY
+    env: Mapping[str, str] = field(default_factory=dict)
+    linger: float = 0
+    """For how many idle seconds it outlives this process."""
+
+
+def _free_port(host: str, port: int) -> int:
     try:
-        family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        listener = socket.create_server((host, port), family=family)
+        with socket.create_server(
+            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
+        ) as probe:
+            return int(probe.getsockname()[1])
     except (OSError, OverflowError, UnicodeError) as error:
         raise InputError(
             f"cannot listen on {host} port {port}: {error}; see --host and --port"
         ) from None
-    shown = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-    site = f"http://{f'[{shown}]' if ':' in shown else shown}:{listener.getsockname()[1]}"
-    server = Server(f"{site}/api", auth, temporary)
+
+
+@contextmanager
+def running_server(launch: Launch) -> Iterator[tuple[Server, Child]]:
+    home, host, temporary = prefect_env.home(), launch.host, launch.module == TEMPORARY
+    port, shown = (
+        _free_port(host, launch.port),
+        {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host),
+    )
+    prefect_env.bypass_proxy(shown)
+    site = f"http://{f'[{shown}]' if ':' in shown else shown}:{port}"
+    server = Server(f"{site}/api", launch.auth, temporary)
     env = {
-        "PREFECT_API_URL": server.url,
         "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "ERROR",
         "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": site,
+        "PREFECT_SERVER_API_MAX_PARAMETER_SIZE": str(_PARAMETER_BYTES),
         "PREFECT_SERVER_UI_ENABLED": str(not temporary),
         "PREFECT_SERVER_UI_API_URL": "/api",
         "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(home / "nswxos-ui"),
@@ -113,39 +139,38 @@ def running_server(
         f"{_RECORDER}BATCH_SIZE": "100",
         f"{_RECORDER}READ_BATCH_SIZE": "100",
         f"{_RECORDER}FLUSH_INTERVAL": "1",
-    } | ({"PREFECT_SERVER_API_AUTH_STRING": auth} if auth else {})
-    hosts = ("localhost", "127.0.0.1", "::1", host) if is_loopback(host) and not auth else ()
-    arguments = (str(listener.fileno()), "temporary" if temporary else "full", *hosts)
-    with closing(listener):
-        try:
-            home.mkdir(parents=True, exist_ok=True)
-            # Prefect's own lock on its migrations covers threads, and not processes.
-            with FileLock(home / "nswxos-start.lock"):
-                child = _start(server, env, arguments, listener, home)
-        except OSError as error:
-            raise RunError(
-                f"Prefect's home {home} is unusable: {error}; see PREFECT_HOME"
-            ) from None
+    } | ({"PREFECT_SERVER_API_AUTH_STRING": launch.auth} if launch.auth else {})
+    env |= {**history.database_env(home), **server.client_env(), **launch.env}
+    hosts = ("localhost", "127.0.0.1", "::1", host) if is_loopback(host) and not launch.auth else ()
+    try:
+        home.mkdir(parents=True, exist_ok=True)
+        # Prefect's own lock on its migrations covers threads, and not processes.
+        with FileLock(home / "nswxos-start.lock"):
+            child = _start(
+                server,
+                lambda: Child(launch.module, env, host, str(port), str(launch.linger), *hosts),
+                home,
+            )
+    except OSError as error:
+        raise RunError(f"Prefect's home {home} is unusable: {error}; see PREFECT_HOME") from None
+    seconds = _HASTY_SECONDS
     try:
         yield server, child
+        seconds = GRACE_SECONDS
     finally:
-        child.stop()
+        if not launch.linger:
+            child.stop(seconds)
 
 
-def _start(
-    server: Server,
-    env: dict[str, str],
-    arguments: tuple[str, ...],
-    listener: socket.socket,
-    home: Path,
-) -> Child:
-    # A first start that is killed can leave Prefect's database half made, and never usable.
+def _start(server: Server, spawn: Callable[[], Child], home: Path, first_try: bool = True) -> Child:
+    # A first start that is killed can leave the database half made, and never usable. A copy of
+    # the user's may be of a version that this Prefect cannot read.
     unfinished = home / "nswxos-first-start"
     suspect = unfinished.exists()
-    if not (home / "prefect.db").exists():
+    if not (home / history.NAME).exists():
         unfinished.touch()
-    module = "nswxos.pipeline.server.process"
-    child = Child(module, env, *arguments, files=[listener.fileno()])
+        suspect = first_try and history.copy_earlier_runs(home)
+    child = spawn()
     try:
         deadline = time.monotonic() + _START_SECONDS
         while child.alive and time.monotonic() < deadline:
@@ -155,12 +180,10 @@ def _start(
             time.sleep(0.02)
         problem = child.last_words()
     except BaseException:
-        child.stop()
+        child.stop(_HASTY_SECONDS)
         raise
     child.stop()
-    if not suspect:
+    if not (suspect and first_try):
         raise RunError(f"the Prefect server did not start ({problem}); --no-prefect needs none")
-    for file in home.glob("prefect.db*"):
-        file.replace(home / f"unfinished-{os.getpid()}-{file.name}")
-    unfinished.unlink()
-    return _start(server, env, arguments, listener, home)
+    history.set_aside(home)
+    return _start(server, spawn, home, first_try=False)

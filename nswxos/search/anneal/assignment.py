@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nswxos.bounds.market import Market, Response
+from nswxos.search.params import ANNEAL
 from nswxos.support.arrays import Bundles, Floats, Ints, Ragged, freeze, row_of, spans, starts
 
 
@@ -65,9 +66,12 @@ def lay_out(
     agent = row_of(first)
     gain = out.rate[clauses][agent] * value - prices[good] - out.cutoff[clauses][agent]
     doubt = np.abs(gain)
-    reach = np.minimum(sizes, np.bincount(agent[doubt <= 4 * heat], minlength=n) + 10)
+    reach = np.minimum(
+        sizes,
+        np.bincount(agent[doubt <= ANNEAL.reach_heats * heat], minlength=n) + ANNEAL.reach_extra,
+    )
     size = len(entries)
-    unserved = -1e4 * float(market.weight.sum())
+    unserved = -ANNEAL.unserved_penalty * float(market.weight.sum())
     state = Assignment(
         first=first,
         agent=agent,

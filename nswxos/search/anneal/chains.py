@@ -13,6 +13,14 @@ from nswxos.support.arrays import Floats, Ints
 from nswxos.support.jit import kernel
 
 CHAIN = 12
+"""The most links in a chain."""
+_NEAR_SHARE = 0.9
+"""How often an agent asks for a good that is near a toss-up."""
+_DROP_SHARE = 0.7
+"""How often an agent with room to spare gives a good up all the same."""
+_DRAWS, _TOURNAMENT = 3, 24
+"""The most draws for a good that an agent lacks, and for one that it holds."""
+_CANCELLED = 1e-4
 NONE, MANY = -1, -2
 
 
@@ -21,7 +29,7 @@ def total_after(state: Assignment, agent: int, take: int, drop: int) -> float:
     total = state.total[agent]
     if drop >= 0:
         total -= state.value[drop]
-        if total < 1e-4 * state.total[agent]:  # the subtraction has lost the small values
+        if total < _CANCELLED * state.total[agent]:  # the subtraction has lost the small values
             total = 0.0
             for at in range(state.first[agent], state.first[agent] + state.size[agent]):
                 total += state.value[state.bundle[at]] * (state.bundle[at] != drop)
@@ -93,11 +101,11 @@ def fill(state: Assignment, order: Ints) -> None:
 def pick_wanted(state: Assignment, agent: int, rng_state: Ints) -> int:
     """An entry that the agent lacks, most often a toss-up; NONE if the draws find none."""
     first = state.first[agent]
-    for _ in range(3):
+    for _ in range(_DRAWS):
         draw = uniform(rng_state)
-        if draw < 0.9:
+        if draw < _NEAR_SHARE:
             entry = state.near[
-                first + int(draw / 0.9 * math.sqrt(uniform(rng_state)) * state.reach[agent])
+                first + int(draw / _NEAR_SHARE * math.sqrt(uniform(rng_state)) * state.reach[agent])
             ]
         else:
             entry = first + int(uniform(rng_state) * (state.first[agent + 1] - first))
@@ -110,7 +118,7 @@ def pick_wanted(state: Assignment, agent: int, rng_state: Ints) -> int:
 def pick_held(state: Assignment, entries: Ints, first: int, count: int, rng_state: Ints) -> int:
     """One of `count` held entries: the nearest to a toss-up of a few random draws."""
     entry = entries[first + int(uniform(rng_state) * count)]
-    for _ in range(int(uniform(rng_state) * min(count / 2, 24))):
+    for _ in range(int(uniform(rng_state) * min(count / 2, _TOURNAMENT))):
         other = entries[first + int(uniform(rng_state) * count)]
         if state.doubt[other] < state.doubt[entry]:
             entry = other
@@ -135,7 +143,7 @@ def try_chain(state: Assignment, heat: float, rng_state: Ints, takes: Ints, drop
     if drop == MANY:
         return
     count = state.size[agent]
-    if drop == NONE and count and (count == state.room[agent] or uniform(rng_state) < 0.7):
+    if drop == NONE and count and (count == state.room[agent] or uniform(rng_state) < _DROP_SHARE):
         drop = pick_held(state, state.bundle, state.first[agent], count, rng_state)
     freed = state.good[drop] if drop >= 0 else NONE
     credit = state.prices[freed] if drop >= 0 else 0.0

@@ -7,22 +7,23 @@ import numpy as np
 
 from nswxos.bounds.envelope import oracle_surplus
 from nswxos.model.instance import Instance
-from nswxos.model.welfare import bundle_values
 from nswxos.search.budget import Budget
 from nswxos.search.configuration_lp import Pool
 from nswxos.search.incumbent import Incumbent, Step
+from nswxos.search.params import ANNEAL, ORACLES
 from nswxos.support.arrays import Bundles, Floats
-
-_MOVES_PER_TICK = 500
-_LEVELS = 50
 
 
 def general_steps(incumbent: Incumbent, budget: Budget, effort: float) -> list[Step]:
     instance = incumbent.instance
     goods = int(np.minimum(instance.copies, instance.n).sum())
-    moves = min(effort, 1) * min(300_000, max(3000, 250 * goods))
-    rounds = [partial(_price_round, incumbent, budget, moves)] * math.ceil(2 * effort)
-    return [partial(_anneal, incumbent, budget, None, moves / 4, 0.1), *rounds]
+    moves = min(effort, 1) * min(
+        ORACLES.most_moves, max(ORACLES.least_moves, ORACLES.moves_per_good * goods)
+    )
+    rounds = [partial(_price_round, incumbent, budget, moves)] * math.ceil(
+        ORACLES.price_rounds * effort
+    )
+    return [partial(_anneal, incumbent, budget, None, moves / 4, ORACLES.opening_warmth), *rounds]
 
 
 def share_prices(instance: Instance, bundles: Bundles) -> Floats:
@@ -31,7 +32,7 @@ def share_prices(instance: Instance, bundles: Bundles) -> Floats:
     for oracle, weight, bundle in zip(instance.oracles, instance.weights, bundles, strict=True):
         goods, shares = oracle.xos(bundle)
         prices[goods] += weight * shares / shares.sum()
-    return prices / instance.copies
+    return prices / np.maximum(instance.copies, 1)
 
 
 def _price_round(
@@ -44,27 +45,36 @@ def _price_round(
     first = math.isinf(incumbent.price_bound)
     prices = share_prices(instance, incumbent.bundles) if first else incumbent.prices
     rates, direction = np.zeros(instance.n), np.zeros(instance.m)
-    steps = 80
+    steps = ORACLES.price_steps
     for step in range(steps):
         if incumbent.closed or not budget.tick():
             return
         bound, spare = float(prices @ instance.copies), instance.copies.astype(float)
         for agent, oracle in enumerate(instance.oracles):
-            wish = oracle_surplus(oracle, instance.weights[agent], prices, rates[agent], steps=8)
+            wish = oracle_surplus(
+                oracle, instance.weights[agent], prices, rates[agent], steps=ORACLES.rate_steps
+            )
             bound, rates[agent] = bound + wish.surplus, wish.rate
             spare[wish.bundle] -= 1
             if step >= steps // 2:
                 pool.add([((agent, tuple(wish.bundle.tolist())), wish.value)])
         incumbent.offer_prices(prices, bound)
-        direction += max(0.2, 1 / (step + 1)) * (spare - direction)
+        direction += max(ORACLES.deflection, 1 / (step + 1)) * (spare - direction)
         direction[(prices == 0) & (direction > 0)] = 0
-        move = direction * (prices + 0.3 * prices.mean() + 1e-9) / instance.copies
+        move = (
+            direction
+            * (prices + ORACLES.least_move * prices.mean() + 1e-9)
+            / np.maximum(instance.copies, 1)
+        )
         length = (
-            0.4 * 0.97**step * (incumbent.price_bound - incumbent.score) / (move @ direction or 1)
+            ORACLES.pace
+            * ORACLES.pace_decay**step
+            * (incumbent.price_bound - incumbent.score)
+            / (move @ direction or 1)
         )
         prices = np.maximum(0, prices - length * move)
-    start = pool.rounded() if pool.solve(20_000) is not None else incumbent.bundles
-    _anneal(incumbent, budget, start, moves, 0.03, rng)
+    start = pool.rounded() if pool.solve(ORACLES.lp_iterations) is not None else incumbent.bundles
+    _anneal(incumbent, budget, start, moves, ORACLES.warmth, rng)
 
 
 def _anneal(
@@ -79,7 +89,7 @@ def _anneal(
     instance = incumbent.instance
     oracles, weights = instance.oracles, instance.weights
     bundles = [list(bundle) for bundle in start or incumbent.bundles]
-    values = bundle_values(oracles, start or incumbent.bundles).tolist()
+    values = instance.values_of(start or incumbent.bundles).tolist()
     wanted = [oracle.singles()[0].tolist() for oracle in oracles]
     holders: list[list[int]] = [[] for _ in range(instance.m)]
     for agent, bundle in enumerate(bundles):
@@ -87,13 +97,24 @@ def _anneal(
             holders[good].append(agent)
 
     def score(agent: int, value: float) -> float:
-        return weights[agent] * math.log(value) if value else -1e4 * incumbent.total_weight
+        return (
+            weights[agent] * math.log(value)
+            if value
+            else -ANNEAL.unserved_penalty * incumbent.total_weight
+        )
 
     size = max(1.0, np.minimum(instance.copies, instance.n).sum() / instance.n)
     first_heat = warmth * weights.mean() / size**2
-    for heat in np.r_[np.geomspace(first_heat, first_heat / 30, _LEVELS - 3), np.zeros(3)]:
-        for done, (a, g, h, b, luck) in enumerate(rng.random((int(moves / _LEVELS), 5)).tolist()):
-            if done % _MOVES_PER_TICK == 0 and not budget.tick():
+    for heat in np.r_[
+        np.geomspace(
+            first_heat, first_heat / ORACLES.cooling, ORACLES.levels - ORACLES.frozen_levels
+        ),
+        np.zeros(ORACLES.frozen_levels),
+    ]:
+        for done, (a, g, h, b, luck) in enumerate(
+            rng.random((int(moves / ORACLES.levels), 5)).tolist()
+        ):
+            if done % ORACLES.moves_per_tick == 0 and not budget.tick():
                 incumbent.offer(bundles)
                 return
             agent = int(a * instance.n)

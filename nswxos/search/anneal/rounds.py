@@ -10,18 +10,9 @@ from nswxos.bounds.market import Market
 from nswxos.search.budget import Budget, Lane
 from nswxos.search.configuration_lp import Pool
 from nswxos.search.incumbent import Incumbent
+from nswxos.search.params import ANNEAL, PRICING
 from nswxos.search.worker import NOTHING, Found, Worker
 from nswxos.support.arrays import Bundles, Floats
-
-_CHAINS_PER_GOOD = 150
-_LEAST_CHAINS, _MOST_CHAINS = 60_000, 3_000_000
-_SHORT_BUNDLES = 12
-"""Up to this mean size, few bundles are near an agent's best, and an LP can choose among them."""
-_LP_COLUMNS = 20_000
-_LP_TIES = 8
-"""More bundles than this for each agent mean many ties, which slow the LP and suit annealing."""
-_LP_ITERATIONS = 4000
-_LP_ROUNDS = 12
 
 
 def open_search(
@@ -29,14 +20,29 @@ def open_search(
 ) -> None:
     """Improve the start briefly, and find the first prices."""
     worker = Worker(market, budget)
-    clauses, chains = worker.clauses_for(incumbent.bundles), 10 * goods_in_play(market)
+    clauses, chains = (
+        worker.clauses_for(incumbent.bundles),
+        ANNEAL.opening_chains_per_good * goods_in_play(market),
+    )
     [(_, bundles)] = budget.run(
-        [worker.anneal(clauses, incumbent.prices, incumbent.bundles, 0.1, chains, rng)]
+        [
+            worker.anneal(
+                clauses, incumbent.prices, incumbent.bundles, ANNEAL.opening_warmth, chains, rng
+            )
+        ]
     )
     incumbent.offer(bundles)
     path = Path.at(incumbent.prices, len(worker.everything))
     budget.run(
-        [worker.descend(path, worker.everything, 70, incumbent.score, incumbent.closing_bound)]
+        [
+            worker.descend(
+                path,
+                worker.everything,
+                PRICING.opening_steps,
+                incumbent.score,
+                incumbent.closing_bound,
+            )
+        ]
     )
     incumbent.offer_prices(path.best_prices, path.bound)
 
@@ -46,7 +52,7 @@ def goods_in_play(market: Market) -> int:
     return int(min(wanted.sum(), market.room.sum()))
 
 
-def settle(
+def anneal_round(
     incumbent: Incumbent, market: Market, budget: Budget, rng: np.random.Generator, scale: float
 ) -> None:
     """One round, whose annealing `scale` lengthens."""
@@ -61,9 +67,13 @@ class _Round:
         self.allowed = self.first.only(self.clauses)
         self.additive = bool((self.allowed == self.first.everything).all())
         goods, n = goods_in_play(market), len(self.clauses)
-        self.chains = scale * min(_MOST_CHAINS, max(_LEAST_CHAINS, _CHAINS_PER_GOOD * goods))
-        self.pool = Pool(market.weight, market.copies) if goods <= _SHORT_BUNDLES * n else None
-        self.most_columns = min(_LP_COLUMNS, 1000 + _LP_TIES * n)
+        self.chains = scale * min(
+            ANNEAL.most_chains, max(ANNEAL.least_chains, ANNEAL.chains_per_good * goods)
+        )
+        self.pool = (
+            Pool(market.weight, market.copies) if goods <= PRICING.short_bundles * n else None
+        )
+        self.most_columns = min(PRICING.lp_columns, PRICING.lp_base_columns + PRICING.lp_ties * n)
         self.prices, self.bound = incumbent.prices, math.inf
         """The best prices for these clauses alone, and their bound."""
 
@@ -71,17 +81,22 @@ class _Round:
         """Anneal beside the pricing; let the LP choose among the bundles demanded; anneal again."""
         incumbent, seeds = self.incumbent, rng.spawn(3)
         if not self.additive:
-            self._side_by_side(self._price(80, 0))
-        if self._side_by_side(self._anneal(self.first, None, 0.08, seeds[0]), self._price(60, 90)):
+            self._side_by_side(self._price(PRICING.clause_steps, 0))
+        if self._side_by_side(
+            self._anneal(self.first, None, ANNEAL.first_warmth, seeds[0]),
+            self._price(PRICING.round_steps, PRICING.harvest_steps),
+        ):
             return
         if self.pool is None:
-            start, rival = incumbent.bundles, self._price(100, 0)
+            start, rival = incumbent.bundles, self._price(PRICING.closing_steps, 0)
         else:
             start = self._generate_columns(self.pool)
             incumbent.offer(start)
-            rival = self._anneal(self.second, start, 0.004, seeds[1])
+            rival = self._anneal(self.second, start, ANNEAL.polishing_warmth, seeds[1])
         if not self._over():
-            self._side_by_side(self._anneal(self.first, start, 0.04, seeds[2]), rival)
+            self._side_by_side(
+                self._anneal(self.first, start, ANNEAL.second_warmth, seeds[2]), rival
+            )
 
     def _over(self) -> bool:
         if self.additive:
@@ -126,17 +141,22 @@ class _Round:
         """The LP's allocation, rounded. Its prices may lower the bound on the way."""
         rounded = self.incumbent.bundles
         pool.add_allocation(self.incumbent.instance, rounded)
-        margin = 0.02 * self.prices + 0.005 * self.prices.mean()
+        margin = PRICING.fence_share * self.prices + PRICING.fence_mean_share * self.prices.mean()
         pool.fence(np.maximum(self.prices - margin, 0), self.prices + margin)
-        iterations = _LP_ITERATIONS + 4 * (len(self.clauses) + len(self.prices))
-        for _ in range(_LP_ROUNDS):
+        iterations = PRICING.lp_iterations + PRICING.lp_iterations_per_row * (
+            len(self.clauses) + len(self.prices)
+        )
+        for _ in range(PRICING.lp_rounds):
             if not self.budget.tick() or (prices := pool.solve(iterations)) is None:
                 break
             rounded, fresh = pool.rounded(), 0
-            for trial in (prices, (prices + 3 * self.prices) / 4):
+            for trial in (
+                prices,
+                (1 - PRICING.smoothing) * prices + PRICING.smoothing * self.prices,
+            ):
                 self._note(trial, self.second.respond(trial, self.allowed))
                 fresh += self._add_demands(pool)
             if not fresh:
                 break
-            iterations = max(300, iterations // 2)
+            iterations = max(PRICING.lp_least_iterations, iterations // 2)
         return rounded

@@ -12,13 +12,9 @@ from nswxos.bounds.market import Market
 from nswxos.search.budget import Budget, Lane
 from nswxos.search.clauses.choice import allocate_under
 from nswxos.search.incumbent import Incumbent
+from nswxos.search.params import CLAUSES
 from nswxos.search.worker import NOTHING, Found, Worker, best_clauses
 from nswxos.support.arrays import Flags, Floats, row_of
-
-_NODE_STEPS = 40
-_LEAF_STEPS = 200
-_NODE_OVERHEAD = 3e5
-_BATCH = 4
 
 
 @dataclass
@@ -54,7 +50,7 @@ def branch(
     while frontier and work > 0 and not budget.stopped:
         if -frontier[0][0] <= incumbent.closing_bound:
             break
-        size = min(2 * _BATCH, max(2, len(frontier) // 4), len(frontier))
+        size = min(2 * CLAUSES.nodes_per_lane, max(2, len(frontier) // 4), len(frontier))
         nodes = [heapq.heappop(frontier)[2] for _ in range(size)]
         first, second = budget.run([lane(0, nodes[::2]), lane(1, nodes[1::2])])
         for outcome in first + second:
@@ -73,12 +69,12 @@ def _expand(
     market, score, enough = worker.market, incumbent.score, incumbent.closing_bound
     owner = row_of(market.first_clause)
     leaf = node.allowed.sum() == len(market.weight)
-    steps = _LEAF_STEPS if leaf else _NODE_STEPS
-    path = Path.at(node.prices, len(owner), pace=0.5)
-    target = score - 0.2 * max(node.bound - score, 0)
+    steps = CLAUSES.leaf_steps if leaf else CLAUSES.node_steps
+    path = Path.at(node.prices, len(owner), pace=CLAUSES.node_pace)
+    target = score - CLAUSES.node_overshoot * max(node.bound - score, 0)
     yield from worker.descend(path, node.allowed, steps, target, enough)
     bound = min(node.bound, path.bound)
-    outcome = _Outcome(work=steps * worker.step_work(node.allowed) + _NODE_OVERHEAD)
+    outcome = _Outcome(work=steps * worker.step_work(node.allowed) + CLAUSES.node_work)
     if bound <= enough or worker.budget.stopped:
         outcome.closed = bound
         return outcome
@@ -89,7 +85,7 @@ def _expand(
     clauses = best_clauses(market, np.where(allowed, path.share, -1))
     if leaf:
         outcome.found = yield from allocate_under(worker, clauses, path.best_prices, score, rng)
-        outcome.closed, outcome.work = bound, 4 * outcome.work
+        outcome.closed, outcome.work = bound, CLAUSES.leaf_work_factor * outcome.work
         return outcome
     undecided = np.bincount(owner[allowed], minlength=len(clauses)) > 1
     if not undecided.any():

@@ -7,6 +7,7 @@ from nswxos.bounds.market import Market
 from nswxos.search.anneal.rounds import goods_in_play
 from nswxos.search.budget import Budget, Lane
 from nswxos.search.incumbent import Incumbent
+from nswxos.search.params import CLAUSES
 from nswxos.search.worker import NOTHING, Found, Worker, best_clauses
 from nswxos.support.arrays import Floats, Ints, row_of
 
@@ -16,12 +17,14 @@ def allocate_under(
 ) -> Lane[Found]:
     """A good allocation with these clauses, unless their own bound is below `score`."""
     path = Path.at(prices, len(worker.everything))
-    target = score - 1e-3 * float(worker.market.weight.sum())
-    yield from worker.descend(path, worker.only(clauses), 100, target, score)
+    target = score - CLAUSES.trial_slack * float(worker.market.weight.sum())
+    yield from worker.descend(path, worker.only(clauses), CLAUSES.trial_steps, target, score)
     if path.bound <= score:
         return NOTHING
-    chains = max(20_000, 100 * goods_in_play(worker.market))
-    return (yield from worker.anneal(clauses, path.best_prices, None, 0.05, chains, rng))
+    chains = max(CLAUSES.trial_chains, CLAUSES.trial_chains_per_good * goods_in_play(worker.market))
+    return (
+        yield from worker.anneal(clauses, path.best_prices, None, CLAUSES.trial_warmth, chains, rng)
+    )
 
 
 def price_clauses(
@@ -57,9 +60,13 @@ def draw_clauses(
 
     def lane(rng: np.random.Generator) -> Lane[Found]:
         worker = Worker(trimmed, budget)
-        steps = max(10, min(sweeps, int(work / worker.step_work(worker.everything))))
-        heat = scale * rng.uniform(0.4, 1.0)
-        clauses = yield from worker.draw_clauses(np.geomspace(heat, heat / 8, steps), rng)
+        steps = max(
+            CLAUSES.least_sweeps, min(sweeps, int(work / worker.step_work(worker.everything)))
+        )
+        heat = scale * rng.uniform(*CLAUSES.heat_range)
+        clauses = yield from worker.draw_clauses(
+            np.geomspace(heat, heat / CLAUSES.cooling, steps), rng
+        )
         return (yield from allocate_under(Worker(market, budget), clauses, prices, score, rng))
 
     incumbent.offer_found(budget.run([lane(child) for child in rng.spawn(2)]))
@@ -70,7 +77,9 @@ def _contested_entries(market: Market, budget: Budget, prices: Floats) -> Market
     worker = Worker(market, budget)
     worker.respond(prices, worker.everything)
     clause = row_of(market.first_entry)
-    keep = (4 * worker.out.size + 20)[row_of(market.first_clause)]
+    keep = (CLAUSES.kept_bundles * worker.out.size + CLAUSES.kept_extra)[
+        row_of(market.first_clause)
+    ]
     if (np.diff(market.first_entry) <= keep).all():
         return market
     gain = worker.out.rate[clause] * market.value - prices[market.good]

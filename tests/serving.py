@@ -1,3 +1,5 @@
+"""`nswxos serve`, for as long as the tests need it."""
+
 import os
 import signal
 from contextlib import contextmanager
@@ -15,6 +17,7 @@ from tests.processes import finish, start, using, wait_for
 class Served:
     site: str
     folder: Path
+    front: str = ""
 
     @property
     def env(self):
@@ -58,14 +61,15 @@ def serving(folder, *arguments, **env):
     try:
         line = process.stdout.readline()
         assert line.startswith("Prefect UI: "), process.stderr.read()
-        yield Served(line.split()[-1].removesuffix("/v2/deployments"), folder)
+        front = [process.stdout.readline() for _ in range(2)][1].split()[1]
+        yield Served(line.split()[-1].removesuffix("/v2/deployments"), folder, front)
     finally:
         process.send_signal(signal.SIGTERM)
         finish(process)
     assert not using(folder / "prefect")
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="session")
 def served(tmp_path_factory):
     folder = tmp_path_factory.mktemp("served")
     (folder / "data").mkdir()

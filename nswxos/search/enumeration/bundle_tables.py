@@ -14,21 +14,11 @@ from nswxos.bounds.subsets import subset_sums, usable_subsets
 from nswxos.model.instance import Instance
 from nswxos.search.budget import Budget
 from nswxos.search.configuration_lp import Pool
-from nswxos.search.exact.packing import Packing, pack
+from nswxos.search.enumeration.packing import Packing, pack
 from nswxos.search.incumbent import Incumbent
+from nswxos.search.params import TABLES
 from nswxos.support.arrays import Floats, Ints, ints, starts
 from nswxos.support.limits import CLOSED_GAP, ROUNDING
-
-MOST_GOODS = 20
-ALWAYS_AGENTS = 5
-"""With this many agents or fewer, the search goes on until it has a proof."""
-_MOST_AGENTS = 12
-_MOST_CELLS = 8 * 2**20
-_PLAIN_STEPS = 20_000
-"""Most searches end within these, which is quicker than loading the compiler."""
-_PIECE_STEPS = 1_000_000
-_EXACT_PIECES = 10
-"""After these the search no longer looks for gains too small to matter to the proof."""
 
 
 def wanted_goods(instance: Instance) -> Ints:
@@ -36,11 +26,13 @@ def wanted_goods(instance: Instance) -> Ints:
 
 
 def is_small(instance: Instance) -> bool:
-    if instance.n > _MOST_AGENTS or len(goods := wanted_goods(instance)) > MOST_GOODS:
+    if instance.n > TABLES.most_agents or len(goods := wanted_goods(instance)) > TABLES.most_goods:
         return False
     states = math.prod((np.minimum(instance.copies[goods], instance.n) + 1).tolist())
-    few = instance.n * 2 ** len(goods) <= _MOST_CELLS and states * _MOST_AGENTS < 2**62
-    return instance.n <= ALWAYS_AGENTS or (few and (not instance.plugins or len(goods) <= 14))
+    few = instance.n * 2 ** len(goods) <= TABLES.most_cells and states * TABLES.most_agents < 2**62
+    return instance.n <= TABLES.always_agents or (
+        few and (not instance.plugins or len(goods) <= TABLES.most_oracle_goods)
+    )
 
 
 @cache
@@ -54,7 +46,9 @@ def solve_small(incumbent: Incumbent, budget: Budget, effort: float) -> None:
     search = _SmallSearch(incumbent, budget)
     if search.fill_tables():
         search.find_prices()
-        search.close(math.inf if incumbent.instance.n <= ALWAYS_AGENTS else 30 * effort)
+        search.close(
+            math.inf if incumbent.instance.n <= TABLES.always_agents else TABLES.pieces * effort
+        )
 
 
 class _SmallSearch:
@@ -65,7 +59,7 @@ class _SmallSearch:
         self.scores = np.zeros((self.instance.n, 1 << len(self.goods)))
         """w log v of each bundle that is usable and wanted as a whole; else minus infinity."""
         self.prices, self.bound = np.zeros(len(self.goods)), math.inf
-        self.plain_steps, self.pieces = _PLAIN_STEPS, 0
+        self.plain_steps, self.pieces = TABLES.plain_steps, 0
 
     def fill_tables(self) -> bool:
         instance = self.instance
@@ -102,7 +96,7 @@ class _SmallSearch:
         self._respond(incumbent.prices[self.goods], pool)
         while (prices := pool.solve()) is not None and self.budget.tick():
             # Prices between the LP's and the best so far converge much sooner than the LP's own.
-            mixed = 0.3 * prices[self.goods] + 0.7 * self.prices
+            mixed = (1 - TABLES.smoothing) * prices[self.goods] + TABLES.smoothing * self.prices
             if not (self._respond(mixed, pool) or self._respond(prices[self.goods], pool)):
                 incumbent.offer(pool.rounded())
                 break
@@ -147,22 +141,24 @@ class _SmallSearch:
                 )
             if not complete or packing.state[2] < math.inf or width >= loss:
                 return
-            width *= 3
+            width *= TABLES.widening
 
     def _run(self, packing: Packing, noise: float, pieces: float) -> bool:
         while self.plain_steps > 0:
-            self.plain_steps -= 500
-            if pack(packing, 500, noise):
-                self.plain_steps += 400
+            self.plain_steps -= TABLES.plain_piece
+            if pack(packing, TABLES.plain_piece, noise):
+                self.plain_steps += TABLES.plain_piece * 4 // 5  # it ended early
                 return True
         with self.budget.paused():
-            compiled_pack()(packing, 0, noise)
+            from nswxos.support.jit import healing
+
+            healing(lambda: compiled_pack()(packing, 0, noise))
         loose = CLOSED_GAP * self.incumbent.total_weight / 2
         while self.pieces < pieces and self.budget.tick():
-            margin = noise if self.pieces < _EXACT_PIECES else loose
+            margin = noise if self.pieces < TABLES.exact_pieces else loose
             best = min(packing.state[2], self.bound - self.incumbent.score)
             packing.state[1] = min(packing.state[1], best - margin)
-            if packing.state[1] < -noise or compiled_pack()(packing, _PIECE_STEPS, margin):
+            if packing.state[1] < -noise or compiled_pack()(packing, TABLES.piece_steps, margin):
                 return True
             self.pieces += 1
         return False
@@ -182,7 +178,7 @@ class _SmallSearch:
             key += (mask >> bit & 1) * digit
         cursor, free, unpaid = np.zeros(n, np.int64), np.zeros(n, np.int64), np.zeros(n)
         free[0], unpaid[0] = len(costs) - 1, self.prices @ self.copies
-        slots = 4_194_301 if len(mask) > 1000 else 16_381  # primes
+        slots = TABLES.memory_slots[len(mask) > TABLES.many_bundles]
         return Packing(
             first=first,
             mask=mask,

@@ -1,0 +1,149 @@
+"""report, why, export and delete."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from nswxos.cli.arguments import Db, Json, Run
+from nswxos.cli.terminal import Progress, note, print_json, print_table, say
+from nswxos.support.errors import InputError, RunError
+
+_SHOWN_CHANGES = 20
+
+
+def report(
+    run: Run,
+    out: Annotated[Path | None, Option(metavar="FILE.html", help="The page to write.")] = None,
+    agent: Annotated[
+        str | None, Option(metavar="NAME", help="Write this person's own page.")
+    ] = None,
+    each: Annotated[
+        Path | None, Option(metavar="FOLDER", help="Write every person's own page.")
+    ] = None,
+    as_json: Json = False,
+    db: Db = None,
+) -> None:
+    """Write the organiser's report, which shows everyone's values, or personal pages.
+
+    Example: nswxos report last --out estate.html
+    """
+    from nswxos.audit.history import position
+    from nswxos.cli.results import check_out
+    from nswxos.files.writers.output import write_atomically
+    from nswxos.pipeline.stored import fetch
+    from nswxos.pipeline.wording import doubt_lines
+    from nswxos.report.page import render
+    from nswxos.report.personal import PersonalPages
+
+    if (out is None) == (each is None) or (each and agent is not None):
+        raise InputError("give --out FILE.html, with or without --agent, or else --each FOLDER")
+    check_out(out, db, suffixes=(".html", ".htm"))
+    stored = fetch(db, run)
+    if each:
+        pages = PersonalPages(stored)
+        try:
+            each.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"--each {each}: no folder can be there: {error.strerror}") from None
+        for name, data in pages.files():
+            write_atomically(each / name, data, durable=False)
+    elif out and agent is not None:
+        write_atomically(
+            out,
+            PersonalPages(stored).render(position("agent", agent, stored.instance.agents)).encode(),
+        )
+    elif out:
+        write_atomically(out, render(stored).encode())
+    note(f"Wrote {out or each}", *doubt_lines(stored.instance.doubts))
+    if as_json:
+        print_json({"run": stored.id, "out": str(out or each)})
+
+
+def why(
+    run: Run,
+    agent: Annotated[str, Option(metavar="NAME", help="Who asks.")],
+    good: Annotated[str, Option(metavar="NAME", help="What they did not get.")],
+    time_limit: Annotated[
+        float | None, Option(metavar="SECONDS", help="For solving again. Default: the run's.")
+    ] = None,
+    as_json: Json = False,
+    db: Db = None,
+) -> None:
+    """Say why an agent did not get a good, by solving again with that pair required.
+
+    Example: nswxos why last --agent Son --good piano
+    """
+    from nswxos.audit import why as answering
+    from nswxos.cli.auditing import CHANGE_HEADS, change_rows
+    from nswxos.pipeline.stored import fetch
+    from nswxos.pipeline.wording import doubt_lines
+
+    with Progress() as progress:
+        answer = answering.why(fetch(db, run), agent, good, time_limit, progress)
+    if as_json:
+        return print_json(answer)
+    say(*answer["answer"], *doubt_lines(answer["doubts"]))
+    rows = change_rows(answer["agents"])
+    if rows:
+        say("")
+        print_table(CHANGE_HEADS, rows[:_SHOWN_CHANGES], right=[1, 2])
+    return say(
+        *[f"and {len(rows) - _SHOWN_CHANGES:,} more; see --json"] * (len(rows) > _SHOWN_CHANGES)
+    )
+
+
+def export(
+    run: Run,
+    out: Annotated[Path, Option(metavar="FILE.db", help="The database to write.")],
+    as_json: Json = False,
+    db: Db = None,
+) -> None:
+    """Write a database with this run alone, for an auditor.
+
+    Example: nswxos export last --out audit.db
+    """
+    from nswxos.cli.results import check_out
+    from nswxos.store.catalog import find_run
+    from nswxos.store.opening import open_database
+    from nswxos.store.removal import export_run
+
+    check_out(out, db, suffixes=(".db", ".sqlite", ".sqlite3"))
+    with open_database(db) as database:
+        found = find_run(database, run)
+        digest = export_run(database, found, out)
+    if as_json:
+        return print_json({"run": found, "out": str(out), "digest": digest})
+    return say(f"Wrote run {found} to {out}. It holds everyone's values.", f"Digest: {digest}")
+
+
+def delete(
+    run: Run,
+    yes: Annotated[bool, Option("--yes", help="Do not ask.")] = False,
+    as_json: Json = False,
+    db: Db = None,
+) -> None:
+    """Remove a run, and any values that only it used, from the database and its file.
+
+    Example: nswxos delete 3
+    """
+    from nswxos.store.catalog import find_run
+    from nswxos.store.opening import open_database
+    from nswxos.store.removal import delete_run
+
+    with open_database(db) as database:
+        found = find_run(database, run)
+        if not yes and not sys.stdin.isatty():
+            raise InputError(f"deleting run {found} cannot be undone; pass --yes to do it")
+        if not yes:
+            note(f"Delete run {found}? This cannot be undone. [y/N]")
+            if sys.stdin.readline().strip().lower() not in ("y", "yes"):
+                raise RunError("nothing was deleted")
+        values = delete_run(database, found)
+    if as_json:
+        return print_json({"run": found, "values_deleted": values})
+    return say(
+        f"Deleted run {found}"
+        + (" and its values." if values else ". Another run uses its values, so they stay.")
+    )

@@ -1,0 +1,258 @@
+"""The role of each column of a wide table, worked out once from its heading and its cells."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+
+from nswxos.files.cells import headings
+from nswxos.files.cells.grid import Table, label
+from nswxos.files.cells.numbers import Cell, is_number
+from nswxos.files.formats import moodle
+from nswxos.files.options import ReadOptions
+from nswxos.files.tables.layout import first_column_names, has_header
+from nswxos.files.tables.scoring import Scorer
+from nswxos.support.errors import InputError, quote, unknown
+
+IDENTIFYING = ("name", "id", "email", "first_name", "last_name")
+TERMS = ("weight", "capacity", "limit", "copies", "least")
+"""The roles of numbers that are about an agent or a good, and are no preferences."""
+_GRID_HEADING = re.compile(r"(.*?)\s*\[(.+)\]", re.DOTALL)
+_DATE = re.compile(r"\d{1,4}[./-]\d{1,2}[./-]\d{1,4}[ T,]+\d{1,2}[:.]\d\d.*")
+_ID_DIGITS = 4
+"""A number with fewer digits may be a value, even under a heading such as `Chanel No`."""
+
+
+def find_column(heads: list[Cell], wanted: str | int, option: str) -> int:
+    """By heading, or by number from 1."""
+    text, names = str(wanted).strip(), [label(head) for head in heads]
+    for same in (str, headings.folded):
+        if same(text) in (spelt := list(map(same, names))):
+            return spelt.index(same(text))
+    if text.isdecimal() and 1 <= int(text) <= len(heads):
+        return int(text) - 1
+    raise InputError(f"{option}: {unknown('column', text, names)}")
+
+
+class Wishes:
+    """What `--skip` and `--role` say of columns and rows. A name that fits none is an error."""
+
+    def __init__(self, options: ReadOptions) -> None:
+        self._roles = options.roles() | dict.fromkeys(options.skipped(), "skip")
+        self._by_key = {headings.folded(name): name for name in self._roles}
+        self._unused, self._seen = set(self._roles), list[str]()
+
+    def role(self, *spellings: str) -> str | None:
+        if not self._roles:
+            return None
+        self._seen.append(spellings[0])
+        name = next(filter(None, (self._by_key.get(headings.folded(s)) for s in spellings)), "")
+        self._unused.discard(name)
+        return self._roles.get(name)
+
+    def check_used(self) -> None:
+        for name in sorted(self._unused):
+            option = "--skip" if self._roles[name] == "skip" else "--role"
+            raise InputError(f"{option}: {unknown('column or row', name, self._seen)}")
+
+
+@dataclass
+class Roles:
+    header: bool
+    heads: list[str]
+    """A heading for each column; for a form's grid, the row of that grid."""
+    role: list[str]
+    """`cells`, `choice`, `clause`, `time`, `attribute`, `skip`, or one that identifies."""
+    stated: dict[int, str] = field(default_factory=dict)
+    """The roles that the user gave to columns of numbers."""
+    label: int | None = None
+    """The column that names the rows, where the user or its place says so."""
+    chosen: bool = False
+    """The user named that column."""
+    places: dict[int, int] = field(default_factory=dict)
+    """For each column of choices, its place."""
+    ranking: bool = False
+    """The headings ask for ranks."""
+
+    def having(self, *roles: str) -> list[int]:
+        return [j for j, role in enumerate(self.role) if role in roles]
+
+
+def roles_of(table: Table, options: ReadOptions, scorer: Scorer, wishes: Wishes) -> Roles:
+    header = has_header(table, options, scorer.knows)
+    heads = [label(head) if header else "" for head in table.heads]
+    below = [table.below(j, header) for j in range(table.width)]
+    roles = Roles(header, heads, [_by_heading(*pair) for pair in zip(heads, below, strict=True)])
+    if options.format == "moodle" or moodle.is_export(heads):
+        for j in moodle.echo_columns(heads):
+            roles.role[j] = "skip"
+    _apply_wishes(roles, wishes)
+    _find_label(table, options, roles)
+    _open_grid(roles, below)
+    _find_choices(roles, below, options)
+    if not roles.places:
+        _set_text_aside(roles, below, scorer)
+    return roles
+
+
+def _by_heading(head: str, cells: list[Cell]) -> str:
+    role, numeric = headings.role(head), any(map(is_number, cells))
+    if role in ("clause", "time") or (cells and all(_DATE.fullmatch(str(c)) for c in cells)):
+        return "clause" if role == "clause" else "time"
+    if headings.place_in(head) or not cells:
+        return (
+            role
+            if role in ("email", "first_name", "last_name") and role
+            else ("attribute" if role in ("remark", "name", "id") else "cells")
+        )
+    if role == "id":
+        long = all(not is_number(c) or len(label(c)) >= _ID_DIGITS for c in cells)
+        plain = headings.side(head) or re.search(
+            r"\b(id|#)$|^(no|nr|index)$", headings.keyword(head)
+        )
+        return "id" if long or plain else "cells"
+    if numeric:
+        return "attribute" if role == "remark" and not all(map(is_number, cells)) else "cells"
+    if role in IDENTIFYING or all("@" in str(cell) for cell in cells):
+        return role if role in IDENTIFYING and role else "email"
+    if headings.side(head) == "agent":
+        return "name"
+    return "attribute" if role == "remark" else "cells"
+
+
+def _apply_wishes(roles: Roles, wishes: Wishes) -> None:
+    for j, head in enumerate(roles.heads):
+        inner = _GRID_HEADING.fullmatch(head)
+        wish = wishes.role(head or str(j + 1), inner[2] if inner else head or str(j + 1))
+        if wish in ("skip", "attribute", "time"):
+            roles.role[j] = str(wish)
+        elif wish:
+            roles.role[j] = "cells"
+            roles.stated[j] = wish
+
+
+def _find_label(table: Table, options: ReadOptions, roles: Roles) -> None:
+    wanted = options.goods if options.transpose and options.goods else options.agents
+    stated = [j for j, role in roles.stated.items() if role == "agent" and not options.transpose]
+    if wanted is not None or stated:
+        roles.label = stated[0] if wanted is None else find_column(table.heads, wanted, "--agents")
+        roles.chosen = True
+    elif options.agent_column is False:
+        roles.role[0] = "cells"
+    elif options.agent_column or (
+        roles.role[0] in (*IDENTIFYING, "cells") and 0 not in roles.stated
+    ):
+        first_is_number = any(map(is_number, table.below(0, roles.header)))
+        named_later = first_is_number and [j for j in roles.having("name") if j]
+        if named_later and not options.agent_column:
+            is_id = headings.names_rows(table.heads[0]) or roles.role[0] == "id"
+            roles.role[0] = "id" if is_id else roles.role[0]
+        elif roles.role[0] in IDENTIFYING or first_column_names(table, options, roles.header):
+            roles.label = 0
+    elif roles.role[0] == "clause":
+        raise InputError(
+            f"{table.place(table.top, 0)}: put the agents' names before the clause column"
+        )
+    elif not roles.having(*IDENTIFYING):
+        roles.label = _first_of_names(table, roles)
+    if roles.label is not None and roles.role[roles.label] not in IDENTIFYING:
+        roles.role[roles.label] = "name"
+
+
+def _first_of_names(table: Table, roles: Roles) -> int | None:
+    """After the times, a column of text that says something else in nearly every row."""
+    for j in roles.having("cells")[:1]:
+        cells, head = table.below(j, roles.header), roles.heads[j]
+        texts = not any(
+            is_number(c) or headings.word_meaning(c) or headings.place_in(c) for c in cells
+        )
+        if texts and not headings.place_in(head) and not _GRID_HEADING.fullmatch(head):
+            return j
+    return 0 if roles.role[0] == "attribute" else None
+
+
+def _open_grid(roles: Roles, below: list[list[Cell]]) -> None:
+    """In a form, `Question [Row]` stands for Row, and the other questions are no preferences."""
+    found = {j: m for j in roles.having("cells") if (m := _GRID_HEADING.fullmatch(roles.heads[j]))}
+    worded = any(not is_number(cell) for j in found for cell in below[j])
+    asks_ranks = all(headings.says("ranking", match[1]) for match in found.values())
+    if len(found) < 2 or not (roles.having("time") or worded or asks_ranks):
+        return
+    roles.ranking = asks_ranks
+    if len({match[2] for match in found.values()}) == len(found):
+        for j, match in found.items():
+            roles.heads[j] = match[2].strip()
+    for j in roles.having("cells"):
+        if j not in found and j not in roles.stated and headings.role(roles.heads[j]) not in TERMS:
+            roles.role[j] = "attribute"
+
+
+def _find_choices(roles: Roles, below: list[list[Cell]], options: ReadOptions) -> None:
+    if options.cells in ("values", "ranks") or options.transpose:
+        return
+    columns = [j for j in roles.having("cells") if roles.stated.get(j, "good") == "good"]
+    columns = [j for j in columns if headings.role(roles.heads[j]) not in TERMS]
+    places = {j: place for j in columns if (place := headings.place_in(roles.heads[j])) is not None}
+    named = [j for j in columns if below[j] and not any(map(_is_score, below[j]))]
+    counted = [j for j in columns if roles.heads[j].isdecimal()]
+    if len(places) < 2 and not set(places) & set(named):
+        places = {}
+    if places and not any(
+        headings.says("choice", w) or len(w) > 7
+        for j in places
+        for w in headings.keyword(roles.heads[j]).split()
+    ):
+        places = places if set(places) & set(named) else {}  # goods may be called First and Second
+    if not places and counts_up([roles.heads[j] for j in counted]) and counted[0] in named:
+        places = (
+            {}
+            if options.scores and options.word_scores()
+            else {j: int(roles.heads[j]) for j in counted}
+        )
+    lists = [j for j in named if all(str(cell).endswith(";") for cell in below[j])]
+    if not places and (options.cells == "choices" or len(lists) == 1):
+        places = {j: k for k, j in enumerate(lists if len(lists) == 1 else counted or columns)}
+    order = {place: k for k, place in enumerate(sorted(set(places.values())), 1)}
+    roles.places = {j: order[place] for j, place in places.items()}
+    for j in columns if places else ():
+        roles.role[j] = "choice" if j in places else "attribute"
+
+
+def counts_up(heads: list[str]) -> bool:
+    """Whether the headings are 0, 1, 2 or 1, 2, 3."""
+    first = int(bool(heads) and heads[0] == "1")
+    return len(heads) > 1 and heads == [str(first + k) for k in range(len(heads))]
+
+
+def _is_score(cell: Cell) -> bool:
+    meaning = headings.word_meaning(cell)
+    return is_number(cell) or meaning not in (None, "true", "false", "missing")
+
+
+def _set_text_aside(roles: Roles, below: list[list[Cell]], scorer: Scorer) -> None:
+    """A column of text is about the rows if it shares no word with the columns of preferences."""
+    columns = roles.having("cells")
+    words = {
+        j: {headings.folded(str(c)) for c in set(below[j]) if not is_number(c)} for j in columns
+    }
+    uses = Counter(word for column in words.values() for word in column)
+
+    def scores(j: int) -> bool:
+        return any(is_number(c) or scorer.knows(c) for c in set(below[j]))
+
+    def shares(j: int) -> bool:
+        return any(uses[word] > 1 for word in words[j])
+
+    numeric = any(is_number(cell) for j in columns for cell in below[j][:3])
+    known = numeric or any(map(scores, columns))
+    if known or sum(map(shares, columns)) > 1:
+        for j in columns:
+            lone = words[j] and not scores(j) and not shares(j) and j not in roles.stated
+            # Among words with no scores yet, only a column of many different ones is no good.
+            if lone and (known or len(words[j]) > max(len(words[k]) for k in columns if shares(k))):
+                roles.role[j] = "attribute"
+
+
+def describe(roles: Roles) -> list[str]:
+    skipped = [roles.heads[j] or f"column {j + 1}" for j in roles.having("attribute", "skip")]
+    more = f" and {len(skipped) - 6} more" * (len(skipped) > 6)
+    return [f"not read as preferences: {', '.join(map(quote, skipped[:6]))}{more}"] * bool(skipped)

@@ -1,0 +1,236 @@
+"""From cells to values: numbers, words that have scores, and ranks."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from nswxos.files.cells import headings
+from nswxos.files.cells.numbers import Cell, Numbers, is_number
+from nswxos.files.options import FORBID, ReadOptions
+from nswxos.model.draft import AgentDraft, Draft
+from nswxos.model.reading import Answer
+from nswxos.model.to_document import plain_number
+from nswxos.support.arrays import Floats, Ints
+from nswxos.support.errors import InputError, count, quote
+
+BLANK = -1e300
+"""A cell that is empty or says NA. It is far outside the range of values."""
+NO_BID = 1.0
+BID_SCALES = (
+    {"yes": 4.0, "maybe": 2.0, "no": 0.0},
+    {"eager": 4.0, "willing": 3.0, "in a pinch": 2.0, "not willing": 0.0},
+)
+_LISTED_WORDS = 20
+_ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split()  # noqa: SIM905
+_RANKED_SHARE, _STRICT_SHARE = 0.8, 0.5
+"""Numbers may be ranks if so many rows are rankings, and so many are rankings without ties."""
+
+Place = Callable[[int], str]
+Answers = Sequence[tuple[AgentDraft, Ints, Floats, Place]]
+"""For each clause: its agent, the goods, their cells as numbers, and where each cell stands."""
+
+
+def rank_scores(places: int, given: list[float] | None) -> tuple[Floats, str]:
+    """What each place is worth, and that in words."""
+    if given is None:
+        return np.arange(places, 0.0, -1), f"scores from {places} for first place down to 1, else 0"
+    listed = ", ".join(str(plain_number(score)) for score in given)
+    return np.array([*given, *[0.0] * places]), f"scores by place {listed}, else 0"
+
+
+def rank_levels(scores: Floats, places: int) -> tuple[tuple[str, float], ...]:
+    names = (
+        f"{_ORDINALS[k]} choice" if k < len(_ORDINALS) else f"choice {k + 1}" for k in range(places)
+    )
+    return tuple((name, float(score)) for name, score in zip(names, scores, strict=False) if score)
+
+
+class Scorer:
+    """Reads a table's cells, and then puts them into a draft as values."""
+
+    def __init__(self, options: ReadOptions, numbers: Numbers) -> None:
+        self.options, self.numbers = options, numbers
+        self.ranks = options.cells in ("ranks", "choices")
+        self.literal_places = False
+        """Whether a rank is its place as it stands, and not only the order of the goods."""
+        given = options.word_scores()
+        self._given = {headings.folded(w): s for w, s in given.items() if not is_number(w)}
+        self._recoded = {numbers.cell(w, str, 0): s for w, s in given.items() if is_number(w)}
+        self._words: dict[str, float] = {}
+        self._bids: dict[str, float] = {}
+        self._scored: dict[str, tuple[str, float]] = {}
+        self._unknown: dict[str, tuple[str, str]] = {}
+        self._first_bid: tuple[str, str] | None = None
+
+    def knows(self, cell: Cell) -> bool:
+        """Whether this word has a meaning as a score."""
+        meaning = headings.word_meaning(cell)
+        given = headings.folded(str(cell)) in self._given
+        return given or meaning not in (None, "true", "false") or bool(headings.place_in(cell))
+
+    def row(self, cells: Sequence[Cell], place: Place) -> Floats:
+        values = self.numbers.plain_row(cells, BLANK)
+        if values is None:
+            return np.array([self._cell(cell, place, j) for j, cell in enumerate(cells)], float)
+        return values
+
+    def _cell(self, cell: Cell, place: Place, j: int) -> float:
+        if cell == "":
+            return BLANK
+        if isinstance(cell, str) and cell in self._words:
+            return self._words[cell]
+        if not isinstance(cell, str) or is_number(cell.replace("．", ".").replace("，", ",")):
+            return self.numbers.cell(cell, place, j)
+        value = self._words[cell] = self._word(cell, place(j))
+        return value
+
+    def _word(self, word: str, place: str) -> float:
+        key, meaning = headings.folded(word), headings.word_meaning(word)
+        scale = next((scale for scale in BID_SCALES if meaning in scale), None)
+        if scale and meaning:
+            self._bids |= self._rescored(scale)
+        if key in self._given:
+            return self._scored.setdefault(key, (word, self._given[key]))[1]
+        if meaning in ("conflict", "missing"):
+            return FORBID if meaning == "conflict" else BLANK
+        if scale and meaning:
+            self._first_bid = self._first_bid or (word, place)
+            return self._scored.setdefault(meaning, (meaning, self._bids[meaning]))[1]
+        if self.options.cells != "values" and (rank := headings.place_in(word)):
+            self.ranks = self.literal_places = True
+            return rank
+        self._unknown.setdefault(key, (word, place))
+        if len(self._unknown) > _LISTED_WORDS:
+            self.check_words()
+        return BLANK
+
+    def _rescored(self, scale: dict[str, float]) -> dict[str, float]:
+        given = self.options.score_list()
+        if given and len(given) != len(scale):
+            raise InputError(f"--scores has {len(given)} numbers for the bids {', '.join(scale)}")
+        return dict(zip(scale, given, strict=True)) if given else scale
+
+    def check_words(self) -> None:
+        """Stop, with a line to edit, if some word has no score."""
+        if not self._unknown:
+            return
+        (word, place), *_ = self._unknown.values()
+        if len(self._unknown) > _LISTED_WORDS:
+            raise InputError(
+                f"{place}: {quote(word)} is not a number. If such cells name goods, pass --cells "
+                "choices; if their column holds no preferences, pass --skip with its heading"
+            )
+        words = [f"{w}={_shown(score)}" for w, score in self._scored.values()]
+        line = ",".join([*words, *(f"{word[:60]}=?" for word, _ in self._unknown.values())])
+        raise InputError(
+            f"{place}: {quote(word)} is not a number. Put a score in place of each ?, or x to "
+            f'forbid the pair: --scores "{line}". If the cells name goods, pass --cells choices'
+        )
+
+    def fill(self, draft: Draft, answers: Answers) -> None:
+        self.check_words()
+        bids = bool(self._bids) and all(
+            headings.word_meaning(w) in self._bids for w in self._scored
+        )
+        if self._first_bid and not self.options.scores:
+            self._check_no_numbers(answers, *self._first_bid)
+        missing = self.options.missing
+        draft.missing = NO_BID * bids if missing is None else missing
+        draft.partial, draft.scored = bids, bool(self._scored or self._recoded) or self.ranks
+        if self.ranks:
+            answers = self._ranked(draft, answers)
+        else:
+            self._describe(draft, "no bid" if bids else "left out")
+            self._suspect_ranks(draft, answers)
+        for agent, goods, values, place in answers:
+            self._add(draft, agent, goods, values, place)
+        if conflicts := sum(len(agent.forbidden) for agent in draft.agents.values()):
+            draft.notes.append(f"{count(conflicts, 'conflict')} forbidden")
+
+    def _check_no_numbers(self, answers: Answers, word: str, place: str) -> None:
+        """Beside numbers of the user's own, our score for `yes` would be on another scale."""
+        allowed = [BLANK, FORBID, *(score for _, score in self._scored.values())]
+        if self.ranks or not all(np.isin(values, allowed).all() for _, _, values, _ in answers):
+            scored = self._scored.pop(headings.word_meaning(word) or "")
+            self._unknown[scored[0]] = word, place
+            self.check_words()
+
+    def _add(
+        self, draft: Draft, agent: AgentDraft, goods: Ints, cells: Floats, place: Place
+    ) -> None:
+        values = cells.copy() if self._recoded else cells
+        for number, score in () if self.ranks else self._recoded.items():
+            values[cells == number] = score
+        if (barred := values == FORBID).any():
+            agent.forbid(goods[barred])
+        if (unstated := barred | (values == BLANK)).any():
+            at = (~unstated).nonzero()[0]
+            draft.add_clause(agent, goods[at], values[at], lambda j: place(int(at[j])))
+        else:
+            draft.add_clause(agent, goods, values, place)
+
+    def _describe(self, draft: Draft, absent: str) -> None:
+        levels = [*self._scored.values(), *((f"{n:g}", s) for n, s in self._recoded.items())]
+        levels += [(absent, draft.missing)] if draft.missing else []
+        levels.sort(key=lambda level: -level[1])
+        if levels:
+            draft.notes.append("scores " + ", ".join(f"{w} = {_shown(s)}" for w, s in levels))
+        if self._scored:
+            draft.reading = replace(draft.reading, levels=tuple(x for x in levels if x[1] > 0))
+
+    def _ranked(self, draft: Draft, answers: Answers) -> Answers:
+        places = [self._places(values, place) for _, _, values, place in answers]
+        most = int(max((row.max(initial=0) for row in places), default=0))
+        scores, scoring = rank_scores(most, self.options.score_list())
+        for number, score in self._recoded.items():
+            if 1 <= number <= most:
+                scores[int(number) - 1] = score
+                scoring = "scores by place as --scores gives them"
+        draft.notes.append(f"ranks, where 1 is best; {scoring}")
+        draft.reading = replace(draft.reading, levels=rank_levels(np.maximum(scores, 0), most))
+        table = np.r_[BLANK, scores]
+        return [
+            (agent, goods, np.where(values == FORBID, FORBID, table[row]), place)
+            for (agent, goods, values, place), row in zip(answers, places, strict=True)
+        ]
+
+    def _places(self, values: Floats, place: Place) -> Ints:
+        """Each good's place from 1, with no place left empty after a tie; 0 for none."""
+        ranked = (values != BLANK) & (values != FORBID) & (values != 0)
+        if (wrong := ranked & ~((values >= 1) & (values < 10**6))).any():
+            at = int(wrong.argmax())
+            raise InputError(f"{place(at)}: a rank is a number from 1 up, not {values[at]:g}")
+        places = np.zeros(len(values), np.int64)
+        dense = np.unique(values[ranked], return_inverse=True)[1] + 1
+        places[ranked] = values[ranked] if self.literal_places else dense
+        return places
+
+    def _suspect_ranks(self, draft: Draft, answers: Answers) -> None:
+        if not (self.options.cells or draft.scored) and look_like_ranks([a[2] for a in answers]):
+            draft.doubt(
+                "The numbers were read as values, where the highest is best, but each person's "
+                "run 1, 2, 3 as ranks do. If 1 is best, pass --cells ranks; if not, --cells values",
+                Answer("Values: the highest is best", {"cells": "values"}),
+                Answer("Ranks: 1 is best", {"cells": "ranks"}),
+            )
+
+
+def look_like_ranks(rows: Sequence[Floats]) -> bool:
+    ranked = strict = answered = 0
+    for row in rows[:: 1 + len(rows) // 500]:
+        numbers = np.sort(row[row > 0])
+        if len(numbers) > 1:
+            steps, counting = np.diff(numbers, prepend=0), np.arange(1, len(numbers) + 1)
+            answered += 1
+            ranked += bool(
+                numbers[0] == 1 and ((steps == 0) | (steps == 1) | (numbers == counting)).all()
+            )
+            strict += bool((numbers == counting).all())
+    return (
+        answered > 0 and ranked >= _RANKED_SHARE * answered and strict >= _STRICT_SHARE * answered
+    )
+
+
+def _shown(score: float) -> str:
+    return "x" if score == FORBID else str(plain_number(score))

@@ -1,0 +1,36 @@
+"""Long bundles under many clashes, where pricing needs the oracles' exact independent sets."""
+
+import numpy as np
+
+from nswxos.bounds.envelope import oracle_surplus
+from nswxos.bounds.multipliers import Multipliers, Surpluses
+from nswxos.search.bundles.generation import BundleSearch
+from nswxos.search.params import BUNDLES
+from nswxos.support.arrays import Bundles, freeze
+
+
+class TangledPricing(BundleSearch):
+    """For an instance without rules. It lowers the price bound, and lists no bundles."""
+
+    def run(self) -> None:
+        self._rates = np.zeros(self.instance.n)
+        if self._open():
+            self._generate(BUNDLES.tangled_rounds, BUNDLES.tangled_radius)
+            self.best.offer_prices(self.aims, self.multipliers, self.bound)
+
+    def _respond(self, multipliers: Multipliers) -> tuple[Surpluses, Bundles]:
+        instance, found = self.instance, []
+        for oracle, weight, rate in zip(
+            instance.oracles, instance.weights, self._rates, strict=True
+        ):
+            rate = rate or instance.n * weight / (
+                oracle.singles()[1] @ instance.copies.clip(max=instance.n)[oracle.singles()[0]]
+            )
+            found.append(
+                oracle_surplus(oracle, weight, multipliers.prices, rate, BUNDLES.tangled_rate_steps)
+            )
+        self._rates = np.array([envelope.rate for envelope in found])
+        surpluses = Surpluses(
+            np.array([envelope.surplus for envelope in found]), np.zeros(instance.n)
+        )
+        return surpluses, freeze(envelope.bundle for envelope in found)

@@ -1,0 +1,1 @@
+"""Exact search over a table of all bundles, for few agents and goods."""

@@ -1,0 +1,1 @@
+"""Methods for large jobs whose rules are a network: loads, supplies and forbidden pairs."""

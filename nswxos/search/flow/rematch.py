@@ -1,0 +1,97 @@
+"""A large neighbourhood: every agent gives up one good at most, and one flow deals them out again.
+
+With the rest of its bundle fixed, an agent's gain from one good is exact, so no round loses.
+"""
+
+import numpy as np
+
+from nswxos.model.constraints import Pairs
+from nswxos.model.instance import Instance
+from nswxos.network.flows import Arcs, min_cost_flow
+from nswxos.search.params import FLOWS
+from nswxos.support.arrays import (
+    Bundles,
+    Flags,
+    Floats,
+    Ints,
+    Ragged,
+    bundles_of,
+    positions_in,
+    starts,
+    sums_by,
+)
+
+
+class Rematcher:
+    def __init__(self, instance: Instance, bundles: Bundles, rng: np.random.Generator) -> None:
+        self.instance, self.rng = instance, rng
+        self.keys = Pairs.of(Ragged.of(bundles)).keys(instance.m)
+        """The pairs that are held, in order."""
+        self._barred = Pairs.of(instance.forbidden).keys(instance.m)
+
+    def bundles(self) -> Bundles:
+        return bundles_of(*Pairs.from_keys(self.keys, self.instance.m), self.instance.n)
+
+    def _worth(self, keys: Ints) -> tuple[Ints, Floats]:
+        """Each pair's entry or -1, and its value."""
+        at = positions_in(self.instance.valued_keys, keys)
+        return at, np.where(at >= 0, self.instance.entry_values[at], 0)
+
+    def step(self, prices: Floats) -> None:
+        """The same agents are served before and after. The prices pick the pairs worth offering."""
+        instance, rng, n, m = self.instance, self.rng, self.instance.n, self.instance.m
+        sizes = np.bincount(self.keys // m, minlength=n)
+        pick = (rng.random(n) * (sizes + (sizes < instance.room))).astype(np.int64)
+        served = sums_by(self.keys // m, self._worth(self.keys)[1], n) > 0
+        freed = (starts(sizes)[:-1] + pick)[(pick < sizes) & served]
+        kept, given_up = np.delete(self.keys, freed), self.keys[freed]
+        rest = sums_by(kept // m, self._worth(kept)[1], n)
+        must = (rest == 0) | (np.bincount(kept // m, minlength=n) < instance.rules.agent_least)
+        must &= served
+        must[np.bincount(given_up // m, minlength=n) == 0] = False
+        base = np.log(np.where(rest > 0, rest, 1))
+
+        def gains(agent: Ints, values: Floats) -> Floats:
+            with np.errstate(divide="ignore"):
+                return instance.weights[agent] * (np.log(rest[agent] + values) - base[agent])
+
+        own = gains(given_up // m, self._worth(given_up)[1])
+        standing = np.zeros(n)
+        standing[given_up // m] = own - prices[given_up % m]
+        idle = self._idle_offers(prices)
+        keys, agent = np.r_[instance.valued_keys, idle], np.r_[instance.entry_agents, idle // m]
+        gain = gains(agent, np.r_[instance.entry_values, np.zeros(len(idle))])
+        edge = gain - prices[np.r_[instance.entries.items, idle % m]] - standing[agent]
+        held = self._worth(self.keys)[0]
+        edge[held[held >= 0]] = -np.inf
+        edge[~served[agent]] = -np.inf
+        most = min(FLOWS.offers * n, len(edge) - 1)
+        offered = np.argpartition(-edge, most)[:most]
+        offered = offered[edge[offered] > -np.inf]
+        keys, gain = np.r_[keys[offered], given_up], np.r_[gain[offered], own]
+        self.keys = np.sort(np.r_[kept, keys[self._deal(keys, gain, must, kept % m)]])
+
+    def _idle_offers(self, prices: Floats) -> Ints:
+        """A pair worth 0 for each agent, among the goods that are hardest to fill."""
+        instance, needy = self.instance, (prices < FLOWS.needy_share * prices.min()).nonzero()[0]
+        if prices.min() >= 0:
+            return np.zeros(0, np.int64)
+        keys = np.arange(instance.n) * instance.m + self.rng.choice(needy, instance.n)
+        for taken in (instance.valued_keys, self.keys, self._barred):
+            keys = keys[positions_in(taken, keys) < 0]
+        return keys
+
+    def _deal(self, keys: Ints, gain: Floats, must: Flags, kept_goods: Ints) -> Flags:
+        instance, n, m = self.instance, self.instance.n, self.instance.m
+        fills = np.bincount(kept_goods, minlength=m)
+        lacking = np.maximum(instance.rules.good_least - fills, 0)
+        best = np.zeros(n)
+        best[must] = -np.inf
+        np.maximum.at(best, keys // m, gain)
+        arcs = Arcs.of(
+            (keys // m, n + keys % m, 1, best[keys // m] - gain),
+            (n + m, (~must).nonzero()[0], 1, -best[~must]),
+            (n + np.arange(m), n + m, instance.copies - fills - lacking, 0),
+        )
+        supply = np.r_[must, -lacking, lacking.sum() - must.sum()]
+        return min_cost_flow(arcs, supply, FLOWS.rematch_bits)[0][: len(keys)] > 0

@@ -1,0 +1,105 @@
+"""A linear program as sparse arrays, of which a solver sees only the part that matters."""
+
+import math
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csc_array, csr_array
+
+from nswxos.support.arrays import Flags, Floats, Ints
+
+
+class Kind(IntEnum):
+    PAIR = 0
+    """Whole in an allocation. Where the rules are a network, it follows from the counts."""
+    COUNT = 1
+    """Whole, and to be branched on."""
+    IMPLIED = 2
+    """Whole once the others are."""
+    CURVE = 3
+    """A corner of a curve; an allocation may lie between two neighbours."""
+    ELASTIC = 4
+    """How far a row is broken. It keeps the LP feasible, and is 0 in an allocation."""
+
+
+@dataclass
+class LinearProgram:
+    """Maximise profit . x with low <= matrix x <= high and 0 <= x <= upper."""
+
+    matrix: csc_array
+    low: Floats
+    high: Floats
+    lazy_row: Flags
+    whole_row: Flags
+    """Its activity is a whole number in an allocation."""
+    profit: Floats
+    upper: Floats
+    kind: Ints
+    group: Ints
+    """Only the best few columns of a group enter the LP at once."""
+    opening: Flags
+    """The columns that the LP starts with."""
+
+    @cached_property
+    def by_row(self) -> csr_array:
+        return self.matrix.tocsr()
+
+    def dual_bound(self, duals: Floats, elastic: bool) -> tuple[float, Floats, Floats]:
+        """A bound that holds for any duals, those duals made valid, and the reduced profits."""
+        duals = np.clip(
+            duals, np.where(self.low > -np.inf, -np.inf, 0), np.where(self.high < np.inf, np.inf, 0)
+        )
+        reduced, used = self.profit - self.matrix.T @ duals, duals != 0
+        gains = (reduced * self.upper)[(reduced > 0) & (elastic | (self.kind != Kind.ELASTIC))]
+        sides = np.where(duals > 0, self.high, self.low)
+        return math.fsum(duals[used] * sides[used]) + math.fsum(gains), duals, reduced
+
+
+class Builder:
+    def __init__(self) -> None:
+        self._columns: list[tuple[Any, ...]] = []
+        self._rows: list[tuple[Any, ...]] = []
+        self._entries: list[tuple[Any, ...]] = []
+        self.width = self.height = 0
+
+    def columns(
+        self, upper: Any, kind: Kind, profit: Any = 0.0, group: Any = -1, opening: Any = True
+    ) -> Ints:
+        """A column for each upper bound."""
+        self._columns.append(tuple(np.broadcast_arrays(profit, upper, int(kind), group, opening)))
+        self.width += len(upper)
+        return np.arange(self.width - len(upper), self.width)
+
+    def rows(self, size: int, low: Any, high: Any, lazy: bool = False, whole: bool = True) -> Ints:
+        self._rows.append(tuple(np.broadcast_to(x, size) for x in (low, high, lazy, whole)))
+        self.height += size
+        return np.arange(self.height - size, self.height)
+
+    def add(self, rows: Any, columns: Any, entry: Any = 1.0) -> None:
+        self._entries.append(tuple(np.broadcast_arrays(rows, columns, entry)))
+
+    def elastic(self, rows: Ints, most: Any, sign: float = 1.0) -> Ints:
+        """Let these rows be broken by up to `most`."""
+        columns = self.columns(np.broadcast_to(most, len(rows)), Kind.ELASTIC)
+        self.add(rows, columns, sign)
+        return columns
+
+    def build(self) -> LinearProgram:
+        def joined(parts: list[tuple[Any, ...]], *types: Any) -> list[Any]:
+            fields = zip(zip(*parts, strict=True), types, strict=True)
+            return [
+                np.concatenate([np.ravel(a) for a in arrays]).astype(kind, copy=False)
+                for arrays, kind in fields
+            ]
+
+        rows, columns, entries = joined(self._entries, np.int32, np.int32, float)
+        matrix = csc_array((entries, (rows, columns)), shape=(self.height, self.width))
+        matrix.eliminate_zeros()
+        return LinearProgram(
+            matrix,
+            *joined(self._rows, float, float, bool, bool),
+            *joined(self._columns, float, float, np.int64, np.int64, bool),
+        )

@@ -1,0 +1,102 @@
+"""Which method runs when under rules: flows on large networks, and else the integer program."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from nswxos.bounds.multipliers import Multipliers
+from nswxos.model.constraints import holdings
+from nswxos.model.instance import Instance
+from nswxos.model.rules import Rules
+from nswxos.model.welfare import Aims
+from nswxos.search.budget import Expired
+from nswxos.search.bundles.generation import BundleSearch
+from nswxos.search.flow.tangent import follow_tangent
+from nswxos.search.params import SCHEDULE
+from nswxos.search.program.aims import AimsInTurn, ideal_aims
+from nswxos.search.request import Request
+from nswxos.search.ruled_incumbent import RuledIncumbent
+from nswxos.search.shape import Shape
+from nswxos.support.arrays import (
+    Bundles,
+    Floats,
+    Ragged,
+    positions_in,
+    row_of,
+    spans,
+    starts,
+    sums_by,
+)
+from nswxos.support.limits import CLOSED_GAP
+
+Relaxed = Callable[[Instance], tuple[Bundles, Floats]]
+"""The search without rules, which gives an allocation and prices."""
+
+
+def solve_ruled(best: RuledIncumbent, ideal: Aims, request: Request, relaxed: Relaxed) -> Aims:
+    """Returns the aims that no allocation beats, as far as that is proved."""
+    instance, entries = best.instance, len(best.instance.stated_values)
+    shape = Shape.of(instance)
+    everyone = ideal.served == instance.n
+
+    def settled() -> bool:
+        return best.bundles is not None and best.aims == ideal and not request.exact
+
+    if (
+        shape.network
+        and shape.large
+        and (shape.huge or shape.single or not (shape.tied or shape.short))
+    ):
+        request.load_kernels()
+        follow_tangent(best, request.budget)
+        if best.bundles and best.aims == ideal and not shape.single:
+            from nswxos.search.flow.rounds import improve
+
+            improve(best, request.budget, np.random.default_rng(request.seed), request.effort)
+        if settled() and (shape.huge or best.closed or not shape.single):
+            return ideal
+    if everyone and shape.short and not (shape.single or shape.tied):
+        request.load_kernels()
+        with suppress(Expired):
+            BundleSearch(best, ideal, request.budget, request.effort).run()
+        if best.aims == ideal and best.gap <= max(CLOSED_GAP, request.good_enough):
+            return ideal
+    if not instance.additive and entries > SCHEDULE.clause_entries:
+        _under_chosen_clauses(best, request, relaxed)
+        if settled():
+            return ideal
+    program = AimsInTurn(best, ideal, request.budget, request.proof_effort)
+    with suppress(Expired):
+        program.run()
+    return program.ideal
+
+
+def _under_chosen_clauses(best: RuledIncumbent, request: Request, relaxed: Relaxed) -> None:
+    """The search without rules chooses the clauses, and its prices give the bound."""
+    instance = best.instance
+    rules, each = Rules.none(instance.n, instance.m), np.ones(instance.m, np.int64)
+    bundles, prices = relaxed(replace(instance, rules=rules, each=each))
+    inner = RuledIncumbent(_with_best_clauses(instance, bundles), best.allow_shortfall)
+    inner.on_change = lambda: inner.bundles and best.offer(inner.bundles)
+    with suppress(Expired):
+        AimsInTurn(inner, ideal_aims(inner), request.budget, request.effort).run()
+    best.multipliers = Multipliers(prices)
+
+
+def _with_best_clauses(instance: Instance, bundles: Bundles) -> Instance:
+    """Each agent keeps only the clause with the highest sum on its bundle."""
+    start, owner = instance.entries.start, row_of(instance.first_clause)
+    keys = instance.entry_agents * instance.m + instance.entries.items
+    held = positions_in(holdings(bundles, instance.m)[0].keys(instance.m), keys) >= 0
+    sums = sums_by(row_of(start)[held], instance.entry_values[held], len(owner))
+    has_one = np.diff(instance.first_clause) > 0
+    chosen = np.lexsort((-np.diff(start), -sums, owner))[instance.first_clause[:-1][has_one]]
+    entries = spans(start[chosen], np.diff(start)[chosen])
+    return replace(
+        instance,
+        first_clause=starts(has_one),
+        entries=Ragged(starts(np.diff(start)[chosen]), instance.entries.items[entries]),
+        stated_values=instance.stated_values[entries],
+    )

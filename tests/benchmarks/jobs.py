@@ -1,0 +1,122 @@
+"""Made-up jobs of the kinds that organisers bring, and of the shapes that can stall a search."""
+
+import numpy as np
+
+from nswxos.examples.generators import generate
+
+
+def popularity(rng, size):
+    return rng.dirichlet(np.full(size, 2.0))
+
+
+def ranked(rng, appeal, size):
+    return rng.choice(len(appeal), size, replace=False, p=appeal).tolist()
+
+
+def seminars(students, places, seed, minimums=False):
+    """Each student ranks five. With `minimums`, a seminar runs half full or not at all."""
+    rng, seats = np.random.default_rng(seed), -(-students * 21 // 20 // places)
+    appeal, terms = (
+        popularity(rng, places),
+        {"least": seats // 2, "optional": True} if minimums else {},
+    )
+    agents = {
+        f"s{i}": {
+            "values": {f"g{g}": 5 - k for k, g in enumerate(ranked(rng, appeal, 5))},
+            "limit": 1,
+            "least": int(minimums),
+        }
+        for i in range(students)
+    }
+    return {
+        "goods": {f"g{g}": {"copies": seats + 2 * minimums, **terms} for g in range(places)},
+        "agents": agents,
+    }
+
+
+def bids(reviewers, papers, seed, seniors=0):
+    """Three reviews for each paper, even loads, and with `seniors` exactly one of them."""
+    rng, load, agents = np.random.default_rng(seed), 3 * papers // reviewers, {}
+    appeal = popularity(rng, papers)
+    for i in range(reviewers):
+        chosen = [f"p{p}" for p in ranked(rng, appeal, rng.integers(6, 24))]
+        values = {p: int(rng.choice([4, 2])) for p in chosen[2:]}
+        agents[f"r{i}"] = {
+            "values": values,
+            "forbidden": chosen[:2],
+            "least": load,
+            "limit": load + 1,
+        }
+    quotas = [{"per": "good", "agents": list(agents)[:seniors], "least": 1, "most": 1}] * bool(
+        seniors
+    )
+    return {
+        "goods": {f"p{p}": {"copies": 3, "least": 3} for p in range(papers)},
+        "agents": agents,
+        "quotas": quotas,
+    }
+
+
+def courses(students, sections, seed):
+    """Ratings from 1 to 7, lectures that clash, and at most two advanced courses."""
+    rng = np.random.default_rng(seed)
+    appeal, hour = popularity(rng, sections), rng.integers(sections // 5, size=sections)
+    agents = {
+        f"s{i}": {
+            "values": {f"c{c}": int(rng.integers(1, 8)) for c in ranked(rng, appeal, 15)},
+            "limit": int(rng.integers(2, 6)),
+        }
+        for i in range(students)
+    }
+    return {
+        "goods": {f"c{c}": 4 * students // sections for c in range(sections)},
+        "clashes": [[f"c{c}" for c in (hour == h).nonzero()[0]] for h in range(sections // 5)],
+        "agents": agents,
+        "quotas": [{"per": "agent", "goods": [f"c{c}" for c in range(0, sections, 2)], "most": 2}],
+    }
+
+
+def estate(seed):
+    rng, document = np.random.default_rng(seed), generate("additive", 5, 18, seed=seed)
+    document["goods"] = dict.fromkeys(document["goods"], 1) | {
+        "cash": {"parts": 1000},
+        "chair": {"copies": 6, "each": 6},
+    }
+    for agent in document["agents"].values():
+        agent["values"] |= {"cash": int(rng.integers(200, 500)), "chair": int(rng.integers(5, 40))}
+    document["agents"]["a1"]["required"] = ["g1"]
+    return document
+
+
+def affinities(papers, reviewers, seed):
+    """Papers score the 60 reviewers nearest on a sphere, and need three; reviewers take 2 to 8."""
+    rng, agents = np.random.default_rng(seed), {}
+    people, topics = (rng.gamma(0.2, size=(size, 20)) + 1e-9 for size in (reviewers, papers))
+    people /= np.linalg.norm(people, axis=1, keepdims=True)
+    for p, topic in enumerate(topics):
+        scores = people @ topic / np.linalg.norm(topic)
+        values = {f"r{r}": round(float(scores[r]), 4) for r in np.argsort(-scores)[:60]}
+        agents[f"p{p}"] = {"values": values, "least": 3, "limit": 3}
+    return {
+        "goods": {f"r{r}": {"copies": 8, "least": 2} for r in range(reviewers)},
+        "agents": agents,
+    }
+
+
+def clashing_pairs(seed):
+    rng, document = np.random.default_rng(seed), generate("additive", 10, 60, seed=seed)
+    clashes = [rng.choice(document["goods"], 2, replace=False).tolist() for _ in range(200)]
+    return document | {"goods": dict.fromkeys(document["goods"], 3), "clashes": clashes}
+
+
+def equal_values(agents, goods):
+    return {
+        "agents": {f"a{i}": {"values": {f"g{g}": 1 for g in range(goods)}} for i in range(agents)}
+    }
+
+
+def many_copies(copies):
+    return {
+        "goods": {"x": copies},
+        "agents": {"a": {"values": {"x": 1}}, "b": {"values": {"x": 2}}},
+    }

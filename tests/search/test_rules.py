@@ -1,0 +1,221 @@
+"""Rules of every kind, mixed, against enumeration."""
+
+import dataclasses
+import math
+
+import numpy as np
+import pytest
+
+import nswxos
+from nswxos import InputError, Instance
+from nswxos.examples.generators import generate
+from nswxos.model.state import Proof
+from nswxos.pipeline import stages
+from nswxos.search import counting, shape
+from nswxos.search.incumbent import Incumbent
+from nswxos.search.program import formulation, solving
+from tests import rules_truth as truth
+from tests.truth import subsets, table
+
+
+def check_job(seed):
+    """Returns whether an allocation fits."""
+    document, short, everything = truth.random_job(seed), seed % 4 == 0, seed % 7 == 0
+    best, instance = truth.best_standing(document, short), Instance.from_dict(document)
+    if best is None:
+        with pytest.raises(InputError):
+            nswxos.solve(instance, allow_shortfall=short)
+        return False
+    result = nswxos.solve(instance, allow_shortfall=short, allocate_all=everything)
+    shares = truth.shares_of(result)
+    reached = truth.standing(document, shares, short)
+    assert reached == pytest.approx(best, 1e-6, 0), seed
+    assert (result.served, result.nsw_served) == pytest.approx(reached[2:], 1e-12, 0), seed
+    assert result.optimal and not result.warnings, seed
+    assert sum(s["wanted"] - s["given"] for s in result.shortfalls) == best[0], seed
+    rechecked = nswxos.recompute_bound(instance, result.certificate)
+    assert rechecked == pytest.approx(result.certificate["price_bound"], 1e-9, 0), seed
+    assert min(rechecked, result.upper_bound) >= best[3] * (1 - 1e-7), seed
+    for agent, held in shares.items() if not everything else ():
+        for good in held:  # a pair worth 0 stands only where a rule needs it
+            if not any(c[good] for c in document["agents"][agent]["clauses"]):
+                fewer = shares | {agent: {g: k for g, k in held.items() if g != good}}
+                assert truth.standing(document, fewer, short) != reached, seed
+    return True
+
+
+@pytest.mark.parametrize("batch", range(6))
+def test_mixed_rules_equal_enumeration_and_are_refused_only_if_nothing_fits(batch):
+    fits = [check_job(seed) for seed in range(200 * batch, 200 * batch + 200)]
+    assert 100 < sum(fits) < 190
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"listed_pairs": 0, "priced_pairs": 1},
+        {"eager_columns": 0, "eager_rows": 0},
+        {"patterns": 0, "all_patterns": 0},
+    ],
+    ids=["pairs priced in", "sifted", "curves"],
+)
+def test_the_routes_for_large_jobs_agree_on_tiny_ones(monkeypatch, changes):
+    from nswxos.search.program import sifting
+
+    for module in (counting, formulation, sifting, solving):
+        monkeypatch.setattr(module, "PROGRAM", dataclasses.replace(module.PROGRAM, **changes))
+    for seed in range(5000, 5150):
+        document = truth.random_job(seed)
+        values = [
+            v for a in document["agents"].values() for c in a["clauses"] for v in c.values() if v
+        ]
+        if "patterns" not in changes or all(1e-3 < v < 10 for v in values):
+            check_job(seed)
+
+
+def job(rows, goods=1, **each):
+    document = table(rows, **each)
+    return document | {"goods": dict.fromkeys(document["goods"], goods)}
+
+
+@pytest.mark.parametrize(
+    ("document", "message"),
+    [
+        (
+            job([[1] * 3] * 2, {"copies": 2, "least": 2}, limit=2),
+            "need 6 copies in all.* add up to 4. A limit of 3 would do",
+        ),
+        (
+            job([[1] * 2] * 3, least=1),
+            "need 3 goods in all.* 2 copies. 1 more copy of each good would do",
+        ),
+        (
+            job([[1] * 2], {"copies": 1, "least": 1}, forbidden=["g1"]),
+            "'g1' needs 1 copy.* forbidden to 1",
+        ),
+        (
+            job([[1] * 3] * 2, least=1, forbidden=["g1", "g2"]),
+            "agents 'a0', 'a1' need 2 goods.* only 1",
+        ),
+        (
+            job([[1]] * 2, required=["g0"]),
+            "required pairs alone give 2 copies where good 'g0' allows at most 1",
+        ),
+        (
+            job([[1]] * 2, {"copies": 2, "least": 2}) | {"quotas": [{"per": "all", "most": 1}]},
+            (
+                "'g0' needs at least 2 copies; quota 1 allows at most 1 pair. It would do to "
+                "lower the least of good 'g0' from 2 to 1"
+            ),
+        ),
+    ],
+)
+def test_rules_that_cannot_hold_are_explained_with_their_numbers(document, message):
+    with pytest.raises(InputError, match=message):
+        nswxos.solve(document)
+
+
+def test_an_oracle_only_valuation_refuses_rules_by_name():
+    agent = {"kind": "discounted", "params": {"values": {"x": 1}}, "least": 1}
+    with pytest.raises(InputError, match="cannot honour the rule 'least'"):
+        nswxos.solve({"goods": ["x"], "agents": {"A": agent}})
+
+
+def test_a_misspelt_option_names_the_nearest():
+    with pytest.raises(InputError, match="unknown option 'efort'; did you mean 'effort'"):
+        nswxos.solve([[1]], efort=2)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"prices": {"g0": math.nan}},
+        {"prices": None},
+        {"prices": {"h": 1}},
+        {"surpluses": {"a0": math.nan}},
+        {"served": 9},
+        {"multipliers": {"agents": [1, 1]}},
+        {"multipliers": {"agents": [-1]}},
+        {"shortfall": -1},
+    ],
+)
+def test_a_malformed_certificate_is_refused(change):
+    instance = Instance.from_dict(job([[1, 2], [2, 1]], least=1))
+    with pytest.raises(InputError, match="certificate"):
+        nswxos.recompute_bound(instance, nswxos.solve(instance).certificate | change)
+
+
+def test_a_bound_below_the_allocation_is_discarded_and_that_is_said(monkeypatch):
+    real = stages.STAGES["refine"]
+
+    def with_false_proof(context):
+        output = real(context)
+        details = dataclasses.replace(output.details, proof=Proof(-5.0, "milp"), prices=[0.0, 0.0])
+        return dataclasses.replace(output, details=details)
+
+    monkeypatch.setitem(stages.STAGES, "refine", with_false_proof)
+    result = nswxos.solve([[1, 2], [2, 1]])
+    assert (
+        not result.optimal
+        and result.upper_bound == pytest.approx(3)
+        and "discarded" in result.warnings[0]
+    )
+    incumbent = Incumbent(Instance.from_dict(table([[1, 2], [2, 1]])), ((1,), (0,)), np.zeros(2))
+    incumbent.offer_proof(0.0, "branching")
+    assert not incumbent.closed and "discarded" in incumbent.warnings[0]
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("limit", [1, 3])
+def test_the_flows_keep_the_rules_and_bracket_the_proved_optimum(monkeypatch, seed, limit):
+    rng = np.random.default_rng(seed)
+    rows = rng.random((40, 16)) * (rng.random((40, 16)) < 0.4) * (np.arange(16) > 0) + 0.1 * np.eye(
+        40, 16, 1
+    )
+    rows[:, 1 + seed] += 0.05
+    document = job(rows, {"copies": 3 * limit + 1, "least": 2}, least=limit - seed % 2, limit=limit)
+    exact = nswxos.solve(document, exact=True)
+    monkeypatch.setattr(
+        shape, "SCHEDULE", dataclasses.replace(shape.SCHEDULE, flow_entries=0, program_entries=0)
+    )
+    result = nswxos.solve(document)
+    assert truth.standing(document, truth.shares_of(result))[3] == pytest.approx(result.nsw_served)
+    assert (
+        exact.optimal
+        and result.bound_source == "prices"
+        and result.gap < (0.02 if limit > 1 else 1e-6)
+    )
+    assert result.nsw_served <= exact.upper_bound * (
+        1 + 1e-9
+    ) and exact.nsw_served <= result.upper_bound * (1 + 1e-9)
+
+
+def test_many_clauses_under_rules_get_a_valid_result_and_a_true_bound():
+    document = generate("clauses", 12, 80, 3)
+    document["goods"] = {good: {"copies": 1, "least": 1} for good in document["goods"]}
+    for agent in document["agents"].values():
+        agent |= {"least": 6, "limit": 7}
+    result = nswxos.solve(document, effort=0.05, db="x.db")
+    assert (
+        truth.standing(document, truth.shares_of(result))
+        and result.gap < 0.05
+        and nswxos.verify(db="x.db").ok
+    )
+
+
+def test_long_bundles_under_many_clashes_are_exact_and_verify():
+    rng, document = np.random.default_rng(1), generate("additive", 3, 24)
+    document["clashes"] = [
+        rng.choice(document["goods"], 2, replace=False).tolist() for _ in range(30)
+    ]
+    assert Instance.from_dict(document).tangled
+    assert nswxos.solve(document, db="x.db").optimal and nswxos.verify(db="x.db").ok
+    for _ in range(20):
+        goods, clashes = rng.permutation(24)[:13].tolist(), Instance.from_dict(document).clashes
+        gains = sorted(rng.random(13), reverse=True)
+        best = max(
+            sum(gains[k] for k in part)
+            for part in subsets(range(13))
+            if clashes.allow([goods[k] for k in part])
+        )
+        assert sum(gains[k] for k in clashes.heaviest(goods, gains, 24)) == pytest.approx(best)

@@ -1,0 +1,12 @@
+"""Print the lowest version of each dependency that pyproject.toml allows, as pip's constraints."""
+
+import re
+import tomllib
+from pathlib import Path
+
+if __name__ == "__main__":
+    project = tomllib.loads(Path("pyproject.toml").read_text())["project"]
+    extras = project["optional-dependencies"]
+    for need in (*project["dependencies"], *extras["dask"], *extras["postgres"]):
+        name, version = re.fullmatch(r"([\w-]+)(?:\[.*\])?>=([\d.]+).*", need).groups()
+        print(f"{name}=={version}")
