@@ -87,7 +87,9 @@ def damaged_runs(database: Database, runs: list[str] | None = None) -> dict[str,
     found = {}
     with database.reading() as connection:
         loader = _Loader(connection, database.revision)
-        listed = select(schema.runs.c.id).union(select(schema.attempts.c.run_id))
+        listed = select(schema.runs.c.id).union(
+            *(select(t.c.run_id) for t in (schema.attempts, schema.checkpoints))
+        )
         for run in sorted(map(str, connection.scalars(listed))) if runs is None else runs:
             try:
                 with connection.begin_nested():
