@@ -6,12 +6,12 @@ list. A new rule is one more function here.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from nswxos.model.problem import Problem
-from nswxos.model.rules import Quota
+from nswxos.model.rules import Per, Quota
 from nswxos.support.arrays import (
     Bundles,
     Flags,
@@ -45,6 +45,9 @@ class Pairs(NamedTuple):
     def where(self, keep: Flags | Ints) -> "Pairs":
         return Pairs(self.agent[keep], self.good[keep])
 
+    def joined(self, other: "Pairs") -> "Pairs":
+        return Pairs(np.r_[self.agent, other.agent], np.r_[self.good, other.good])
+
 
 Incidence = tuple[Ints, Ints]
 """Positions in a list of pairs, and the row that each counts in."""
@@ -68,6 +71,8 @@ class Constraint:
     """`--allow-shortfall` may miss its least."""
     optional: Flags | None = None
     """The rows that may also count 0."""
+    per: Per | Literal["pair"] = "pair"
+    """What decides a pair's row, beside the quotas that its agent and good are in."""
 
     def counts(self, pairs: Pairs, amounts: Ints) -> Ints:
         at, rows = self.rows(pairs)
@@ -111,6 +116,7 @@ def supply(p: Problem) -> Constraint:
         in_copies=True,
         soft=True,
         optional=p.rules.optional,
+        per="good",
     )
 
 
@@ -124,6 +130,7 @@ def _per_agent(p: Problem, name: str, least: Ints, most: Ints, private: bool) ->
         ("good", "goods"),
         private=private,
         soft=not private,
+        per="agent",
     )
 
 
@@ -211,7 +218,13 @@ def quota(p: Problem, number: int, rule: Quota) -> Constraint:
     size = {"agent": len(agents), "good": len(goods), "all": 1}[rule.per]
     most = NO_MOST if rule.most is None else rule.most
     return Constraint(
-        f"quota {number}", rows, _same(size, rule.least), _same(size, most), subject, soft=True
+        f"quota {number}",
+        rows,
+        _same(size, rule.least),
+        _same(size, most),
+        subject,
+        soft=True,
+        per=rule.per,
     )
 
 

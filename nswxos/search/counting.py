@@ -101,7 +101,7 @@ def _cut(
 ) -> tuple[int, Flags, Flags] | None:
     """What the best flow lacks, and the agents and goods on the needy side; None if too large."""
     n, m = instance.n, instance.m
-    if n * m > PROGRAM.listed_pairs or instance.has_amounts:
+    if n * m > PROGRAM.cut_pairs or instance.has_amounts:
         return None
     keys = np.setdiff1d(np.arange(n * m), Pairs.of(instance.forbidden).keys(m), assume_unique=True)
     agent, good = Pairs.from_keys(keys, m)

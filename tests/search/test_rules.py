@@ -15,6 +15,7 @@ from nswxos.search import counting, shape
 from nswxos.search.incumbent import Incumbent
 from nswxos.search.program import formulation, solving
 from tests import rules_truth as truth
+from tests.benchmarks import jobs
 from tests.truth import subsets, table
 
 
@@ -53,11 +54,11 @@ def test_mixed_rules_equal_enumeration_and_are_refused_only_if_nothing_fits(batc
 @pytest.mark.parametrize(
     "changes",
     [
-        {"listed_pairs": 0, "priced_pairs": 1},
+        {"listed_pairs": 0, "listed_share": 1, "cut_pairs": 0},
         {"eager_columns": 0, "eager_rows": 0},
         {"patterns": 0, "all_patterns": 0},
     ],
-    ids=["pairs priced in", "sifted", "curves"],
+    ids=["hubs", "sifted", "curves"],
 )
 def test_the_routes_for_large_jobs_agree_on_tiny_ones(monkeypatch, changes):
     from nswxos.search.program import sifting
@@ -188,6 +189,20 @@ def test_the_flows_keep_the_rules_and_bracket_the_proved_optimum(monkeypatch, se
     assert result.nsw_served <= exact.upper_bound * (
         1 + 1e-9
     ) and exact.nsw_served <= result.upper_bound * (1 + 1e-9)
+
+
+def test_the_flow_prices_a_paper_that_no_one_bid_on(monkeypatch):
+    document = jobs.bids(30, 60, seed=1)
+    document["goods"]["unloved"] = document["goods"].pop("p0")
+    for agent in document["agents"].values():
+        agent["values"].pop("p0", None)
+        agent["forbidden"] = []
+    exact = nswxos.solve(document, exact=True)
+    monkeypatch.setattr(
+        shape, "SCHEDULE", dataclasses.replace(shape.SCHEDULE, flow_entries=0, program_entries=0)
+    )
+    result = nswxos.solve(document)
+    assert exact.nsw <= result.upper_bound < 1.03 * exact.nsw
 
 
 def test_many_clauses_under_rules_get_a_valid_result_and_a_true_bound():

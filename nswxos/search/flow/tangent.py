@@ -12,8 +12,9 @@ from nswxos.bounds.multipliers import Multipliers, log_mean_bound
 from nswxos.bounds.surpluses import surpluses_at
 from nswxos.model.constraints import Pairs
 from nswxos.model.instance import Instance
-from nswxos.network.flows import Arcs, max_flow, min_cost_flow
+from nswxos.network.flows import Arcs, min_cost_flow
 from nswxos.search.budget import Budget, Expired
+from nswxos.search.idle_pairs import place_idle
 from nswxos.search.params import FLOWS
 from nswxos.search.ruled_incumbent import RuledIncumbent
 from nswxos.support.arrays import (
@@ -21,9 +22,7 @@ from nswxos.support.arrays import (
     Floats,
     Ints,
     bundles_of,
-    positions_in,
     ranks_within,
-    starts,
     sums_by,
 )
 
@@ -85,10 +84,11 @@ class _Network:
             np.minimum(rules.good_least, instance.copies),
         )
         idle = bool(rules)
+        # The hub's arcs are never full, or the prices would not speak for the pairs behind them.
         arcs = Arcs.of(
             (n + agent, goods[self.good], 1, -gain),
-            (agents, hub, instance.room * idle, 0),
-            (hub, goods, np.minimum(instance.copies, n) * idle, 0),
+            (agents, hub, (instance.room + 1) * idle, 0),
+            (hub, goods, (np.minimum(instance.copies, n) + 1) * idle, 0),
             (owner, n + owner, 1, -step),
             (source, agents, least, -4 * bonus),
             (source, agents, instance.room - least, 0),
@@ -102,33 +102,12 @@ class _Network:
             flow[: len(agent)].nonzero()[0],
             np.split(flow[len(agent) :][: n + m], [n]),
         )
-        extra = self._place_idle(wants, offers, self.agent[held] * m + self.good[held])
+        valued = Pairs(agent[held], self.good[held])
+        pairs = valued.joined(place_idle(instance, wants, offers, valued, valued.keys(m)))
         unit, sizes = instance.weights.max(), np.bincount(agent[held], minlength=n) + wants
         loads = np.minimum(price[:n] - price[source], 0) * (sizes == least) - weights * (
             least == instance.room
         )
         others = {"agents": unit * loads} if least.any() else {}
         multipliers = Multipliers(unit * (price[source] - price[goods]), others).signed(instance)
-        return bundles_of(
-            np.r_[agent[held], extra.agent], np.r_[self.good[held], extra.good], n
-        ), multipliers
-
-    def _place_idle(self, wants: Ints, offers: Ints, taken: Ints) -> Pairs:
-        """Pair off what passes through the hub. Each agent sees the goods near its own place."""
-        instance, agents, goods = self.instance, wants.nonzero()[0], offers.nonzero()[0]
-        if not len(agents):
-            return Pairs(agents, goods)
-        n, m = instance.n, instance.m
-        centre = np.searchsorted(starts(offers[goods]), starts(wants[agents])[:-1])
-        width = min(len(goods), FLOWS.window + 2 * int(wants.max()))
-        near = goods[(centre[:, None] + np.arange(width) - width // 2) % len(goods)]
-        keys, barred = (agents[:, None] * m + near).ravel(), Pairs.of(instance.forbidden).keys(m)
-        pairs = Pairs.from_keys(
-            keys[(positions_in(taken, keys) < 0) & (positions_in(barred, keys) < 0)], m
-        )
-        arcs = Arcs.of(
-            (pairs.agent, n + pairs.good, 1, 0),
-            (n + m, agents, wants[agents], 0),
-            (n + goods, n + m + 1, offers[goods], 0),
-        )
-        return pairs.where(max_flow(arcs, n + m, n + m + 1)[: len(pairs.agent)] > 0)
+        return bundles_of(*pairs, n), multipliers

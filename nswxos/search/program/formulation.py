@@ -12,6 +12,7 @@ from nswxos.model.constraints import NO_MOST, Constraint, Pairs
 from nswxos.model.instance import Instance
 from nswxos.model.welfare import Aims
 from nswxos.search.params import PROGRAM
+from nswxos.search.program.hubs import Hubs
 from nswxos.search.program.linear import Builder, Kind
 from nswxos.search.program.log_value import Clause, Detail, add_bundles, add_log_value
 from nswxos.support.arrays import (
@@ -51,8 +52,10 @@ class Goal:
 class Formulation:
     """The goal's value is the program's plus `offset`."""
 
-    def __init__(self, instance: Instance, keys: Ints, goal: Goal, bundles: Listed) -> None:
-        """`keys` are the pairs that may be given, in order."""
+    def __init__(
+        self, instance: Instance, keys: Ints, goal: Goal, bundles: Listed, hubs: bool
+    ) -> None:
+        """`keys` are the pairs that may be given, in order. With `hubs`, so may the others."""
         self.instance, self.keys, self.goal = instance, keys, goal
         self.pairs, self.builder, self.offset = Pairs.from_keys(keys, instance.m), Builder(), 0.0
         self._profits: list[tuple[Ints, Floats | float]] = []
@@ -68,6 +71,7 @@ class Formulation:
         self._beyond = 0
         """A least above its most is missed by their difference, whatever is given."""
         self._add_pairs()
+        self.hubs = Hubs(self.builder, instance, keys) if hubs else None
         self._add_shortfall([self._add_family(family) for family in instance.constraints])
         if goal.aim in ("served", "welfare"):
             self._add_agents(bundles)
@@ -80,9 +84,8 @@ class Formulation:
     def bundles(self, x: Floats) -> Bundles:
         amounts = np.rint(x[self.x]).astype(np.int64)
         amounts[self.several] += np.rint(x[self.extra]).astype(np.int64)
-        return bundles_of(
-            self.pairs.agent.repeat(amounts), self.pairs.good.repeat(amounts), self.instance.n
-        )
+        held = self.pairs.where(np.arange(len(amounts)).repeat(amounts))
+        return bundles_of(*(self.hubs.place(x, held) if self.hubs else held), self.instance.n)
 
     def multipliers(self, duals: Floats, unit: float = 1.0) -> Multipliers:
         padded = np.r_[duals * unit, 0.0]
@@ -90,10 +93,6 @@ class Formulation:
             f.name: padded[self.rows[f.name]] for f in self.instance.constraints if not f.private
         }
         return Multipliers(priced.pop("goods"), priced).signed(self.instance)
-
-    def limit_prices(self, duals: Floats) -> Floats:
-        rows = self.rows.get("limits", np.full(self.instance.n, -1))
-        return np.maximum(np.r_[duals, 0.0][rows], 0)
 
     def _add_pairs(self) -> None:
         b, each = self.builder, self.instance.each[self.pairs.good]
@@ -131,14 +130,20 @@ class Formulation:
         """Returns the columns that say how far each soft least is missed."""
         b, goal, none = self.builder, self.goal, np.zeros(0, np.int64)
         at, row = family.rows(self.pairs)
+        columns = self.x[at]
+        if self.hubs:
+            columns, row = map(
+                np.concatenate, zip((columns, row), self.hubs.rows(family), strict=True)
+            )
         if family.private:
             used, row, sizes = np.unique(row, return_inverse=True, return_counts=True)
             tight = sizes > family.most[used]
+            tight[row[len(at) :]] = True
             rows = np.full(len(used), -1)
             rows[tight] = b.rows(
                 tight.sum(), -np.inf, family.most[used[tight]], lazy=family.name == "clashes"
             )
-            b.add(rows[row[tight[row]]], self.x[at[tight[row]]])
+            b.add(rows[row[tight[row]]], columns[tight[row]])
             if family.name == "limits":
                 self.rows[family.name] = np.full(len(family.most), -1)
                 self.rows[family.name][used] = rows
@@ -153,7 +158,7 @@ class Formulation:
         low = np.where(least > 0, least, np.where(closable, 0, -np.inf))
         high = np.where(closable, 0, np.where(family.most < NO_MOST, family.most, np.inf))
         rows = self.rows[family.name] = b.rows(len(least), np.minimum(low, high), high)
-        b.add(rows[row], self.x[at])
+        b.add(rows[row], columns)
         if family.in_copies:
             b.add(rows[self.pairs.good[self.several]], self.extra)
         if closable.any():

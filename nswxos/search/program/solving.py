@@ -1,12 +1,11 @@
-"""Maximise one goal: price in the pairs, solve the LP, and close the gap to whole numbers."""
+"""Maximise one goal: solve the LP, and close the gap to whole numbers."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
-from nswxos.bounds.multipliers import cheapest_pairs
 from nswxos.model.constraints import Pairs, holdings
 from nswxos.model.instance import Instance
 from nswxos.search.budget import Budget
@@ -14,8 +13,8 @@ from nswxos.search.params import PROGRAM
 from nswxos.search.program.branching import Mip, around, is_whole, within
 from nswxos.search.program.formulation import Formulation, Goal, Listed
 from nswxos.search.program.linear import Kind
-from nswxos.search.program.sifting import TOLERANCE, Relaxed, Sifter
-from nswxos.support.arrays import Bundles, Floats, Ints, distinct, positions_in
+from nswxos.search.program.sifting import Relaxed, Sifter
+from nswxos.support.arrays import Bundles, Floats, Ints, distinct, ints, positions_in
 
 
 class Candidates:
@@ -32,11 +31,20 @@ class Candidates:
             return
         rules, self.keys = instance.rules, instance.valued_keys
         floors = any(f.least.any() for f in instance.constraints if f.soft)
-        self.complete = not floors or instance.n * m <= PROGRAM.listed_pairs
+        dense = len(self.keys) > PROGRAM.listed_share * instance.n * m
+        self.complete = not floors or dense or instance.n * m <= PROGRAM.listed_pairs
         for told in (rules.required, rules.previous):
             self.add(self.keys[:0] if told is None else Pairs.of(told).keys(m))
         if floors and self.complete:
-            self.add(np.arange(instance.n * m))
+            self.list_all(range(instance.n))
+        elif floors:  # a hub cannot count copies
+            self.add(
+                (np.arange(instance.n)[:, None] * m + (instance.each > 1).nonzero()[0]).ravel()
+            )
+
+    def list_all(self, agents: Iterable[int]) -> None:
+        m = self.instance.m
+        self.add((ints(sorted(agents))[:, None] * m + np.arange(m)).ravel())
 
     def add(self, keys: Ints) -> None:
         instance = self.instance
@@ -63,51 +71,21 @@ class Solver:
     ) -> None:
         self.candidates, self.target, self.budget, self.effort = candidates, target, budget, effort
         self.instance, self.bound = candidates.instance, math.inf
-        self.outside = -math.inf
-        """A bound on the allocations that need a pair which the program does not list."""
 
     def relax(self, best: Bundles | None = None) -> Relaxed:
-        """The LP over all pairs. Those worth 0 that are not listed are priced in."""
+        """The LP over all pairs."""
         instance, candidates = self.instance, self.candidates
-        opening = (
-            np.zeros(0, np.int64)
-            if best is None
-            else holdings(best, instance.m)[0].keys(instance.m)
-        )
+        opening = holdings(best or (), instance.m)[0].keys(instance.m)
         candidates.add(opening)
-        gain = least_loss = math.inf
-        for _ in range(PROGRAM.pricing_rounds):
-            self._solve_lp(candidates.keys, opening)
-            if candidates.complete:
-                gain = 0
-                break
-            multipliers = self.form.multipliers(self.relaxed.duals)
-            limits, most = (
-                self.form.limit_prices(self.relaxed.duals),
-                np.full(instance.n, PROGRAM.priced_pairs),
-            )
-            pairs, costs = cheapest_pairs(
-                instance, multipliers, candidates.keys, np.full(instance.n, np.inf), most
-            )
-            losses, keys = costs + limits[pairs.agent], pairs.keys(instance.m)
-            least_loss = losses.min(initial=math.inf)
-            gain = max(0, -least_loss) * float(instance.room.sum() * instance.each.max())
-            if least_loss > -TOLERANCE / 1000:
-                break
-            opening = np.r_[candidates.keys[self.relaxed.active[self.form.x]], keys[losses < 0]]
-            candidates.add(keys[losses < 0])
-        self.bound = self.relaxed.bound + self.form.offset + gain
-        self.outside = self.bound - max(0, least_loss)
-        self.target.on_bound(self)
-        return self.relaxed
-
-    def _solve_lp(self, keys: Ints, opening: Ints) -> None:
-        self.form = Formulation(self.instance, keys, self.target.goal, self.candidates.bundles)
-        at = positions_in(keys, opening)
+        self.form = Formulation(
+            instance, candidates.keys, self.target.goal, candidates.bundles, not candidates.complete
+        )
+        at = positions_in(candidates.keys, opening)
         self.form.program.opening[self.form.x[at[at >= 0]]] = True
-        self.relaxed = Sifter(
-            self.form.program, self.budget, self.target.goal.aim == "rules"
-        ).solve()
+        elastic = self.target.goal.aim == "rules"
+        self.relaxed = Sifter(self.form.program, self.budget, elastic).solve()
+        self._prove(self.relaxed.bound + self.form.offset)
+        return self.relaxed
 
     @property
     def loss(self) -> float:
@@ -116,7 +94,7 @@ class Solver:
 
     @property
     def done(self) -> bool:
-        return self.bound - self.target.reached() <= self.target.gap or self.bound == -math.inf
+        return self.bound == -math.inf or self.bound - self.target.reached() <= self.target.gap
 
     def _offer(self, x: Floats) -> None:
         self.target.offer(self.form.bundles(x))
@@ -133,11 +111,21 @@ class Solver:
         return Mip(self.form.program, self.budget, self._offer, self.target.gap / 2, self.effort)
 
     def _prove(self, bound: float) -> None:
-        self.bound = min(self.bound, max(bound, self.outside))
+        self.bound = min(self.bound, bound)
         self.target.on_bound(self)
 
     def close(self) -> None:
-        """After `relax`. Each MIP allows a larger loss, until one holds the best allocation."""
+        """After `relax`. Where hubs promised pairs that do not exist, more pairs are listed."""
+        self._close_listed()
+        again = False
+        while (hubs := self.form.hubs) and hubs.stuck and not self.done:
+            self.candidates.list_all(hubs.users if again else hubs.stuck)
+            self.relax()
+            self._close_listed()
+            again = True
+
+    def _close_listed(self) -> None:
+        """Each MIP allows a larger loss, until one holds the best allocation."""
         program, relaxed, offset = self.form.program, self.relaxed, self.form.offset
         if not relaxed.broken and is_whole(program, relaxed.x):
             self._offer(relaxed.x)
@@ -153,7 +141,8 @@ class Solver:
             self._prove(mip.solve(within(program, relaxed, math.inf)) + offset)
             return
         curved, welfare = (program.kind == Kind.CURVE).any(), self.target.goal.aim == "welfare"
-        if not self.done and not relaxed.broken and (curved or not welfare):
+        counts_decide = welfare and not curved and not self.instance.clashes
+        if not self.done and not relaxed.broken and not counts_decide:
             self._mip(heuristic=True).solve(
                 around(program, relaxed, self.form.x, self.form.pairs.agent)
             )
@@ -175,6 +164,8 @@ class Solver:
                 max(inside, relaxed.bound - loss if loss < math.inf else -math.inf) + offset
             )
             if inside + offset > self.target.reached() + self.target.gap:  # it did not get there
+                if self.form.hubs and self.form.hubs.stuck:
+                    return
                 if not by_counts and (self.loss < math.inf or loss == math.inf):
                     return
                 if by_counts:
