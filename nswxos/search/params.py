@@ -100,11 +100,11 @@ class ClauseParams:
     short_sweeps: int = 50
     short_work: float = 1e8
     """Before branching: so many draws, with so many sweeps for each agent, within this work."""
-    long_draws: tuple[int, int] = (4, 2)
+    long_draws: tuple[int, int] = (4, 1)
     long_draw_entries: int = 100_000
     long_sweeps: int = 300
-    long_work: float = 1.2e9
-    """In place of branching. There are fewer draws past so many values."""
+    long_work: tuple[float, float] = (1.2e9, 2.4e9)
+    """In place of branching. Past so many values, one long draw does better than several."""
     agents_per_work: int = 300
     most_work_factor: int = 4
     least_sweeps: int = 10
@@ -236,6 +236,8 @@ class BundleParams:
     tangled_radius: float = 0.004
     tangled_rate_steps: int = 3
     """The same under many clashes, and the rates that are tried for each agent."""
+    tangled_good_enough: float = 0.017
+    """Those rounds are slow, so at effort 1 they stop at this proved gap."""
     tangents: tuple[float, ...] = (0, 0.03, -0.03, 0.1, -0.1, 0.3, -0.3, 0.8, -0.8)
     longest: int = 16
     partial_bundles: int = 2_000_000

@@ -105,8 +105,10 @@ def compiled_steps(incumbent: Incumbent, request: Request) -> list[Step]:
         ]
     else:
         size = np.clip(len(market.weight) / c.agents_per_work, 1, c.most_work_factor)
-        draw = step(draw_clauses, sweeps=c.long_sweeps * choosers, work=c.long_work * size * light)
-        middle += [draw] * repeats * c.long_draws[entries >= c.long_draw_entries]
+        many = entries >= c.long_draw_entries
+        work = c.long_work[many] * size * light
+        draw = step(draw_clauses, sweeps=c.long_sweeps * choosers, work=work)
+        middle += [draw] * repeats * c.long_draws[many]
     return [first[0], *middle, *first[1:] * repeats]
 
 

@@ -87,9 +87,11 @@ class BundleSearch:
             )
         return self.master.add(demands)
 
-    def _generate(self, rounds: int, radius: float) -> bool:
+    def _generate(self, rounds: int, radius: float, good_enough: float = -math.inf) -> bool:
         near = BUNDLES.near * self.weight / self.instance.n
         for _ in range(rounds):
+            if self.bound - self._reached() * self.unit / self.weight <= good_enough:
+                break
             if (solved := self.master.relax(self.multipliers, radius, self.budget)) is None:
                 return False
             value, multipliers, fenced = solved

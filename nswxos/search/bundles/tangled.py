@@ -14,8 +14,9 @@ class TangledPricing(BundleSearch):
 
     def run(self) -> None:
         self._rates = np.zeros(self.instance.n)
-        if self._open():
-            self._generate(BUNDLES.tangled_rounds, BUNDLES.tangled_radius)
+        good_enough = BUNDLES.tangled_good_enough / self.effort
+        if self.best.gap > good_enough and self._open():
+            self._generate(BUNDLES.tangled_rounds, BUNDLES.tangled_radius, good_enough)
             self.best.offer_prices(self.aims, self.multipliers, self.bound)
 
     def _respond(self, multipliers: Multipliers) -> tuple[Surpluses, Bundles]:
