@@ -123,43 +123,32 @@ def summarise(
     return {"headline": _headline(summary, instance.n, int(loads.max())), **summary}
 
 
+def _good_of(label: str) -> str:
+    if label == NOTHING:
+        return "a good that they did not ask for"
+    if "choice" in label:
+        return f"their {label}"
+    return f"a good of {label}" if label.startswith("value ") else f"a good marked '{label}'"
+
+
 def _headline(summary: dict[str, Any], agents: int, most: int) -> str:
-    levels, empty = (
-        [level for level in summary["levels"] if level["pairs"]],
-        summary["loads"].get("0", 0),
-    )
-    nothing = [f"{empty:,} got nothing"] * bool(empty)
+    levels = [level for level in summary["levels"] if level["pairs"]]
+
+    def sentence(parts: list[str]) -> str:
+        empty = summary["loads"].get("0", 0)
+        return (
+            ", ".join(parts + [f"{empty:,} got nothing"] * bool(empty)) + f" ({agents:,} in all)."
+        )
+
     if not levels or len(summary["levels"]) == 1:
-        return (
-            "; ".join(
-                [
-                    f"{summary['favourite']:,} of {agents:,} got a good that they value most",
-                    *nothing,
-                ]
-            )
-            + "."
-        )
-
-    def what(label: str) -> str:
-        if label == NOTHING:
-            return "a good that they did not ask for"
-        return (
-            f"their {label}"
-            if "choice" in label
-            else f"a good of {label}"
-            if label.startswith("value ")
-            else f"a good marked '{label}'"
-        )
-
+        return sentence([f"{summary['favourite']:,} got a good that they value most"])
+    by_agent = [f"{level['agents']:,} got {_good_of(level['label'])}" for level in levels]
     if most <= 1:
-        parts = [f"{level['agents']:,} got {what(level['label'])}" for level in levels]
-        return f"Of {agents:,}, " + ", ".join([*parts, *nothing]) + "."
-    parts = [
-        f"{level['pairs']:,} {level['label']}"
-        if "choice" in level["label"]
-        else f"{level['pairs']:,} '{level['label']}'"
+        return sentence(by_agent)
+    by_pair = [
+        f"{level['pairs']:,} " + (label if "choice" in label else f"'{label}'")
         for level in levels
+        for label in [level["label"]]
     ]
-    first = f"{levels[0]['agents']:,} of {agents:,} got {what(levels[0]['label'])}"
     total = count(sum(level["pairs"] for level in levels), "pair")
-    return f"{'; '.join([first, *nothing])}. Of the {total} given: {', '.join(parts)}."
+    return f"{sentence(by_agent[:1])} Of the {total} given: {', '.join(by_pair)}."

@@ -83,46 +83,24 @@ def organiser_lines(result: Result) -> list[tuple[str, str]]:
     reasons = defaultdict(list)
     for agent, reason in (result.unserved or {}).items():
         reasons[reason].append(agent)
-    changed = result.changed
+    changed, closed = result.changed, result.closed or []
+    short = [f"{s['on']} has {s['given']:,} of {s['wanted']:,}" for s in result.shortfalls or ()]
+    left = [
+        good + f" ({number:,})" * (goods[good]["copies"] > 1)
+        for good, number in (result.unallocated or {}).items()
+        if good not in closed
+    ]
+    filled = [f"{n:,} {what}" for what, n in fills.items() if n]
+    repair = changed and (
+        f"{count(len(changed['broken']), 'earlier pair')} broken, {len(changed['added']):,} added"
+    )
     lines = [
         ("Loads", ", ".join(loads)),
-        (
-            "Goods",
-            ", ".join(f"{n:,} {what}" for what, n in fills.items() if n)
-            * (any(g["copies"] > 1 for g in goods.values())),
-        ),
-        ("Closed", listed(result.closed or [])),
-        (
-            "Short",
-            listed(
-                [
-                    f"{s['on']} has {s['given']:,} of {s['wanted']:,}"
-                    for s in result.shortfalls or ()
-                ],
-                _NAMED,
-            ),
-        ),
-        (
-            "Unallocated",
-            listed(
-                with_amounts(
-                    [],
-                    {
-                        g: k
-                        for g, k in (result.unallocated or {}).items()
-                        if g not in (result.closed or ())
-                    },
-                ),
-                _NAMED,
-            ),
-        ),
-        (
-            "Changed",
-            f"{count(len(changed['broken']), 'earlier pair')} broken, "
-            f"{len(changed['added']):,} added"
-            if changed
-            else "",
-        ),
+        ("Goods", ", ".join(filled) * any(g["copies"] > 1 for g in goods.values())),
+        ("Closed", listed(closed)),
+        ("Short", listed(short, _NAMED)),
+        ("Unallocated", listed(left, _NAMED)),
+        ("Changed", repair or ""),
         ("Worst off", ", ".join(worst[:3])),
         *((f"Not served ({reason})", listed(agents)) for reason, agents in reasons.items()),
     ]

@@ -19,7 +19,6 @@ def template(name: str) -> Template:
         loader=FileSystemLoader(Path(__file__).parent),
         autoescape=True,
         undefined=StrictUndefined,
-        trim_blocks=True,
         lstrip_blocks=True,
         finalize=lambda x: visible(x) if isinstance(x, str) and not isinstance(x, Markup) else x,
     )

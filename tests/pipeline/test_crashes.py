@@ -180,7 +180,7 @@ def test_a_damaged_cache_of_kernels_is_built_again():
         "import nswxos.search.enumeration.bundle_tables as t\nt.TABLES = "
         "type(t.TABLES)(plain_steps=0)"
     )
-    Path("in.json").write_text("[[5, 3, 1], [5, 3, 1]]")
+    Path("in.json").write_text(json.dumps([[17, 23, 31, 47, 5, 8, 12]] * 3))
     options = {"prelude": script, "env": {"NUMBA_CACHE_DIR": str(Path("cache").resolve())}}
     finish(start("solve", "in.json", "--no-prefect", **options))
     files = list(Path("cache").rglob("*.nb?"))

@@ -78,8 +78,8 @@ def _suspect_turned_ranks(
     if len(columns) > 1 and look_like_ranks([matrix.values[rows, j] for j in columns[:50]]):
         turn = "leave out --transpose and pass" if transposed else "pass --transpose"
         draft.doubt(
-            "The numbers were read as values, but each good's run 1, 2, 3 as ranks do. If it is "
-            f"they who rank, {turn} --cells ranks; if not, pass --cells values",
+            "The numbers were read as values, but they look like ranks: 1, 2, 3 for each "
+            f"good. If it is they who rank, {turn} --cells ranks; if not, pass --cells values",
             Answer("Values: the highest is best", {"cells": "values"}),
             Answer(
                 "Ranks, given by the other side", {"cells": "ranks", "transpose": not transposed}

@@ -209,8 +209,9 @@ class Scorer:
     def _suspect_ranks(self, draft: Draft, answers: Answers) -> None:
         if not (self.options.cells or draft.scored) and look_like_ranks([a[2] for a in answers]):
             draft.doubt(
-                "The numbers were read as values, where the highest is best, but each person's "
-                "run 1, 2, 3 as ranks do. If 1 is best, pass --cells ranks; if not, --cells values",
+                "The numbers were read as values, where the highest is best, but they look like "
+                "ranks: 1, 2, 3 for each person. If 1 is best, pass --cells ranks; if not, "
+                "--cells values",
                 Answer("Values: the highest is best", {"cells": "values"}),
                 Answer("Ranks: 1 is best", {"cells": "ranks"}),
             )
