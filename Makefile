@@ -2,6 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 
 .PHONY: setup demo test lint bench bench-overheads docs
+.PHONY: trial-enumeration trial-kills trial-tampering test-lowest
 
 setup: .venv/.installed
 
@@ -36,6 +37,16 @@ bench: .venv/.bench-extra .venv-fairpyx/.installed
 
 bench-overheads: setup
 	$(BIN)/python -m tests.benchmarks.overheads
+
+trial-enumeration trial-kills trial-tampering: trial-%: setup
+	$(BIN)/python -m tests.trials.$* $(ARGS)
+
+test-lowest:
+	$(PYTHON) -m venv --clear .venv-lowest
+	$(PYTHON) tests/trials/lowest.py > .venv-lowest/constraints.txt
+	.venv-lowest/bin/python -m pip install --quiet --constraint .venv-lowest/constraints.txt \
+		--editable '.[test,dask,postgres]'
+	.venv-lowest/bin/python -m pytest -n 2 --dist loadgroup $(ARGS)
 
 docs: setup
 	$(BIN)/python -m tests.cli.reference > docs/commands.md

@@ -17,6 +17,7 @@ from nswxos.support.arrays import Floats
 from nswxos.support.errors import count
 
 OUT_OF_TIME = "The run paused before it had a valid result with its bound. It is not the final one."
+IGNORES_RULES = "This allocation comes from before the stage refine, and may break the rules."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,6 +96,8 @@ def make_result(instance: Instance, done: Mapping[str, Finished], **heading: Any
     if done:
         keys["stage"] = last = STAGE_NAMES[len(done) - 1]
         keys |= holdings(instance, done[last].output)
+        if instance.rules and "refine" not in done:
+            keys["warnings"] = [*keys.get("warnings", ()), IGNORES_RULES]
     if "final_rematch" in done:
         keys["paper_nsw"] = done["final_rematch"].output.details.nsw
     if "refine" in done:
@@ -103,7 +106,7 @@ def make_result(instance: Instance, done: Mapping[str, Finished], **heading: Any
         keys |= {
             "stop_reason": found.stop_reason,
             "work": found.work,
-            "unserved": _unserved(instance, values),
+            "unserved": _unserved(instance, values, proved=not found.unproved),
         }
         keys |= rule_outcomes(instance, held) | {
             "summary": summarise(instance, held, values, own_picks(instance, done))
@@ -123,7 +126,7 @@ def own_picks(instance: Instance, done: Mapping[str, Finished]) -> Floats:
     )
 
 
-def _unserved(instance: Instance, values: Floats) -> dict[str, str]:
+def _unserved(instance: Instance, values: Floats, proved: bool) -> dict[str, str]:
     supply = int(instance.copies.sum())
     shortage = "too few goods: each good that it values is the only one that its holder gets"
     if instance.rules:
@@ -132,6 +135,8 @@ def _unserved(instance: Instance, values: Floats) -> dict[str, str]:
         shortage = (
             f"too few goods: there are {count(instance.n, 'agent')} and {count(supply, 'good')}"
         )
+    if not proved:
+        shortage = "the search ended before it found a way, or proved that there is none"
     return {
         instance.agents[i]: shortage
         if len(instance.oracles[i].singles()[0])

@@ -74,8 +74,11 @@ def organiser_lines(result: Result) -> list[tuple[str, str]]:
         loads = [
             f"from {min(summary['loads'], key=int)} to {max(summary['loads'], key=int)} goods each"
         ]
+    one_each = max(map(int, summary["loads"])) <= 1
     worst = [
-        f"{w['agent']} ({w['best'] or format(w['share'], '.0%') + ' of their own pick'})"
+        f"{w['agent']} ({w['best']})"
+        if one_each and w["best"]
+        else f"{w['agent']} ({w['share']:.0%} of their own pick)"
         if w["value"]
         else f"{w['agent']} (nothing of value)"
         for w in summary["worst_off"]

@@ -150,7 +150,13 @@ def _with_rules(
         budget.on_tick = report
         return bundles, np.array(details.prices)
 
-    budget.on_tick, budget.has_result = report, lambda: best.bundles is not None
+    def has_result() -> bool:
+        """Giving nothing to anyone often keeps the rules, and is of no use."""
+        return best.bundles is not None and bool(
+            best.aims.served or not len(instance.stated_values)
+        )
+
+    budget.on_tick, budget.has_result = report, has_result
     for bundles in (usable_parts(instance, start), reporter.collectable):
         if bundles:
             best.offer(bundles)
@@ -165,6 +171,8 @@ def _with_rules(
     add_useful(ledger)
     bundles = ledger.bundles()
     best.offer(bundles)
+    if budget.stopped and not has_result():
+        raise OutOfTime
     return bundles, _details(
         request,
         best.closed and best.aims == ideal,
