@@ -43,6 +43,23 @@ def agents(data, **options):
             "name,p,q,r\nA,Yes,Maybe,\nB,no,CONFLICT,yes\n",
             {"A": {"p": 4, "q": 2, "r": 1}, "B": {"r": 4}},
         ),
+        (
+            "name,siblings,p,q\nA,1,1st,2nd\nB,2,2nd,1st\n",
+            {"A": {"p": 2, "q": 1}, "B": {"p": 1, "q": 2}},
+        ),
+        (
+            "name,phone,p,q\nA,0771,yes,no\nB,0772,no,yes\nNeeded,,1,1\n",
+            {"A": {"p": 4}, "B": {"q": 4}},
+        ),
+        (
+            "Username,Groups,p,p - Text,q,q - Text\n,,G1,G1,,\nA,G1;G3,5,Yes,3,Maybe\n"
+            "B,G2,5,Yes,3,Maybe\nC,G1,0,No,3,Maybe\n",
+            {"A": {"p": 5, "q": 3}, "B": {"q": 3}, "C": {"q": 3}},
+        ),
+        (
+            "name,p,q\nTutor,Dr A,Dr B\nA,7,5\nB,3,9\n",
+            {"A": {"p": 7, "q": 5}, "B": {"p": 3, "q": 9}},
+        ),
         ("Name;p;q\nA;ja;nein\nB;vielleicht;ja\n", {"A": {"p": 4}, "B": {"p": 2, "q": 4}}),
         ("name,p,q\nA,7,conflict\nB,NA,9\n", {"A": {"p": 7}, "B": {"q": 9}}),
         (
@@ -98,6 +115,26 @@ def test_tables_that_need_no_option(text, expected):
             {},
             {"A": {"x": 2, "y": 1}, "B": {"x": 1, "y": 2}},
         ),
+        (
+            "name,x,y,z,standing\nA,1,2,3,67.5\nB,3,1,2,55\n",
+            {},
+            {"A": {"x": 3, "y": 2, "z": 1}, "B": {"x": 1, "y": 3, "z": 2}},
+        ),
+        (
+            "name,x,y,z,standing\nA,1,2,3,67\nB,3,1,2,55\n",
+            {"cells": "ranks"},
+            {"A": {"x": 3, "y": 2, "z": 1}, "B": {"x": 1, "y": 3, "z": 2}},
+        ),
+        (
+            "name,1st,2nd,standing\nA,7,9,50\nB,9,7,61\nC,7,9,70\n",
+            {},
+            {"A": {"7": 2, "9": 1}, "B": {"7": 1, "9": 2}, "C": {"7": 2, "9": 1}},
+        ),
+        (
+            "name,x,y,z\nA,1,2,99\nB,99,1,2\n",
+            {},
+            {"A": {"x": 3, "y": 2, "z": 1}, "B": {"x": 1, "y": 3, "z": 2}},
+        ),
         ("name,age,x\nA,41,5\nB,38,9\n", {}, {"A": {"x": 5}, "B": {"x": 9}}),
         ("name,card,x\nA,4471123,5\nB,9120457,9\n", {}, {"A": {"x": 5}, "B": {"x": 9}}),
         ("name,x,y\nA,5,9\nB,7,3\nMax,4,4\n", {}, {"A": {"x": 5, "y": 9}, "B": {"x": 7, "y": 3}}),
@@ -117,6 +154,12 @@ def test_a_doubt_keeps_the_old_reading_and_either_answer_settles_it(text, option
     assert same.to_dict() == doubted.to_dict() != changed.to_dict() and values(changed) == other
     assert not same.doubts and not changed.doubts
     assert f"--{next(iter(doubt.answers[1].options))}" in doubt.text
+
+
+@pytest.mark.parametrize("joint", [";", ", "])
+def test_ticked_boxes_in_one_cell_are_equal_choices(joint):
+    text = f'name,Which days?\nA,"Mon{joint}Tue"\nB,Tue\n'
+    assert values(read(text, cells="choices")) == {"A": {"Mon": 1, "Tue": 1}, "B": {"Tue": 1}}
 
 
 def test_a_doubt_is_shown_wherever_the_outcome_is(cli):
@@ -178,6 +221,7 @@ def test_the_hint_for_unknown_words_leads_to_the_reading():
         ("Name,Student ID,x\nKim,20260001,5\nKym,20260001,7\n", {}, "no column of times"),
         ("Timestamp,Name,x\nsoon,A,1\n2026-01-01 10:00,A,2\n", {}, "'soon' is not a time"),
         ("name,x,y\nA,5,yes\nB,7,2\n", {}, "'yes' is not a number"),
+        ("name,x,y\nA,yes,no\nB,no,yes\nDesks,2,1\n", {}, "--role 'Desks=copies'"),
         ("name,x\nA,5\n", {"skip": "agee"}, "--skip: unknown column or row 'agee'"),
         ("name,x,y\nA,1,-2\n", {"cells": "ranks"}, "a rank is a number from 1 up"),
         ("name,x,y\nA,5,1\n", {"goods_table": file("good,places\nx,2\n")}, "lacks a good .* 'y'"),

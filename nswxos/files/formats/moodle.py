@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 
+from nswxos.files.cells.grid import label
+from nswxos.files.cells.numbers import Cell
+
 NEVER = 0
 """The rating that rules a choice out."""
 
@@ -17,3 +20,24 @@ def echo_columns(heads: Sequence[str]) -> list[int]:
 def is_export(heads: Sequence[str]) -> bool:
     echoes = echo_columns(heads)
     return bool(echoes) and any(heads[j].endswith((" - Text", " - Allocation")) for j in echoes)
+
+
+class Groups:
+    """A row with no name lists the groups that each choice is kept for."""
+
+    def __init__(self, column: int) -> None:
+        """`column` has each person's groups. It stands just before the choices."""
+        self._column, self._kept_for = column, list[set[str]]()
+
+    def restrict(self, cells: Sequence[Cell]) -> None:
+        self._kept_for = [_groups(cell) for cell in cells]
+
+    def allowed(self, row: Sequence[Cell], ratings: list[Cell]) -> list[Cell]:
+        """A person's ratings, with the choices of other groups ruled out."""
+        mine = _groups(row[self._column])
+        pairs = zip(ratings, self._kept_for or [set()] * len(ratings), strict=True)
+        return [str(NEVER) if groups and not groups & mine else cell for cell, groups in pairs]
+
+
+def _groups(cell: Cell) -> set[str]:
+    return set(filter(None, label(cell).split(";")))

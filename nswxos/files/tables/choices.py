@@ -24,12 +24,15 @@ class Choices:
         self._rows: list[list[tuple[str, int, int, int]]] = []
         self.first_named: dict[str, str] = {}
         """Where each good is first named."""
+        self._ticks = _tick_separator(table, *places) if len(places) == 1 else None
 
     def add(self, line: int, row: list[Cell]) -> None:
         named = [(label(row[j]), place, line, j) for j, place in self._places.items()]
         if len(named) == 1 and named[0][0].endswith(";"):  # Microsoft Forms' ranking question
             parts = enumerate(named[0][0].split(";"), 1)
             named = [(part.strip(), place, line, named[0][3]) for place, part in parts]
+        elif self._ticks:
+            named = [(part.strip(), *named[0][1:]) for part in named[0][0].split(self._ticks)]
         self._rows.append([item for item in named if not _is_blank(item[0])])
 
     def ranks(self, rows: list[int], draft: Draft) -> tuple[list[str], Floats]:
@@ -43,6 +46,9 @@ class Choices:
                 column[name] = column.get(first, len(spelling) - 1)
                 self.first_named.setdefault(first, self._table.place(line, j))
                 variants |= {name: first} if name != first else {}
+        draft.notes += [f"a cell may name several, split at {self._ticks!r}"] * (
+            self._ticks == ", "
+        )
         for name, first in list(variants.items())[:1]:
             draft.notes.append(
                 f"{count(len(variants), 'spelling')} merged, such as {quote(name)} into "
@@ -56,15 +62,32 @@ class Choices:
         return list(spelling.values()), ranks
 
 
+def _tick_separator(table: Table, column: int) -> str | None:
+    """What joins the boxes that were ticked in one cell. A comma may be part of a name."""
+    cells = {label(cell) for cell in table.below(column)}
+    parts = [part for cell in cells for part in cell.split(", ")]
+    if any(";" in cell for cell in cells):
+        return ";"
+    return (
+        ", "
+        if any(", " in cell and parts.count(cell.split(", ")[-1]) > 1 for cell in cells)
+        else None
+    )
+
+
 def _is_blank(name: str) -> bool:
     return headings.word_meaning(name) == "missing" or headings.keyword(name) in _NO_CHOICE
 
 
 def suspect_choices(matrix: Matrix, options: ReadOptions, draft: Draft) -> None:
-    """Under the headings 1, 2, 3, whole numbers that never repeat in a row may name goods."""
-    if options.cells or not counts_up([head or "" for head in matrix.columns.labels]):
+    """Under 1, 2, 3 or 1st, 2nd, 3rd, whole numbers that never repeat in a row may name goods."""
+    heads = [head or "" for head in matrix.columns.labels]
+    places = [j for j, head in enumerate(heads) if headings.place_in(head)]
+    places = places or [j for j, head in enumerate(heads) if head.isdecimal()]
+    counted = [str(headings.place_in(heads[j]) or heads[j]) for j in places]
+    if options.cells or not counts_up(counted):
         return
-    rows = [row[row != BLANK] for row in matrix.values[:500]]
+    rows = [row[row != BLANK] for row in matrix.values[:500, places]]
     cells = np.concatenate(rows)
     distinct = all(len(set(row)) == len(row) for row in rows) and (cells % 1 == 0).all()
     if distinct and 3 * len(set(cells)) <= 2 * len(cells) and not look_like_ranks(rows):

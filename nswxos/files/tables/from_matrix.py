@@ -7,10 +7,10 @@ import numpy as np
 
 from nswxos.files.tables import terms
 from nswxos.files.tables.matrix import Matrix
-from nswxos.files.tables.scoring import Scorer, look_like_ranks
+from nswxos.files.tables.rank_doubts import suspect_ranks, suspect_strays
+from nswxos.files.tables.scoring import Scorer
 from nswxos.files.tables.totals import without_totals
 from nswxos.model.draft import AgentDraft, Draft
-from nswxos.model.reading import Answer
 from nswxos.support import checks
 from nswxos.support.errors import InputError, quote
 
@@ -21,7 +21,9 @@ def fill_from_matrix(matrix: Matrix, scorer: Scorer, draft: Draft) -> dict[int, 
     """Returns the role of each column of the input that holds no preferences."""
     options, given = scorer.options, matrix.given
     scorer.check_words()
+    doubts = len(draft.reading.doubts)
     own = terms.terms_of_agents(matrix, draft)
+    doubted = len(draft.reading.doubts) > doubts
     columns = [
         j
         for j, c in enumerate(matrix.columns.labels)
@@ -63,28 +65,11 @@ def fill_from_matrix(matrix: Matrix, scorer: Scorer, draft: Draft) -> dict[int, 
     ]
     doubts = len(draft.reading.doubts)
     scorer.fill(draft, answers)
-    if (
-        len(draft.reading.doubts) == doubts
-        and not (options.cells or draft.scored)
-        and len(rows) > 2
-    ):
-        _suspect_turned_ranks(matrix, rows, columns, draft, options.transpose)
+    if scorer.ranks and not scorer.literal_places and not doubted:
+        suspect_strays(matrix, rows, columns, draft)
+    elif len(draft.reading.doubts) == doubts and not (options.cells or draft.scored):
+        suspect_ranks(matrix, rows, columns, draft, options)
     return stock if options.transpose else own
-
-
-def _suspect_turned_ranks(
-    matrix: Matrix, rows: list[int], columns: list[int], draft: Draft, transposed: bool
-) -> None:
-    if len(columns) > 1 and look_like_ranks([matrix.values[rows, j] for j in columns[:50]]):
-        turn = "leave out --transpose and pass" if transposed else "pass --transpose"
-        draft.doubt(
-            "The numbers were read as values, but they look like ranks: 1, 2, 3 for each "
-            f"good. If it is they who rank, {turn} --cells ranks; if not, pass --cells values",
-            Answer("Values: the highest is best", {"cells": "values"}),
-            Answer(
-                "Ranks, given by the other side", {"cells": "ranks", "transpose": not transposed}
-            ),
-        )
 
 
 def _add_goods(draft: Draft, matrix: Matrix, columns: list[int], stock: dict[int, str]) -> None:
@@ -115,8 +100,7 @@ def _add_agents(
             if matrix.clauses is None and name in draft.agents:
                 raise InputError(
                     f"{place}: duplicate agent {quote(name)}. If these are two people, name a "
-                    "column "
-                    "of ids with --agents. If each row is one pair, add --goods and --values"
+                    "column of ids with --agents. If each row is one pair, add --goods and --values"
                 )
             if name not in draft.agents:
                 draft.add_agent(name, place).attributes = matrix.rows.attributes(i)

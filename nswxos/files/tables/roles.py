@@ -83,7 +83,10 @@ def roles_of(table: Table, options: ReadOptions, scorer: Scorer, wishes: Wishes)
     below = [table.below(j, header) for j in range(table.width)]
     roles = Roles(header, heads, [_by_heading(*pair) for pair in zip(heads, below, strict=True)])
     if options.format == "moodle" or moodle.is_export(heads):
-        for j in moodle.echo_columns(heads):
+        echoes = moodle.echo_columns(heads)
+        for j in roles.having("cells"):
+            roles.role[j] = "attribute" if echoes and j < echoes[0] - 1 else "cells"
+        for j in echoes:
             roles.role[j] = "skip"
     _apply_wishes(roles, wishes)
     _find_label(table, options, roles)
@@ -91,6 +94,7 @@ def roles_of(table: Table, options: ReadOptions, scorer: Scorer, wishes: Wishes)
     _find_choices(roles, below, options)
     if not roles.places:
         _set_text_aside(roles, below, scorer)
+        _set_numbers_aside(roles, below)
     return roles
 
 
@@ -196,10 +200,9 @@ def _find_choices(roles: Roles, below: list[list[Cell]], options: ReadOptions) -
     counted = [j for j in columns if roles.heads[j].isdecimal()]
     if len(places) < 2 and not set(places) & set(named):
         places = {}
-    if places and not any(
-        headings.says("choice", w) or len(w) > 7
-        for j in places
-        for w in headings.keyword(roles.heads[j]).split()
+    words = (word for j in places for word in headings.keyword(roles.heads[j]).split())
+    if options.cells != "choices" and not any(
+        headings.says("choice", w) or len(w) > 7 for w in words
     ):
         places = places if set(places) & set(named) else {}  # goods may be called First and Second
     if not places and counts_up([roles.heads[j] for j in counted]) and counted[0] in named:
@@ -252,7 +255,24 @@ def _set_text_aside(roles: Roles, below: list[list[Cell]], scorer: Scorer) -> No
                 roles.role[j] = "attribute"
 
 
-def describe(roles: Roles) -> list[str]:
-    skipped = [roles.heads[j] or f"column {j + 1}" for j in roles.having("attribute", "skip")]
+def is_word(cell: Cell) -> bool:
+    """Text that could not stand among numbers."""
+    return not is_number(cell) and headings.word_meaning(cell) not in ("missing", "conflict")
+
+
+def _set_numbers_aside(roles: Roles, below: list[list[Cell]]) -> None:
+    """Where preferences are words, the few columns of numbers alone are about the rows."""
+    columns = [j for j in roles.having("cells") if below[j]]
+    numeric = [j for j in columns if all(map(is_number, below[j]))]
+    worded = [j for j in columns if 2 * sum(map(is_word, below[j])) > len(below[j])]
+    if len(worded) > max(1, len(numeric)) and len(worded) + len(numeric) == len(columns):
+        for j in numeric:
+            if j not in roles.stated and headings.role(roles.heads[j]) not in TERMS:
+                roles.role[j] = "attribute"
+
+
+def describe(roles: Roles, named_by: int | None) -> list[str]:
+    unread = [j for j in roles.having("attribute", "skip", "id", "email") if j != named_by]
+    skipped = [roles.heads[j] or f"column {j + 1}" for j in unread]
     more = f" and {len(skipped) - 6} more" * (len(skipped) > 6)
     return [f"not read as preferences: {', '.join(map(quote, skipped[:6]))}{more}"] * bool(skipped)

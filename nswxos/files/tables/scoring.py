@@ -26,6 +26,8 @@ _ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".s
 _RANKED_SHARE, _STRICT_SHARE = 0.8, 0.5
 """Numbers may be ranks if so many rows are rankings, and so many are rankings without ties."""
 
+_FILLERS = (99, 999)
+"""What people write for a good that they do not rank."""
 Place = Callable[[int], str]
 Answers = Sequence[tuple[AgentDraft, Ints, Floats, Place]]
 """For each clause: its agent, the goods, their cells as numbers, and where each cell stands."""
@@ -188,6 +190,8 @@ class Scorer:
                 scores[int(number) - 1] = score
                 scoring = "scores by place as --scores gives them"
         draft.notes.append(f"ranks, where 1 is best; {scoring}")
+        if any((values == 0).any() for _, _, values, _ in answers):
+            draft.notes.append("0 counts as not ranked")
         draft.reading = replace(draft.reading, levels=rank_levels(np.maximum(scores, 0), most))
         table = np.r_[BLANK, scores]
         return [
@@ -220,7 +224,9 @@ class Scorer:
 def look_like_ranks(rows: Sequence[Floats]) -> bool:
     ranked = strict = answered = 0
     for row in rows[:: 1 + len(rows) // 500]:
-        numbers = np.sort(row[row > 0])
+        numbers = np.sort(
+            row[(row > 0) & ~np.isin(row, _FILLERS if len(row) < min(_FILLERS) else ())]
+        )
         if len(numbers) > 1:
             steps, counting = np.diff(numbers, prepend=0), np.arange(1, len(numbers) + 1)
             answered += 1

@@ -1,7 +1,7 @@
 """A wide table: a row for each agent or clause, and a column for each good or choice."""
 
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import islice
 
 import numpy as np
@@ -16,7 +16,7 @@ from nswxos.files.tables.choices import Choices, suspect_choices
 from nswxos.files.tables.from_matrix import fill_from_matrix
 from nswxos.files.tables.matrix import Lines, Matrix
 from nswxos.files.tables.people import People
-from nswxos.files.tables.roles import IDENTIFYING, TERMS, Roles, Wishes, describe, roles_of
+from nswxos.files.tables.roles import IDENTIFYING, TERMS, Roles, Wishes, describe, is_word, roles_of
 from nswxos.files.tables.scoring import Scorer
 from nswxos.model.draft import Draft
 from nswxos.model.reading import Column
@@ -41,7 +41,9 @@ def read_wide(table: Table, scorer: Scorer, options: ReadOptions, draft: Draft) 
         draft.notes.append("no column of names, so rows are numbered")
     elif named_by or len(roles.having(*IDENTIFYING)) > 1:
         draft.notes.append(f"rows named by the column {quote(roles.heads[named_by])}")
-    draft.notes += ["no header, so columns are numbered"] * (not roles.header) + describe(roles)
+    draft.notes += ["no header, so columns are numbered"] * (not roles.header) + describe(
+        roles, named_by
+    )
     suspect_choices(matrix, options, draft)
     taken = fill_from_matrix(matrix.transposed() if options.transpose else matrix, scorer, draft)
     shown = {
@@ -67,6 +69,8 @@ class _Rows:
         about = roles.having("clause", "time", "attribute", *IDENTIFYING)
         self.people = People(table, roles, [], {j: [] for j in about})
         self.choices = Choices(roles.places, table) if roles.places else None
+        from_moodle = self.cells and moodle.is_export(roles.heads)
+        self.groups = moodle.Groups(self.cells[0] - 1) if from_moodle else None
         self.values: list[Floats] = []
         self.row_roles: dict[int, str] = {}
         self.remarks: dict[str, list[Cell]] = {}
@@ -87,7 +91,11 @@ class _Rows:
             limits.at_most(len(people.lines) - 1, most, "agents or goods (rows)", f"row {line}")
             body = row[first:] if unbroken else [row[j] for j in cells]
             title = next((label(row[j]) for j in people.about if row[j] != ""), "")
-            role = self._role(title, row, body, wishes)
+            if self.groups and not title:
+                self.groups.restrict(body)
+                continue
+            body = self.groups.allowed(row, body) if self.groups else body
+            role = self._role(line, title, row, body, wishes)
             if role in ("skip", "remark"):
                 self.remarks |= {title: body} if role == "remark" else {}
                 self.draft.notes.append(f"skipped the row {quote(title)}")
@@ -102,9 +110,23 @@ class _Rows:
         if not people.lines:
             raise InputError(f"row {table.top} is a header, and no agents follow it")
 
-    def _role(self, title: str, row: list[Cell], body: list[Cell], wishes: Wishes) -> str | None:
+    def _role(
+        self, line: int, title: str, row: list[Cell], body: list[Cell], wishes: Wishes
+    ) -> str | None:
         spellings = [label(row[j]) for j in self.roles.having(*IDENTIFYING) if row[j] != ""]
         wish, meaning = wishes.role(title, *spellings), headings.role(title)
+        if not wish and not meaning and self._numbers_among_words(title, body):
+            raise InputError(
+                f"row {line} holds numbers where the others hold words. If it counts "
+                f"each good's places, pass --role {quote(f'{title}=copies')}; else --skip it"
+            )
+        if not wish and not meaning and self._words_above_numbers(body):
+            if headings.says("about_goods", title):
+                return "remark"
+            raise InputError(
+                f"{self.place(line, 0)}: {quote(label(body[0]))} is not a number. If this row "
+                f"describes the goods, pass --role {quote(f'{title}=attribute')}"
+            )
         if wish or not meaning:
             return "remark" if wish == "attribute" else wish
         texts = [c for c in body if c != "" and not is_number(c) and not self.scorer.knows(c)]
@@ -117,6 +139,31 @@ class _Rows:
         if meaning in ("capacity", "copies", "least") and self._stands_out(row, body):
             return "least" if meaning == "least" else "copies"
         return None
+
+    @cached_property
+    def _worded(self) -> bool:
+        """Whether nearly all rows give their preferences in words alone."""
+        sample = [cells for _, cells in self.table.sample[self.roles.header :]]
+        goods = [j for j in self.cells if headings.role(self.roles.heads[j]) not in TERMS]
+        numbered = sum(any(is_number(cells[j]) for j in goods) for cells in sample)
+        spoken = sum(any(is_word(cells[j]) for j in goods) for cells in sample)
+        return numbered <= 1 < spoken and not self.scorer.options.transpose
+
+    def _numbers_among_words(self, title: str, body: list[Cell]) -> bool:
+        if not self._worded or headings.says("total", title) or not title:
+            return False
+        filled = [cell for cell in body if cell != ""]
+        return len(filled) > 1 and all(map(is_number, filled))
+
+    def _words_above_numbers(self, body: list[Cell]) -> bool:
+        """A second row of headings, such as each project's supervisor."""
+        if len(self.values) > len(self.row_roles) or len(body) < 2:
+            return False
+        sample = [[row[j] for j in self.cells] for _, row in self.table.sample[self.roles.header :]]
+        numbered = sum(not any(map(is_word, cells)) for cells in sample)
+        return 2 * numbered > len(sample) and all(
+            is_word(c) and not self.scorer.knows(c) for c in body
+        )
 
     def _stands_out(self, row: list[Cell], body: list[Cell]) -> bool:
         """Whether a row lacks what the people's rows have, or holds numbers among their words."""
