@@ -71,13 +71,19 @@ def _oddness(word: str) -> float:
 def _other_page(data: bytes, sample: bytes) -> str | None:
     from charset_normalizer import from_bytes
 
-    pages = [page for page in _OTHER if _decodes(data, page)]
+    pages = [page for page in _OTHER if _decodes(data, page) and _spells(sample, page)]
     guess = from_bytes(sample, cp_isolation=pages).best() if pages else None
     if guess is None or not _decodes(data, guess.encoding):
         return None
     # Chinese and Korean code pages decode each other's bytes; only common words tell them apart.
     confusable = guess.encoding in _ALIKE and len(_ALIKE & set(pages)) > 1
     return None if confusable and guess.coherence < 0.1 else str(guess.encoding)
+
+
+def _spells(sample: bytes, page: str) -> bool:
+    """No word starts with a vowel mark, or goes on after a final sigma."""
+    words = sample.decode(page, "ignore").split()
+    return not any(unicodedata.category(word[0]) == "Mn" or "ς" in word[:-1] for word in words)
 
 
 def _decodes(data: bytes, encoding: str) -> bool:

@@ -60,6 +60,11 @@ def agents(data, **options):
             "name,p,q\nTutor,Dr A,Dr B\nA,7,5\nB,3,9\n",
             {"A": {"p": 7, "q": 5}, "B": {"p": 3, "q": 9}},
         ),
+        (
+            "Choice 2,Choice 1,pupil\np,q,A\nQ.,p,B\n",
+            {"A": {"p": 1, "q": 2}, "B": {"p": 2, "q": 1}},
+        ),
+        ("Choice 1,Choice 2\np,q\n", {"agent 1": {"p": 2, "q": 1}}),
         ("Name;p;q\nA;ja;nein\nB;vielleicht;ja\n", {"A": {"p": 4}, "B": {"p": 2, "q": 4}}),
         ("name,p,q\nA,7,conflict\nB,NA,9\n", {"A": {"p": 7}, "B": {"q": 9}}),
         (

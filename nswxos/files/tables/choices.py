@@ -1,5 +1,7 @@
 """Columns of choices, whose cells name goods."""
 
+import unicodedata
+
 import numpy as np
 
 from nswxos.files.cells import headings
@@ -42,7 +44,7 @@ class Choices:
         variants: dict[str, str] = {}
         for name, _, line, j in (item for i in rows for item in self._rows[i]):
             if name not in column:
-                first = spelling.setdefault(" ".join(name.casefold().split()), name)
+                first = spelling.setdefault(_spelling(name), name)
                 column[name] = column.get(first, len(spelling) - 1)
                 self.first_named.setdefault(first, self._table.place(line, j))
                 variants |= {name: first} if name != first else {}
@@ -73,6 +75,10 @@ def _tick_separator(table: Table, column: int) -> str | None:
         if any(", " in cell and parts.count(cell.split(", ")[-1]) > 1 for cell in cells)
         else None
     )
+
+
+def _spelling(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
 
 
 def _is_blank(name: str) -> bool:

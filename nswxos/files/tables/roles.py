@@ -142,6 +142,8 @@ def _find_label(table: Table, options: ReadOptions, roles: Roles) -> None:
         roles.chosen = True
     elif options.agent_column is False:
         roles.role[0] = "cells"
+    elif not options.agent_column and _opens_a_series(roles.heads):
+        return
     elif options.agent_column or (
         roles.role[0] in (*IDENTIFYING, "cells") and 0 not in roles.stated
     ):
@@ -160,6 +162,14 @@ def _find_label(table: Table, options: ReadOptions, roles: Roles) -> None:
         roles.label = _first_of_names(table, roles)
     if roles.label is not None and roles.role[roles.label] not in IDENTIFYING:
         roles.role[roles.label] = "name"
+
+
+def _opens_a_series(heads: list[str]) -> bool:
+    """Whether the first column is one of several choices, or of a form's grid, and so no names."""
+    kinds = (headings.place_in, _GRID_HEADING.fullmatch)
+    return any(kind(heads[0]) and any(map(kind, heads[1:])) for kind in kinds) and (
+        not headings.names_rows(heads[0]) and " " in headings.keyword(heads[0])
+    )
 
 
 def _first_of_names(table: Table, roles: Roles) -> int | None:
