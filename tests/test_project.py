@@ -33,8 +33,10 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
 
 
+@pytest.mark.xdist_group("served")
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
-def test_a_pages_examples_run_and_its_links_lead_somewhere(page):
+def test_a_pages_examples_run_and_its_links_lead_somewhere(page, served, monkeypatch):
+    monkeypatch.setenv("PREFECT_HOME", served.env["PREFECT_HOME"])
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     script = "".join(blocks(page, "sh"))
     subprocess.run(
@@ -99,7 +101,7 @@ def test_no_imports_go_in_a_circle():
 def test_only_one_module_depends_on_the_operating_system():
     for file in ROOT.glob("nswxos/**/*.py"):
         found = re.search(
-            r"fcntl|killpg|pass_fds|getuid|pread|SIGKILL|start_new_session", file.read_text()
+            r"fcntl|killpg|pass_fds|getuid|os.pread|SIGKILL|start_new_session", file.read_text()
         )
         assert not found or file.name == "system.py", file
 

@@ -4,6 +4,8 @@ from nswxos.support.errors import InputError
 
 MAX_FILE_BYTES = 512 * 2**20
 MAX_UNPACKED_BYTES = 1024 * 2**20
+UPLOAD_BYTES = 50 * 2**20
+"""For all the files of one job on the front page together."""
 MAX_NESTING = 32
 MAX_AGENTS = 250_000
 MAX_GOODS = 500_000

@@ -19,9 +19,9 @@ from nswxos.store.catalog import NewRun, find_run, summaries
 from nswxos.store.listing import checked_summaries
 from nswxos.store.opening import open_database
 from nswxos.support.errors import InputError, RulesCannotHold
+from nswxos.support.limits import UPLOAD_BYTES
 from nswxos.web import flow_runs
 from nswxos.web.jobs import read_job
-from nswxos.web.routes import UPLOAD_BYTES
 
 Asked = Mapping[str, Any]
 _LISTED = 2000

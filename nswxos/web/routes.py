@@ -14,10 +14,9 @@ from starlette.responses import JSONResponse, RedirectResponse, Response
 from starlette.routing import Route
 
 from nswxos.support.errors import InputError, RunError, visible
+from nswxos.support.limits import UPLOAD_BYTES
 
 PREFIX = "/nswxos"
-UPLOAD_BYTES = 50 * 2**20
-"""For all the files of one job together."""
 _BODY_BYTES = UPLOAD_BYTES * 4 // 3 + 2**20
 _STATIC = {file.name: file for file in (Path(__file__).parent / "static").iterdir()}
 _TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css"}
