@@ -142,8 +142,7 @@ class Database:
         disk = network_disk(self.address.path) if self.address.path else None
         return disk and (
             f"WARNING: {self.address} is on a network disk ({disk}), where locks cannot be "
-            "trusted. "
-            "Use it from one machine only, or use a local file or PostgreSQL."
+            "trusted. Use it from one machine only, or use a local file or PostgreSQL."
         )
 
     @contextmanager

@@ -116,6 +116,15 @@ def test_rules_that_cannot_hold_are_explained_with_their_numbers(document, messa
         nswxos.solve(document)
 
 
+def test_a_light_agent_whom_a_rule_serves_ahead_of_heavy_ones_is_proved_optimal():
+    agents = {
+        "light": {"values": {"g": 1}, "least": 1},
+        "heavy": {"values": {"g": 9}, "weight": 1e7},
+    }
+    result = nswxos.solve({"agents": agents})
+    assert result.allocation["light"] == ["g"] and result.optimal
+
+
 def test_an_oracle_only_valuation_refuses_rules_by_name():
     agent = {"kind": "discounted", "params": {"values": {"x": 1}}, "least": 1}
     with pytest.raises(InputError, match="cannot honour the rule 'least'"):

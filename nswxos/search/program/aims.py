@@ -126,6 +126,8 @@ class AimsInTurn:
             return
         tiers = list(self._tiers(aims.served))
         bounds = [self._raise_within(aims, *tier, hopeful, len(tiers) == 1) for tier in tiers]
+        if hopeful and math.inf in bounds[:-1] and self.best.bundles and self.best.aims == aims:
+            self._raise_mean(aims, hopeful=False)  # a tier was given up before the aims were met
         self.best.offer_proof(aims, max(bounds))
 
     def _raise_within(
