@@ -67,6 +67,9 @@ def solve_ruled(best: RuledIncumbent, ideal: Aims, request: Request, relaxed: Re
         _under_chosen_clauses(best, request, relaxed)
         if settled():
             return ideal
+    if request.exact and instance.tangled:  # a proof is far off, so first a good allocation
+        with suppress(Expired):
+            AimsInTurn(best, ideal, request.budget, request.effort).run()
     program = AimsInTurn(best, ideal, request.budget, request.proof_effort)
     with suppress(Expired):
         program.run()

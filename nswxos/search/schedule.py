@@ -61,9 +61,10 @@ def steps(incumbent: Incumbent, request: Request) -> Iterator[Step]:
     if shape.network and shape.huge and (shape.tied or instance.limits.all()):
         yield _borrowed(incumbent, partial(_run_flows, request=request))
     elif instance.additive and instance.tangled and entries <= SCHEDULE.clashing_entries:
-        yield program
+        yield _borrowed(incumbent, partial(_run_program, budget=budget, effort=effort))
         if has_exact_demands(instance):
             yield _borrowed(incumbent, partial(_run_bundles, TangledPricing, budget, effort))
+        yield from [program] * request.exact
         return
     else:
         yield from [program] * (shape.tied and not shape.huge)
