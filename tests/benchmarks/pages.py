@@ -24,6 +24,11 @@ def proved(gap):
     return "optimal" if gap <= OPTIMAL_GAP else percent(gap)
 
 
+def own_cells(row):
+    ours = row["ours"]
+    return [f"`{row['name']}`", f"{ours['nsw']:.7g}", proved(ours["gap"]), seconds(ours["seconds"])]
+
+
 def comparison(rows):
     def cell(row, key):
         if key not in row:
@@ -37,38 +42,50 @@ def comparison(rows):
     lines = []
     for row in rows:
         ours = row["ours"]
-        row = row | {"paper": {"nsw": ours["paper_nsw"], "seconds": ours["paper_seconds"]}}
-        own = [
-            f"`{row['name']}`",
-            f"{ours['nsw']:.7g}",
-            proved(ours["gap"]),
-            seconds(ours["seconds"]),
-        ]
-        lines.append(own + [cell(row, key) for key in ("paper", *BASELINES)])
+        if ours["paper_nsw"] is not None:
+            row = row | {"paper": {"nsw": ours["paper_nsw"], "seconds": ours["paper_seconds"]}}
+        lines.append(own_cells(row) + [cell(row, key) for key in ("paper", *BASELINES)])
     return markdown(heads + [name for name, _, _ in BASELINES.values()], lines)
 
 
-def growth(results):
-    rows = [
+def scale(rows):
+    def beside_flow(row):
+        if not (flow := row["flow"]):
+            return "-"
+        return f"{seconds(flow['seconds'])} ({row['ours']['seconds'] / flow['seconds']:,.0f} times)"
+
+    heads = ["Instance", "Welfare", "Proved gap", "Time", "Six stages", "Peak memory", "One flow"]
+    lines = [
         [
-            f"`{name}`",
-            seconds(found["paper_seconds"]),
-            seconds(found["seconds"]),
-            proved(found["gap"]),
-            f"{found['megabytes']:.0f} MB",
+            *own_cells(row),
+            seconds(row["ours"]["paper_seconds"]),
+            f"{row['ours']['megabytes']:.0f} MB",
+            beside_flow(row),
         ]
-        for name, found in results.items()
+        for row in rows
     ]
-    return markdown(["Instance", "Six stages", "All stages", "Proved gap", "Peak memory"], rows)
+    return markdown(heads, lines)
+
+
+def publish(rows, folder):
+    """Write the tables and the plot, and return the tables."""
+    compared, large = ([row for row in rows if key in row] for key in ("milp", "flow"))
+    text = "\n\n".join(
+        make(part) for make, part in [(comparison, compared), (scale, large)] if part
+    )
+    (folder / "tables.md").write_text(text + "\n")
+    if compared:
+        plot(compared, folder / "welfare-time.png")
+    return text
 
 
 def plot(rows, path):
     """How far below the proved bound each method ends, against its time."""
     from matplotlib.figure import Figure
 
-    columns = 4
+    columns = 5
     lines = math.ceil(len(rows) / columns)
-    figure = Figure(figsize=(12, 2.3 * lines + 0.7), layout="constrained")
+    figure = Figure(figsize=(14, 2.1 * lines + 0.7), layout="constrained")
     panels = figure.subplots(lines, columns, sharex=True, sharey=True, squeeze=False).flatten()
     handles = {}
     for panel, row in zip(panels, rows, strict=False):
@@ -80,8 +97,9 @@ def plot(rows, path):
 
         line = {"drawstyle": "steps-post", "marker": "o", "markevery": [-1]}
         draw("nswxos", ours["trail"], color="#1f5c99", **line)
-        paper = [(ours["paper_seconds"], ours["paper_nsw"])]
-        draw("Six paper stages", paper, marker="D", color="gray", linestyle="")
+        if ours["paper_nsw"] is not None:
+            paper = [(ours["paper_seconds"], ours["paper_nsw"])]
+            draw("Six paper stages", paper, marker="D", color="gray", linestyle="")
         for key, (label, marker, color) in BASELINES.items():
             if found := row.get(key):
                 point = [(found["seconds"], found["nsw"])]
