@@ -64,7 +64,10 @@ def commands():
         ),
         "The same with the kernels cached": wall(*medium, NUMBA_CACHE_DIR=cache),
         "The estate on a temporary server, first ever": wall("solve", estate, times=1),
-        "The same later": wall("solve", estate, times=3),
+        "The same later, from a script": wall("solve", estate, times=3),
+        "The same while that server stays, as at a terminal": wall(
+            "solve", estate, times=7, NSWXOS_LINGER="0.1"
+        ),
     }
     with serving(Path.cwd()):
         rows["The same while `nswxos serve` runs"] = wall("solve", estate)

@@ -19,8 +19,8 @@ HERE = Path(__file__).parent
 FAIRPYX = Path(".venv-fairpyx/bin/python")
 SECONDS = 60
 """What the MILP and fairpyx get."""
-LARGE = 200_000
-"""From so many values on, an instance with one clause each is set beside the flow alone."""
+LARGE = 500_000
+"""From so many pairs on, an instance with one clause each is set beside the flow alone."""
 GENERATED = {
     "additive-5x18": partial(generate, "additive", 5, 18),
     "additive-50x200": partial(generate, "additive", 50, 200),
@@ -115,7 +115,7 @@ def compare(path, folder, baselines=True):
     print(path.stem, file=sys.stderr)
     instance = nswxos.read(path)
     row = {"name": path.stem, "ours": (ours := measure("ours", path))}
-    if not baselines or (instance.additive and len(instance.entry_values) >= LARGE):
+    if not baselines or (instance.additive and instance.n * instance.m >= LARGE):
         return row | {"flow": flow(instance, folder) if instance.additive else None}
     row["milp"] = best_milp(instance, path, ours)
     if instance.additive and not instance.rules and not instance.has_amounts:
