@@ -2,8 +2,9 @@
 #
 #     NSWXOS_POOL=my-pool prefect deploy --all
 #
-# Each worker needs nswxos installed, and NSWXOS_DB in its environment; NSWXOS_DATA names the
-# folder that forms may read. Do not set them as job variables, which the UI shows to everyone.
+# Each worker needs nswxos installed, and an absolute path or a URL as NSWXOS_DB in its
+# environment. NSWXOS_DATA names the folder that forms may read. Do not set them as job variables,
+# which the UI shows to everyone.
 name: nswxos
 
 # The flows are imported from the installed package, so a worker needs no copy of this folder.
