@@ -36,7 +36,10 @@ def is_number(cell: Cell) -> bool:
     if not isinstance(cell, str):
         return True
     return len(cell) < 400 and bool(
-        _DRESSED.fullmatch(cell) or _NIL.fullmatch(cell) or cell.lower() in _NOT_FINITE
+        cell.isdecimal()
+        or _DRESSED.fullmatch(cell)
+        or _NIL.fullmatch(cell)
+        or cell.lower() in _NOT_FINITE
     )
 
 
@@ -64,7 +67,9 @@ class Numbers:
                 return None
             if known == "comma" and not self._mark and _EITHER.search(joined):
                 return None
-            plain = [cell or repr(blank) for cell in joined.replace(",", ".").split("\t")]
+            plain = joined.replace(",", ".").split("\t") if known == "comma" else cells
+            if "" in plain:
+                plain = [cell or blank for cell in plain]
             return np.array(plain, float) if len(plain) == len(cells) else None
         except (TypeError, ValueError):
             return None

@@ -274,7 +274,8 @@ def _set_numbers_aside(roles: Roles, below: list[list[Cell]]) -> None:
     """Where preferences are words, the few columns of numbers alone are about the rows."""
     columns = [j for j in roles.having("cells") if below[j]]
     numeric = [j for j in columns if all(map(is_number, below[j]))]
-    worded = [j for j in columns if 2 * sum(map(is_word, below[j])) > len(below[j])]
+    others = set(columns) - set(numeric)
+    worded = [j for j in others if 2 * sum(map(is_word, below[j])) > len(below[j])]
     if len(worded) > max(1, len(numeric)) and len(worded) + len(numeric) == len(columns):
         for j in numeric:
             if j not in roles.stated and headings.role(roles.heads[j]) not in TERMS:

@@ -65,7 +65,7 @@ class _Rows:
 
     def __init__(self, table: Table, roles: Roles, scorer: Scorer, draft: Draft) -> None:
         self.table, self.roles, self.scorer, self.draft = table, roles, scorer, draft
-        self.cells = roles.having("cells")
+        self.cells, self.identifying = roles.having("cells"), roles.having(*IDENTIFYING)
         about = roles.having("clause", "time", "attribute", *IDENTIFYING)
         self.people = People(table, roles, [], {j: [] for j in about})
         self.choices = Choices(roles.places, table) if roles.places else None
@@ -113,7 +113,7 @@ class _Rows:
     def _role(
         self, line: int, title: str, row: list[Cell], body: list[Cell], wishes: Wishes
     ) -> str | None:
-        spellings = [label(row[j]) for j in self.roles.having(*IDENTIFYING) if row[j] != ""]
+        spellings = [label(row[j]) for j in self.identifying if row[j] != ""]
         wish, meaning = wishes.role(title, *spellings), headings.role(title)
         if not wish and not meaning and self._numbers_among_words(title, body):
             raise InputError(
@@ -146,8 +146,9 @@ class _Rows:
         sample = [cells for _, cells in self.table.sample[self.roles.header :]]
         goods = [j for j in self.cells if headings.role(self.roles.heads[j]) not in TERMS]
         numbered = sum(any(is_number(cells[j]) for j in goods) for cells in sample)
-        spoken = sum(any(is_word(cells[j]) for j in goods) for cells in sample)
-        return numbered <= 1 < spoken and not self.scorer.options.transpose
+        if numbered > 1 or self.scorer.options.transpose:
+            return False
+        return sum(any(is_word(cells[j]) for j in goods) for cells in sample) > 1
 
     def _numbers_among_words(self, title: str, body: list[Cell]) -> bool:
         if not self._worded or headings.says("total", title) or not title:
