@@ -15,6 +15,9 @@ from nswxos.cli.terminal import note
 from nswxos.support.errors import Cancelled, InputError, RunError
 from nswxos.support.pulse import SOLVER_THREAD
 
+_OBJECTS_BEFORE_COLLECTING = 2_000_000
+"""More than the imports make: collections during them would cost a fifth of their time."""
+
 app = typer.Typer(
     help="Divide indivisible goods fairly, and prove how near the optimum the result is.",
     epilog="Start with: nswxos serve, or: nswxos example estate | nswxos solve -",
@@ -75,7 +78,7 @@ def main() -> None:
     catch_signals()
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    gc.set_threshold(1_000_000)  # collections during the large imports cost a fifth of their time
+    gc.set_threshold(_OBJECTS_BEFORE_COLLECTING)
     code = run()
     try:
         sys.stdout.flush()

@@ -39,6 +39,8 @@ def main(make_app: Callable[[], Any], host: str, port: str, linger: str, *hosts:
     listener = socket.create_server(
         (host, int(port)), family=socket.AF_INET6 if ":" in host else socket.AF_INET
     )
+    # asyncio leaves Nagle's algorithm on for this kind of socket, which delays each answer 40 ms.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     servers: list[Any] = []
     idle = Idle()
 
