@@ -107,6 +107,11 @@ class ClauseParams:
     """In place of branching. Past so many values, one long draw does better than several."""
     agents_per_work: int = 300
     most_work_factor: int = 4
+    quench_sweeps: int = 40
+    """Past so many agents, a long draw gets up to so many times the work, and then these sweeps.
+
+    Without them, a few agents end with a clause that is plainly worse.
+    """
     least_sweeps: int = 10
     heat_range: tuple[float, float] = (0.4, 1.0)
     """A draw's first heat, as a share of what an agent loses to the bound on average."""

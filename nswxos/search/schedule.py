@@ -108,7 +108,8 @@ def compiled_steps(incumbent: Incumbent, request: Request) -> list[Step]:
         size = np.clip(len(market.weight) / c.agents_per_work, 1, c.most_work_factor)
         many = entries >= c.long_draw_entries
         work = c.long_work[many] * size * light
-        draw = step(draw_clauses, sweeps=c.long_sweeps * choosers, work=work)
+        quench = c.quench_sweeps if choosers > c.agents_per_work else 0
+        draw = step(draw_clauses, sweeps=c.long_sweeps * choosers, work=work, quench=quench)
         middle += [draw] * repeats * c.long_draws[many]
     return [first[0], *middle, *first[1:] * repeats]
 

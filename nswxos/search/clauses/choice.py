@@ -51,8 +51,12 @@ def draw_clauses(
     rng: np.random.Generator,
     sweeps: int,
     work: float,
+    quench: int = 0,
 ) -> None:
-    """On two lanes, anneal the choice of clauses for at most `sweeps` and `work`."""
+    """On two lanes, anneal the choice of clauses for at most `sweeps` and `work`.
+
+    Then `quench` more sweeps cool it as much again.
+    """
     trimmed = _contested_entries(market, budget, incumbent.prices)
     # What an agent loses to the bound on average is the scale of what a clause can gain it.
     scale = max(incumbent.price_bound - incumbent.score, 0) / len(market.weight) + 1e-9
@@ -64,9 +68,11 @@ def draw_clauses(
             CLAUSES.least_sweeps, min(sweeps, int(work / worker.step_work(worker.everything)))
         )
         heat = scale * rng.uniform(*CLAUSES.heat_range)
-        clauses = yield from worker.draw_clauses(
-            np.geomspace(heat, heat / CLAUSES.cooling, steps), rng
-        )
+        cool = heat / CLAUSES.cooling
+        heats = np.r_[
+            np.geomspace(heat, cool, steps), np.geomspace(cool, cool / CLAUSES.cooling, quench)
+        ]
+        clauses = yield from worker.draw_clauses(heats, rng)
         return (yield from allocate_under(Worker(market, budget), clauses, prices, score, rng))
 
     incumbent.offer_found(budget.run([lane(child) for child in rng.spawn(2)]))
