@@ -197,6 +197,8 @@ class ProgramParams:
     curve_points: int = 200_000
     rough_curve_points: int = 2000
     least_curve_points: int = 64
+    exact_curve_points: int = 5000
+    """A value that moves in so few steps gets a point for each, even if tangents were fewer."""
     finest_spacing: float = 1.5e-3
     """Tangents of the logarithm so far apart overstate it by 3e-7 at most."""
     value_range: float = 1e6
@@ -216,6 +218,8 @@ class ProgramParams:
     node_work: float = 3e6
     least_nodes: int = 30
     """A MIP gets this work over its columns as nodes, and no fewer than these."""
+    plain_rows: int = 500
+    """Up to so many rows, a MIP runs without HiGHS's presolve and its neighbourhood searches."""
     mip_columns: int = 400_000
     """No proof is tried over more columns, unless one is asked for."""
     rough_effort: float = 0.01
@@ -246,8 +250,10 @@ class BundleParams:
     tangents: tuple[float, ...] = (0, 0.03, -0.03, 0.1, -0.1, 0.3, -0.3, 0.8, -0.8)
     longest: int = 16
     partial_bundles: int = 2_000_000
-    columns: int = 200_000
-    widths: tuple[float, ...] = (1e-5, 0.005, 0.02, 0.06, 0.2)
+    columns: tuple[int, int] = (20_000, 200_000)
+    agent_columns: int = 500
+    """A MIP may have so many bundles for each agent, within that range in all."""
+    widths: tuple[float, ...] = (1e-5, 5e-4, 1e-3, 2e-3, 5e-3, 0.02, 0.06, 0.2)
     """The regret that each try allows, in units of the mean weight."""
 
 

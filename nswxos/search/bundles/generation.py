@@ -113,7 +113,8 @@ class BundleSearch:
             {},
             [],
         )
-        slack, room = width + CLOSED_GAP / 100 * self.weight, BUNDLES.columns * self.effort
+        slack = width + CLOSED_GAP / 100 * self.weight
+        room = self.effort * np.clip(BUNDLES.agent_columns * instance.n, *BUNDLES.columns)
         for agent in range(instance.n):
             pulse()
             found = near_best(

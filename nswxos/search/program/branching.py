@@ -14,6 +14,14 @@ from nswxos.search.program.sifting import TOLERANCE, Relaxed
 from nswxos.support.arrays import Flags, Floats, Ints, Ragged
 
 _OPTIONS = {"mip_rel_gap": 0.0, "mip_feasibility_tolerance": 1e-7, "random_seed": 0}
+_PLAIN = {
+    "presolve": "off",
+    "mip_detect_symmetry": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+"""On a few rows with very many columns, these steps of HiGHS take longer than its branching."""
 
 
 def is_whole(program: LinearProgram, x: Floats) -> bool:
@@ -100,6 +108,8 @@ class Mip:
             solver.set(mip_max_nodes=int(min(nodes, 2**30)) + 1)
         if self.effort <= PROGRAM.rough_effort:  # strong branching only pays in a large tree
             solver.set(mip_pscost_minreliable=0)
+        if rows.sum() <= PROGRAM.plain_rows and self.effort < math.inf:
+            solver.set(**_PLAIN)
         if cutoff > -math.inf:
             solver.set(objective_bound=value - cutoff)
         last: list[Floats] = []

@@ -115,11 +115,12 @@ def _add_curve(builder: Builder, clause: Clause, most: int) -> None:
     # Rounding small values up keeps every bound true.
     values = np.maximum(clause.values, highest(clause.values) / PROGRAM.value_range / clause.most)
     low, top, step = float(values.min()), highest(values), _step(values)
-    if step and (top - low) / step < most:
+    tangents = int(math.log(top / low) / PROGRAM.finest_spacing)
+    if step and (top - low) / step < min(most, max(PROGRAM.exact_curve_points, tangents)):
         points = np.arange(round(low / step), round(top / step) + 1) * step
         heights, unit, kind = np.log(points), step, Kind.IMPLIED
     else:
-        size = 2 + min(most, int(math.log(top / low) / PROGRAM.finest_spacing))
+        size = 2 + min(most, tangents)
         touch = np.geomspace(low, top * (1 + 1e-9), size)
         meet = touch[:-1] * touch[1:] * np.log(touch[1:] / touch[:-1]) / np.diff(touch)
         points = np.r_[low, meet, touch[-1]]
