@@ -108,6 +108,8 @@ def end_group(leader: int, gently: bool = False) -> None:
 
     with suppress(psutil.Error):
         first = psutil.Process(leader)
-        for process in (*first.children(recursive=True), first):
+        # Parents go first, so that none acts on a child's end. The caller must outlast the loop.
+        tree = [first, *first.children(recursive=True)]
+        for process in sorted(tree, key=lambda process: process.pid == os.getpid()):
             with suppress(psutil.Error):
                 (process.terminate if gently else process.kill)()

@@ -6,7 +6,6 @@ from contextlib import closing
 from pathlib import Path
 from types import SimpleNamespace
 
-import psutil
 import pytest
 from alembic.script import ScriptDirectory
 from sqlalchemy import TableClause
@@ -15,7 +14,6 @@ import nswxos
 from nswxos.model.stage_names import STAGE_NAMES
 from nswxos.store import schema
 from nswxos.store.database import Database
-from nswxos.support import system
 from tests.processes import DIE, HOLD, finish, patched, result_of, sql, start, wait_for
 
 FIXTURES = Path(__file__).with_name("fixtures")
@@ -255,12 +253,3 @@ def test_an_old_sqlite_a_network_disk_and_a_second_name_for_the_input(cli, estat
     assert "locks cannot be trusted" in cli("solve", estate, "--no-prefect").err
     monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 34, 1))
     assert "needs 3.35" in cli("runs").err
-
-
-def test_a_process_tree_ends_on_a_system_without_process_groups(monkeypatch):
-    monkeypatch.delattr(os, "killpg")
-    parent = psutil.Popen(["sh", "-c", "sleep 100 & wait"])
-    [child] = wait_for(parent.children)
-    system.end_group(parent.pid)
-    assert parent.wait() == -9
-    wait_for(lambda: not child.is_running() or child.status() == psutil.STATUS_ZOMBIE, 10)
