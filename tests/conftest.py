@@ -19,6 +19,12 @@ def own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.fixture
+def long_grace(monkeypatch):
+    """On a machine of any speed, a time limit stops the search and no other stage."""
+    monkeypatch.setattr("nswxos.pipeline.stages._GRACE_SECONDS", 3600)
+
+
 @dataclass
 class Outcome:
     code: int

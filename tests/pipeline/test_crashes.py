@@ -145,7 +145,7 @@ def test_a_signal_ends_a_solver_and_its_best_result_can_be_collected(cli, number
     assert verdict.ok and "refine cannot be replayed" in verdict.unchecked[0]
 
 
-def test_a_limit_that_comes_before_any_valid_result_pauses_the_run(cli):
+def test_a_limit_that_comes_before_any_valid_result_pauses_the_run(cli, long_grace):
     Path("in.csv").write_text("reviewer,p1,p2,p3\nr1,9,8,0\nr2,7,1,0\nr3,1,0,0\n")
     outcome = cli(
         "solve",

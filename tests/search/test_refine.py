@@ -60,7 +60,7 @@ def test_results_repeat_and_depend_on_the_seed():
 
 
 @pytest.mark.parametrize("seconds", [1e-9, 0.4])
-def test_a_run_that_the_clock_stopped_is_valid_and_replays(seconds):
+def test_a_run_that_the_clock_stopped_is_valid_and_replays(seconds, long_grace):
     document = generate("clauses", 60, 600, 4, 0.1)
     document["goods"] = dict.fromkeys(document["goods"], 1)
     result = nswxos.solve(document, effort=1000, time_limit=seconds, db="x.db")
@@ -71,7 +71,7 @@ def test_a_run_that_the_clock_stopped_is_valid_and_replays(seconds):
     assert nswxos.verify(db="x.db", replay=True).ok
 
 
-def test_exact_keeps_its_best_when_time_runs_out():
+def test_exact_keeps_its_best_when_time_runs_out(long_grace):
     result = nswxos.solve(
         generate("clauses", 45, 500, 4, 0.15), effort=0.001, exact=True, time_limit=3, db="x.db"
     )

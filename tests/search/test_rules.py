@@ -245,7 +245,7 @@ def test_long_bundles_under_many_clashes_are_exact_and_verify():
         assert sum(gains[k] for k in clashes.heaviest(goods, gains, 24)) == pytest.approx(best)
 
 
-def test_a_time_limit_pauses_a_run_that_has_served_no_one():
+def test_a_time_limit_pauses_a_run_that_has_served_no_one(long_grace):
     document = job([[3, 1], [1, 3], [2, 2]], {"copies": 3, "least": 2, "optional": True}, limit=1)
     paused = nswxos.solve(document, time_limit=1e-9, db="runs.db")
     assert paused.status == "paused" and any("may break the rules" in w for w in paused.warnings)

@@ -99,9 +99,9 @@ def test_other_encodings(cli, new_database):
 
 def test_an_idle_timeout_does_not_drop_a_runs_lock(new_database):
     url = new_database("idle")
-    execute(url, "ALTER DATABASE idle SET idle_session_timeout = 200")
+    execute(url, "ALTER DATABASE idle SET idle_session_timeout = 1500")
     with Database(url, create=True) as database, Database(url) as other:
         release = try_lock(database, "run")
-        time.sleep(0.6)
+        time.sleep(2)
         assert try_lock(other, "run") is None
         release()
