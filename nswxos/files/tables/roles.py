@@ -275,8 +275,8 @@ def _set_numbers_aside(roles: Roles, below: list[list[Cell]]) -> None:
     columns = [j for j in roles.having("cells") if below[j]]
     numeric = [j for j in columns if all(map(is_number, below[j]))]
     others = set(columns) - set(numeric)
-    worded = [j for j in others if 2 * sum(map(is_word, below[j])) > len(below[j])]
-    if len(worded) > max(1, len(numeric)) and len(worded) + len(numeric) == len(columns):
+    worded = all(2 * sum(map(is_word, below[j])) > len(below[j]) for j in others)
+    if worded and len(others) > max(1, len(numeric)):
         for j in numeric:
             if j not in roles.stated and headings.role(roles.heads[j]) not in TERMS:
                 roles.role[j] = "attribute"
