@@ -110,8 +110,6 @@ class Mip:
             solver.set(mip_pscost_minreliable=0)
         if rows.sum() <= PROGRAM.plain_rows and self.effort < math.inf:
             solver.set(**_PLAIN)
-        if cutoff > -math.inf:
-            solver.set(objective_bound=value - cutoff)
         last: list[Floats] = []
 
         def found(solution: Floats) -> None:
@@ -126,7 +124,7 @@ class Mip:
             found(solver.solution())
         if last and not is_whole(p, last[0]):
             self._place_pairs(box, last[0])
-        if solver.status in ("kInfeasible", "kObjectiveBound"):
+        if solver.status == "kInfeasible":
             return cutoff
         if solver.status not in ("kOptimal", "kSolutionLimit"):
             return math.inf
