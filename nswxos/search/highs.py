@@ -46,6 +46,9 @@ class Highs:
     def set_profits(self, columns: Ints, profit: Floats) -> None:
         self.highs.changeColsCost(len(columns), columns.astype(np.int32), profit)
 
+    def set_bounds(self, lower: Floats, upper: Floats) -> None:
+        self.highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
+
     def make_whole(self, columns: Ints) -> None:
         kinds = np.full(len(columns), highspy.HighsVarType.kInteger.value, np.uint8)
         self.highs.changeColsIntegrality(len(columns), columns.astype(np.int32), kinds)

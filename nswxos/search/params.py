@@ -220,6 +220,11 @@ class ProgramParams:
     """A MIP gets this work over its columns as nodes, and no fewer than these."""
     plain_rows: int = 500
     """Up to so many rows, a MIP runs without HiGHS's presolve and its neighbourhood searches."""
+    tree_rows: int = 2000
+    tree_nodes: int = 200
+    """Up to so many rows, a program over listed bundles first gets so many plain nodes."""
+    tree_shrink: float = 0.25
+    """A node with less than this share of the columns left gets an LP of its own."""
     mip_columns: int = 400_000
     """No proof is tried over more columns, unless one is asked for."""
     rough_effort: float = 0.01
@@ -248,11 +253,16 @@ class BundleParams:
     tangled_good_enough: float = 0.017
     """Those rounds are slow, so at effort 1 they stop at this proved gap."""
     tangents: tuple[float, ...] = (0, 0.03, -0.03, 0.1, -0.1, 0.3, -0.3, 0.8, -0.8)
+    fine_tangents: tuple[float, ...] = tuple(sorted((k / 40 for k in range(-40, 41)), key=abs))
+    """Logarithms of the rates that prune a listing, over the rate at the agent's best bundle."""
+    partial_bundles: tuple[int, int] = (50_000, 1_000_000)
+    """Past the first, a listing starts again with the fine tangents. Past the second, it ends."""
     longest: int = 16
-    partial_bundles: int = 2_000_000
-    columns: tuple[int, int] = (20_000, 200_000)
+    columns: tuple[int, int] = (40_000, 200_000)
     agent_columns: int = 500
     """A MIP may have so many bundles for each agent, within that range in all."""
+    longest_list: int = 3000
+    """An agent with more bundles gets a curve in their place, which counts as so many."""
     widths: tuple[float, ...] = (1e-5, 5e-4, 1e-3, 2e-3, 5e-3, 0.02, 0.06, 0.2)
     """The regret that each try allows, in units of the mean weight."""
 

@@ -12,7 +12,7 @@ from nswxos.bounds.surpluses import best_bundles
 from nswxos.model.welfare import Aims
 from nswxos.search.budget import Budget
 from nswxos.search.bundles.master import Master
-from nswxos.search.bundles.shortlist import near_best
+from nswxos.search.bundles.shortlist import Wanted, near_best
 from nswxos.search.params import BUNDLES
 from nswxos.search.program.formulation import Goal
 from nswxos.search.program.solving import Candidates, Solver, Target
@@ -107,28 +107,18 @@ class BundleSearch:
 
     def _solve_within(self, width: float) -> bool:
         """Returns False if there are too many bundles, or the program did not finish."""
-        instance, values, listed, keys = (
-            self.instance,
-            self.instance.values_of(self.demands),
-            {},
-            [],
-        )
-        slack = width + CLOSED_GAP / 100 * self.weight
+        instance, values = self.instance, self.instance.values_of(self.demands)
+        slack, listed, keys = width + CLOSED_GAP / 100 * self.weight, {}, []
         room = self.effort * np.clip(BUNDLES.agent_columns * instance.n, *BUNDLES.columns)
         for agent in range(instance.n):
             pulse()
-            found = near_best(
-                instance,
-                agent,
-                self.multipliers,
-                self.surpluses.served[agent],
-                slack,
-                values[agent] or 1.0,
-            )
-            if found is None or (room := room - len(found.bundles)) < 0:
+            wanted = Wanted(agent, self.surpluses.served[agent], slack, values[agent] or 1.0)
+            bundles, goods = near_best(instance, self.multipliers, wanted)
+            if (room := room - (BUNDLES.longest_list if bundles is None else len(bundles))) < 0:
                 return False
-            listed[agent] = found.bundles
-            keys.append(agent * instance.m + found.goods)
+            if bundles is not None:
+                listed[agent] = bundles
+            keys.append(agent * instance.m + goods)
         solver = self._solver(Candidates(instance, np.concatenate(keys), listed))
         solver.relax()
         solver.close()

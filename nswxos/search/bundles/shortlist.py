@@ -12,30 +12,41 @@ from nswxos.support.arrays import Floats, Ints, distinct, spans
 
 
 class Shortlist(NamedTuple):
-    bundles: Ints
-    """The valued part of each bundle, as a row padded with -1."""
+    bundles: Ints | None
+    """The valued part of each bundle, as a row padded with -1. None if there are too many."""
     goods: Ints
     """In order, the goods in those bundles, and those worth 0 that may join them."""
 
 
-def near_best(
-    instance: Instance,
-    agent: int,
-    multipliers: Multipliers,
-    best: float,
-    slack: float,
-    value: float,
-) -> Shortlist | None:
-    """The bundles with a surplus within `slack` of the `best`; None if there are too many.
+class Wanted(NamedTuple):
+    """An agent's bundles with a surplus within `slack` of the `best`, whose value is `value`."""
 
-    Bundles grow one good at a time. A tangent of the logarithm bounds what can still be added, and
-    several tangents around `value`, that of the best bundle, are tried at once.
-    """
-    weight, room, goods = (
-        float(instance.weights[agent]),
-        int(instance.room[agent]),
-        np.arange(instance.m),
-    )
+    agent: int
+    best: float
+    slack: float
+    value: float
+
+
+def near_best(instance: Instance, multipliers: Multipliers, wanted: Wanted) -> Shortlist:
+    few, many = BUNDLES.partial_bundles
+    found = _listing(instance, multipliers, wanted, BUNDLES.tangents, few)
+    if found.bundles is None:
+        found = _listing(instance, multipliers, wanted, BUNDLES.fine_tangents, many)
+    too_long = found.bundles is not None and len(found.bundles) > BUNDLES.longest_list
+    return found._replace(bundles=None) if too_long else found
+
+
+def _listing(
+    instance: Instance,
+    multipliers: Multipliers,
+    wanted: Wanted,
+    tangents: tuple[float, ...],
+    most_partial: int,
+) -> Shortlist:
+    """Bundles grow one good at a time. Each tangent of the logarithm bounds what can be added."""
+    agent, best, slack, value = wanted
+    weight, room = float(instance.weights[agent]), int(instance.room[agent])
+    goods = np.arange(instance.m)
     [(valued, worth)] = instance.clauses(agent)
     values = np.zeros(instance.m)
     values[valued] = worth
@@ -44,7 +55,7 @@ def near_best(
     )
     allowed = ((values > 0) | bool(instance.rules)) & (instance.copies > 0)
     allowed[instance.forbidden[agent]] = False
-    rates = weight / value * np.exp(np.array(BUNDLES.tangents))
+    rates = weight / value * np.exp(np.array(tangents))
     base = weight * (np.log(weight / rates) - 1)
     least, idle = best - slack, goods[allowed & (values == 0) & (costs <= slack)]
     goods = goods[allowed & ((values > 0) | (costs < 0))]
@@ -58,8 +69,8 @@ def near_best(
     chosen, totals, found = np.zeros((1, 0), np.int64), np.zeros((1, 2)), []
     for size in range(1, room + 1):
         first = chosen[:, -1] + 1 if size > 1 else np.zeros(1, np.int64)
-        if (len(goods) - first).sum() > BUNDLES.partial_bundles:
-            return None
+        if (len(goods) - first).sum() > most_partial:
+            return Shortlist(None, distinct(np.r_[goods, idle]))
         parent, item = (
             np.repeat(np.arange(len(first)), len(goods) - first),
             spans(first, len(goods) - first),
@@ -90,7 +101,7 @@ def near_best(
         if not len(chosen):
             break
     if len(chosen) and room < min(instance.room[agent], len(goods)):
-        return None
+        return Shortlist(None, distinct(np.r_[goods, idle]))
     bundles = np.concatenate(found) if found else np.zeros((0, 1), np.int64)
     bundles = bundles if values.all() else np.unique(bundles, axis=0)
     has_room = ((bundles >= 0).sum(axis=1) < instance.room[agent]).any()

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from nswxos.model.constraints import Breach, breaches, holdings
-from nswxos.search.program.branching import Box, Mip
+from nswxos.search.program.box import Box
+from nswxos.search.program.branching import Mip
 from nswxos.search.program.sifting import TOLERANCE
 from nswxos.search.program.solving import Solver
 from nswxos.support.arrays import Bundles, Floats

@@ -10,7 +10,8 @@ from nswxos.model.constraints import Pairs, holdings
 from nswxos.model.instance import Instance
 from nswxos.search.budget import Budget
 from nswxos.search.params import PROGRAM
-from nswxos.search.program.branching import Mip, around, is_whole, within
+from nswxos.search.program.box import around, within
+from nswxos.search.program.branching import Mip, is_whole
 from nswxos.search.program.formulation import Formulation, Goal, Listed
 from nswxos.search.program.linear import Kind
 from nswxos.search.program.sifting import Relaxed, Sifter
@@ -108,7 +109,8 @@ class Solver:
                 20 * self.target.gap,
                 PROGRAM.rough_effort,
             )
-        return Mip(self.form.program, self.budget, self._offer, self.target.gap / 2, self.effort)
+        gap, listed = self.target.gap / 2, bool(self.candidates.bundles)
+        return Mip(self.form.program, self.budget, self._offer, gap, self.effort, listed)
 
     def _prove(self, bound: float) -> None:
         self.bound = min(self.bound, bound)
