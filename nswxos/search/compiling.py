@@ -23,7 +23,7 @@ def load_kernels(announce: Callable[[str], None]) -> None:
 
         class Compiling(event.Listener):
             def on_start(self, _: object) -> None:
-                tell("Compiling the search kernels. This happens once and takes about 25 s.")
+                tell("Compiling the search kernels. This takes about half a minute, once.")
 
             def on_end(self, _: object) -> None:
                 pass

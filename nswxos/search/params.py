@@ -222,7 +222,7 @@ class ProgramParams:
     """Up to so many rows, a MIP runs without HiGHS's presolve and its neighbourhood searches."""
     tree_rows: int = 2000
     tree_nodes: int = 200
-    """Up to so many rows, a program over listed bundles first gets so many plain nodes."""
+    """Up to so many rows, a program over listed bundles gets a plain tree of so many nodes."""
     tree_shrink: float = 0.25
     """A node with less than this share of the columns left gets an LP of its own."""
     mip_columns: int = 400_000
@@ -262,7 +262,8 @@ class BundleParams:
     agent_columns: int = 500
     """A MIP may have so many bundles for each agent, within that range in all."""
     longest_list: int = 3000
-    """An agent with more bundles gets a curve in their place, which counts as so many."""
+    unlisted_share: float = 0.2
+    """An agent with more bundles gets a curve, which counts as so many. This share of them may."""
     widths: tuple[float, ...] = (1e-5, 5e-4, 1e-3, 2e-3, 5e-3, 0.02, 0.06, 0.2)
     """The regret that each try allows, in units of the mean weight."""
 

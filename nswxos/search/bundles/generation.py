@@ -114,10 +114,11 @@ class BundleSearch:
             pulse()
             wanted = Wanted(agent, self.surpluses.served[agent], slack, values[agent] or 1.0)
             bundles, goods = near_best(instance, self.multipliers, wanted)
-            if (room := room - (BUNDLES.longest_list if bundles is None else len(bundles))) < 0:
-                return False
+            room -= BUNDLES.longest_list if bundles is None else len(bundles)
             if bundles is not None:
                 listed[agent] = bundles
+            if room < 0 or agent + 1 - len(listed) > BUNDLES.unlisted_share * instance.n:
+                return False
             keys.append(agent * instance.m + goods)
         solver = self._solver(Candidates(instance, np.concatenate(keys), listed))
         solver.relax()

@@ -12,7 +12,6 @@ from nswxos.search.params import PROGRAM
 from nswxos.search.program.box import Box, Subprogram
 from nswxos.search.program.linear import Kind, LinearProgram
 from nswxos.search.program.sifting import TOLERANCE
-from nswxos.search.program.tree import Tree
 from nswxos.support.arrays import Floats
 
 _OPTIONS = {"mip_rel_gap": 0.0, "mip_feasibility_tolerance": 1e-7, "random_seed": 0}
@@ -41,8 +40,6 @@ class Mip:
     """It may stop this far from its bound."""
     effort: float
     """Scales its nodes; infinite for a proof at any cost."""
-    nearly_whole: bool = False
-    """The LP is so tight that a small tree may settle it, before HiGHS's MIP solver is tried."""
 
     def solve(self, box: Box, cutoff: float = -math.inf, by_counts: bool = False) -> float:
         """A bound on the box's solutions above `cutoff`. `by_counts` relaxes the pairs."""
@@ -52,10 +49,6 @@ class Mip:
         if not len(part.columns):
             self.on_solution(part.spread(part.lower))
             return part.value
-        if self.nearly_whole and len(part.low) <= PROGRAM.tree_rows:
-            tree = Tree(p, self.budget, self.on_solution, self.gap, cutoff)
-            if tree.search(box):
-                return tree.cutoff
         solver = part.load(Highs(mip_abs_gap=self.gap, **_OPTIONS))
         kinds = (Kind.COUNT,) if by_counts else (Kind.COUNT, Kind.PAIR)
         whole = np.isin(part.kind, kinds).nonzero()[0]

@@ -15,6 +15,7 @@ from nswxos.search.program.branching import Mip, is_whole
 from nswxos.search.program.formulation import Formulation, Goal, Listed
 from nswxos.search.program.linear import Kind
 from nswxos.search.program.sifting import Relaxed, Sifter
+from nswxos.search.program.tree import Tree
 from nswxos.support.arrays import Bundles, Floats, Ints, distinct, ints, positions_in
 
 
@@ -109,8 +110,7 @@ class Solver:
                 20 * self.target.gap,
                 PROGRAM.rough_effort,
             )
-        gap, listed = self.target.gap / 2, bool(self.candidates.bundles)
-        return Mip(self.form.program, self.budget, self._offer, gap, self.effort, listed)
+        return Mip(self.form.program, self.budget, self._offer, self.target.gap / 2, self.effort)
 
     def _prove(self, bound: float) -> None:
         self.bound = min(self.bound, bound)
@@ -125,6 +125,13 @@ class Solver:
             self.relax()
             self._close_listed()
             again = True
+
+    def _close_by_tree(self) -> None:
+        program, offset, gap = self.form.program, self.form.offset, self.target.gap / 2
+        cutoff, nodes = self.target.reached() - offset + gap, PROGRAM.tree_nodes * self.effort
+        tree = Tree(program, self.budget, self._offer, gap, cutoff, nodes)
+        if tree.search(within(program, self.relaxed, self.loss - gap)):
+            self._prove(tree.cutoff + offset)
 
     def _close_listed(self) -> None:
         """Each MIP allows a larger loss, until one holds the best allocation."""
@@ -141,6 +148,9 @@ class Solver:
                 self.effort * PROGRAM.rough_effort,
             )
             self._prove(mip.solve(within(program, relaxed, math.inf)) + offset)
+            return
+        if self.candidates.bundles and len(program.low) <= PROGRAM.tree_rows and not self.done:
+            self._close_by_tree()
             return
         curved, welfare = (program.kind == Kind.CURVE).any(), self.target.goal.aim == "welfare"
         counts_decide = welfare and not curved and not self.instance.clashes

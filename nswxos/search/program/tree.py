@@ -27,17 +27,20 @@ class Tree:
     """A solution must beat the last by so much."""
     cutoff: float
     """The profit to beat. After a whole search, no solution does."""
-    nodes: int = 0
+    nodes_left: float
 
     def search(self, box: Box) -> bool:
-        """Whether the search is whole. It gives up after a few nodes, or if an LP fails."""
+        """Whether the search is whole. It gives up when out of nodes, or if an LP fails."""
         part = Subprogram(self.program, box)
-        if part.infeasible or not len(part.columns):
-            return part.infeasible
+        if part.infeasible:
+            return True
+        if not len(part.columns):
+            self._take(part, part.lower, part.value)
+            return True
         solver = part.load(Highs(presolve="off", dual_feasibility_tolerance=TOLERANCE / 1000))
         waiting, sizes = [(part.lower, part.upper)], abs(part.matrix).T
-        while waiting and self.nodes < PROGRAM.tree_nodes:
-            self.nodes += 1
+        while waiting and self.nodes_left > 0:
+            self.nodes_left -= 1
             lower, upper = waiting.pop()
             solver.set_bounds(lower, upper)
             solver.run(self.budget)
@@ -50,8 +53,7 @@ class Tree:
             if bound <= self.cutoff:
                 continue
             if (column := _branching_column(part, x, sizes @ np.abs(duals))) is None:
-                self.on_solution(part.spread(x))
-                self.cutoff = max(bound, part.value + float(part.profit @ x) + self.gap)
+                self._take(part, x, bound)
                 continue
             steps = np.floor((bound - self.cutoff) / np.maximum(np.abs(reduced), TOLERANCE**2))
             steps[part.kind == Kind.CURVE] = np.inf
@@ -59,7 +61,7 @@ class Tree:
                 np.where(reduced > 0, np.maximum(lower, upper - steps), lower),
                 np.where(reduced < 0, np.minimum(upper, lower + steps), upper),
             )
-            if 0 < (lower < upper).sum() < PROGRAM.tree_shrink * len(x):
+            if (lower < upper).sum() < PROGRAM.tree_shrink * len(x):
                 if not self.search(
                     replace(box, lower=part.spread(lower), upper=part.spread(upper))
                 ):
@@ -67,6 +69,10 @@ class Tree:
             else:
                 waiting += _children(lower, upper, column, x[column])
         return not waiting
+
+    def _take(self, part: Subprogram, x: Floats, bound: float) -> None:
+        self.on_solution(part.spread(x))
+        self.cutoff = max(self.cutoff, bound, part.value + float(part.profit @ x) + self.gap)
 
 
 def _dual_bound(
