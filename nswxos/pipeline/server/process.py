@@ -1,5 +1,6 @@
 """The process that runs Prefect's server."""
 
+import gc
 import os
 import socket
 import sys
@@ -54,7 +55,10 @@ def main(make_app: Callable[[], Any], host: str, port: str, linger: str, *hosts:
     )
     import uvicorn
 
+    gc.disable()  # collections would cost a tenth of Prefect's import, and find little
     idle.app = SameSiteOnly(make_app(), list(hosts))
+    gc.freeze()
+    gc.enable()
     config = uvicorn.Config(idle, log_level="error", lifespan="on", timeout_graceful_shutdown=1)
     servers.append(uvicorn.Server(config))
     servers[0].run([listener])
