@@ -98,6 +98,32 @@ def agents(data, **options):
             "name,1st choice,2nd choice\nA,Clay,chess\nB,Chess\n",
             {"A": {"Clay": 2, "chess": 1}, "B": {"chess": 2}},
         ),
+        (
+            "name,Paper,Pen,Ink\nA,7,5,0\nB,7,5,3\n",
+            {"A": {"Paper": 7, "Pen": 5}, "B": {"Paper": 7, "Pen": 5, "Ink": 3}},
+        ),
+        ("name,form,p,q\nA,7a,7,5\nB,7b,3,9\n", {"A": {"p": 7, "q": 5}, "B": {"p": 3, "q": 9}}),
+        ("name,class,p,q\nA,7a,1st,\nB,7b,,1st\n", {"A": {"p": 1}, "B": {"q": 1}}),
+        ("name,Mobile,p\nA,07700 900001,7\nB,07700 900002,3\n", {"A": {"p": 7}, "B": {"p": 3}}),
+        (
+            "name,Phone,p\nA,300,7\nB,250,3\n",
+            {"A": {"Phone": 300, "p": 7}, "B": {"Phone": 250, "p": 3}},
+        ),
+        ("name,p,q,Assigned\nA,yes,no,\nB,no,yes,\n", {"A": {"p": 4}, "B": {"q": 4}}),
+        ("name,Allergies,p,q\nA,No,yes,no\nB,nuts,no,yes\n", {"A": {"p": 4}, "B": {"q": 4}}),
+        ("name,Shifts wanted,p,q\nA,1,yes,no\nB,2,no,yes\n", {"A": {"p": 4}, "B": {"q": 4}}),
+        ("kid,1,2\nA,2nd,1st\nB,1st,2nd\n", {"A": {"1": 1, "2": 2}, "B": {"1": 2, "2": 1}}),
+        ("name,Choice 1,Choice 2\nA,7,9.0\nB,9,\n", {"A": {"7": 2, "9.0": 1}, "B": {"9.0": 2}}),
+        ("name,Choice 1,Why choice 1?,Choice 2\nA,p,for fun,q\n", {"A": {"p": 2, "q": 1}}),
+        ("name,Bus needed,Choice 1,Choice 2\nA,Yes,p,q\n", {"A": {"p": 2, "q": 1}}),
+        ("Nom;Prénom;p\nA;B;5\nC;B;7\n", {"B A": {"p": 5}, "B C": {"p": 7}}),
+        ("Name,Which days?\nA,p;q;\nB,q;\n", {"A": {"p": 1, "q": 1}, "B": {"q": 1}}),
+        ("Name,Topics\nA,p;q;\nB,q;p;\n", {"A": {"p": 2, "q": 1}, "B": {"p": 1, "q": 2}}),
+        (
+            "name,Title,Interest,Year,Timestamp\nA,p,7,1,2026-01-01\nA,q,5,1,2026-01-01\n"
+            "B,p,3,2,2026-01-02\nB,q,9,2,2026-01-02\n",
+            {"A": {"p": 7, "q": 5}, "B": {"p": 3, "q": 9}},
+        ),
         (BIDS, {"r1@x.org": {"1": 11, "2": 0.2, "3": 1}, "r2@x.org": {"2": 1, "3": 1}}),
     ],
     ids=lambda value: value[:24] if isinstance(value, str) else "",
@@ -140,6 +166,20 @@ def test_tables_that_need_no_option(text, expected):
             {},
             {"A": {"x": 3, "y": 2, "z": 1}, "B": {"x": 1, "y": 3, "z": 2}},
         ),
+        ("name,Share,x\nA,0.7,5\nB,0.3,9\n", {}, {"A": {"x": 5}, "B": {"x": 9}}),
+        ("name,x,Average\nA,5,5\nB,9,9\n", {"totals": "keep"}, {"A": {"x": 5}, "B": {"x": 9}}),
+        ("name,x\nA,5\nB,9\nMean,7\n", {}, {"A": {"x": 5}, "B": {"x": 9}}),
+        ("name,x\nA,5\nB,9\nKey: 10 = best,\n", {}, {"A": {"x": 5}, "B": {"x": 9}}),
+        ("name,Do you drive?,x\nA,yes,yes\nB,no,maybe\n", {}, {"A": {"x": 4}, "B": {"x": 2}}),
+        ("Project,A,B\nx,5,9\ny,7,3\n", {}, {"A": {"x": 5, "y": 7}, "B": {"x": 9, "y": 3}}),
+        ("worker,task,cost\nA,x,3\nA,y,9\n", {}, {"A": {"x": 2, "y": 1}}),
+        ("name,Choice 1,Choice 1 room,Choice 2\nA,x,hall,y\n", {}, {"A": {"x": 2, "y": 1}}),
+        (
+            "name,Project 1,Project 2\n"
+            + "".join(f"P{i},{7 + i % 3},{7 + (i + 1) % 3}\n" for i in range(21)),
+            {},
+            {f"P{i}": {str(7 + i % 3): 2, str(7 + (i + 1) % 3): 1} for i in range(21)},
+        ),
         ("name,age,x\nA,41,5\nB,38,9\n", {}, {"A": {"x": 5}, "B": {"x": 9}}),
         ("name,card,x\nA,4471123,5\nB,9120457,9\n", {}, {"A": {"x": 5}, "B": {"x": 9}}),
         ("name,x,y\nA,5,9\nB,7,3\nMax,4,4\n", {}, {"A": {"x": 5, "y": 9}, "B": {"x": 7, "y": 3}}),
@@ -165,6 +205,26 @@ def test_a_doubt_keeps_the_old_reading_and_either_answer_settles_it(text, option
 def test_ticked_boxes_in_one_cell_are_equal_choices(joint):
     text = f'name,Which days?\nA,"Mon{joint}Tue"\nB,Tue\n'
     assert values(read(text, cells="choices")) == {"A": {"Mon": 1, "Tue": 1}, "B": {"Tue": 1}}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,Preferences\nA,p > q\nB,q > p\n",
+        'name,Preferences\nA,"p, q"\nB,"q, p"\n',
+        "A,p,q\nB,q,p\n",
+    ],
+)
+def test_choices_in_one_cell_or_with_no_header_keep_their_order(text):
+    assert values(read(text, cells="choices")) == {"A": {"p": 2, "q": 1}, "B": {"p": 1, "q": 2}}
+
+
+@pytest.mark.parametrize(
+    ("usual", "rare", "warned"), [("Robotics", "Robotic", True), ("Seminar A", "Seminar B", False)]
+)
+def test_a_choice_that_may_be_misspelt_gets_a_warning(usual, rare, warned):
+    notes = read(f"name,Choice 1\nA,{usual}\nB,{usual}\nC,{rare}\n").notes
+    assert any("look alike" in note for note in notes) == warned
 
 
 def test_a_doubt_is_shown_wherever_the_outcome_is(cli):
@@ -227,6 +287,16 @@ def test_the_hint_for_unknown_words_leads_to_the_reading():
         ("Timestamp,Name,x\nsoon,A,1\n2026-01-01 10:00,A,2\n", {}, "'soon' is not a time"),
         ("name,x,y\nA,5,yes\nB,7,2\n", {}, "'yes' is not a number"),
         ("name,x,y\nA,yes,no\nB,no,yes\nDesks,2,1\n", {}, "--role 'Desks=copies'"),
+        ("name,form,Club 1,Club 2\nA,7a,p,q\nB,7a,r,s\n", {}, "pass --cells choices"),
+        ("name,x\nA,5\n", {"forbidden": file("agent,good,ok\nA,x,no\n")}, "says no in some rows"),
+        ("Item,A,B\np,10,15\nq,10,40\nr,60,5\n", {}, "pass --transpose"),
+        ('Q1,Q2\nName,Rank\n"{""ImportId"":""QID1""}",x\nA,1\n', {}, "Qualtrics's three rows"),
+        (
+            "Name,Timestamp,u,w\n"
+            + "".join(f"{a},2026-01-01,{k},5\n" for a in "ABC" for k in (7, 8)),
+            {},
+            "most people stand on several rows",
+        ),
         ("name,x\nA,5\n", {"skip": "agee"}, "--skip: unknown column or row 'agee'"),
         ("name,x,y\nA,1,-2\n", {"cells": "ranks"}, "a rank is a number from 1 up"),
         ("name,x,y\nA,5,1\n", {"goods_table": file("good,places\nx,2\n")}, "lacks a good .* 'y'"),
@@ -286,6 +356,28 @@ def test_openreviews_forced_pairs_and_loads_and_hotcrps_conflicts():
         "2,B,An,Author,a@x.org,Author\n"
     )
     assert agents(BIDS, forbidden=file(conflicts))["r1@x.org"]["forbidden"] == ["2"]
+
+
+@pytest.mark.parametrize(
+    ("head", "marks", "barred"),
+    [
+        ("conflict", "1,0", ["x"]),
+        ("Conflict", "TRUE,FALSE", ["x"]),
+        ("COI", "x,", ["x"]),
+        ("forbidden", "0.0,1.0", ["y"]),
+        ("conflict", "advisor,", ["x", "y"]),
+        ("conflict", "-1,0", ["x"]),
+    ],
+)
+def test_a_column_may_say_which_listed_pairs_count(head, marks, barred):
+    listed = "reviewer,paper,{}\nA,x,{}\nA,y,{}\n".format(head, *marks.split(","))
+    found = agents("name,x,y\nA,5,9\n", forbidden=file(listed))["A"]
+    assert (found["forbidden"], found.get("required")) == (barred, None)
+
+
+def test_a_count_beside_a_minimum_is_not_passed_over():
+    [doubt] = read("name,x\nA,5\n", goods_table=file("good,min,size\nx,1,4\n")).doubts
+    assert "size=copies" in doubt
 
 
 def test_fairpyxs_zero_capacities_and_spliddits_quantities():

@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 import pytest
 
-from tests.files.test_tables import read, workbook
+from tests.files.test_tables import read, values, workbook
 
 ORDINALS = ["1st choice", "2nd choice", "3rd choice", "4th choice", "5th choice"]
 CHOICE_HEADS = (
@@ -42,8 +42,8 @@ def shapes(wishes, goods, rng):
     def long(mark):
         return [[a, g, mark(k)] for a, order in wishes.items() for k, g in enumerate(order)]
 
-    values, ranks = grid(lambda k: 50 - 7 * k), grid(lambda k: k + 1)
-    yield [["Person", *goods], *values], {}
+    worths, ranks = grid(lambda k: 50 - 7 * k), grid(lambda k: k + 1)
+    yield [["Person", *goods], *worths], {}
     yield [["Who", *goods], *ranks], {"cells": "ranks"}
     yield [["Name", *goods], *grid(ORDINALS.__getitem__)], {}
     yield (
@@ -60,7 +60,7 @@ def shapes(wishes, goods, rng):
     yield [["Student", *map(head, range(1, width + 1))], *padded], {}
     about = [
         [20260000 + 37 * i, row[0], f"{row[0]}@example.org", *row[1:], "no, thanks"]
-        for i, row in enumerate(values)
+        for i, row in enumerate(worths)
     ]
     yield (
         [
@@ -126,3 +126,32 @@ def test_ordinary_tables_of_values_raise_no_doubt():
         rows += [[f"person {i}", *rng.integers(seed % 2, top + 1, m).tolist()] for i in range(n)]
         doubted += bool(read(as_csv(rows, ",")).doubts)
     assert not doubted
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_tied_values_never_pass_for_a_long_table(seed):
+    """A column of few different numbers repeats as a column of agents does."""
+    rng = np.random.default_rng(seed)
+    for _ in range(30):
+        people = rng.permutation(["Zak", "Sim", "Ann", "Ben", "Cat"])[: rng.integers(2, 6)].tolist()
+        goods = rng.permutation(["Paper", "Club", "Rug", "Lamp", "Pen"])[
+            : rng.integers(3, 6)
+        ].tolist()
+        worth = (10 * rng.integers(1, 4, (len(people), len(goods)))).tolist()
+        truth = {
+            a: dict(zip(goods, row, strict=True)) for a, row in zip(people, worth, strict=True)
+        }
+        about = [
+            ["Appraised value", *rng.choice([250, 900], len(goods))],
+            ["Room", *["Hall"] * len(goods)],
+        ]
+        names = [rng.choice(["Item", "Project", "Shift", "Lot"]), *goods]
+        rows = [[a, *row] for a, row in zip(people, worth, strict=True)]
+        tables = [([["Family", *goods], *rows], False)]
+        tables += [
+            (zip(names, *extra, *rows, strict=True), True) for extra in ([], about[:1], about)
+        ]
+        tables += [(zip(about[1], names, *rows, strict=True), True)] * (names[0] != "Lot")
+        for table, turned in tables:
+            text = as_csv(table, ",")
+            assert values(read(text, transpose=turned, totals="keep")) == truth, text

@@ -64,9 +64,14 @@ def says(kind: str, cell: Cell) -> bool:
     return bool(_patterns("labels")[kind].fullmatch(keyword(cell)))
 
 
+def mentions(kind: str, cell: Cell) -> bool:
+    """Whether any one word of a heading is of this kind."""
+    return any(map(_patterns("labels")[kind].fullmatch, keyword(cell).split()))
+
+
 def names_rows(cell: Cell) -> bool:
     """Whether a first column under this heading holds names or ids, whatever they look like."""
-    known = role(cell) in ("id", "name") or side(cell) == "agent"
+    known = role(cell) in ("id", "name", "email") or side(cell) == "agent"
     return cell == "" or known or says("things", cell)
 
 

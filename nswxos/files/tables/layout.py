@@ -7,6 +7,7 @@ from nswxos.files.cells import headings
 from nswxos.files.cells.grid import Table, label
 from nswxos.files.cells.numbers import Cell, is_number
 from nswxos.files.options import ReadOptions
+from nswxos.files.tables.asides import is_word
 from nswxos.support.errors import InputError, quote
 
 
@@ -19,6 +20,8 @@ def has_header(table: Table, options: ReadOptions, is_score: Callable[[Cell], bo
     texts = [cell for cell in texts if headings.word_meaning(cell) != "missing"]
     numbers = [cell for cell in rest if is_number(cell)]
     named_below = any(not is_number(cell) for cell in table.below(0))
+    if options.cells == "choices" and not headings.names_rows(corner) and _is_an_answer(table):
+        return False
     if is_number(corner):
         if texts and numbers:
             raise InputError(
@@ -30,15 +33,28 @@ def has_header(table: Table, options: ReadOptions, is_score: Callable[[Cell], bo
         return True
     if corner == "" and not look_like_ids([label(cell) for cell in rest], least=2):
         return False
-    worded = any(
-        not is_number(cell) and not is_score(cell) for cell in table.below(table.width - 1)
-    )
+    last = table.below(table.width - 1)
+    worded = any(not is_number(cell) and not is_score(cell) for cell in last)
+    worded = worded or (len(last) > 1 and all(map(is_word, last)))
     if corner != "" and (options.agent_column is False or worded or options.cells == "choices"):
         return True
     raise InputError(
         f"row {number} is ambiguous: its numbers may be the goods' names or the first agent's "
         "values; settle it with --header or --no-header"
     )
+
+
+def _is_an_answer(table: Table) -> bool:
+    """Whether the first row names goods that other rows choose. 1, 2, 3 may be either."""
+    first = [label(cell) for cell in table.heads[1:] if cell != ""]
+    chosen = {label(cell) for _, cells in table.sample[1:] for cell in cells[1:]}
+    return not counts_up(first) and 2 * sum(cell in chosen for cell in first) > len(first)
+
+
+def counts_up(heads: list[str]) -> bool:
+    """Whether the headings are 0, 1, 2 or 1, 2, 3."""
+    first = int(bool(heads) and heads[0] == "1")
+    return len(heads) > 1 and heads == [str(first + k) for k in range(len(heads))]
 
 
 def first_column_names(table: Table, options: ReadOptions, header: bool) -> bool:
@@ -50,7 +66,8 @@ def first_column_names(table: Table, options: ReadOptions, header: bool) -> bool
             f"the first column is headed {quote(corner)}, but rows are read as agents; pass "
             "--transpose if they are goods, or --agent-column if they are agents"
         )
-    if header and headings.names_rows(corner) and table.width > 1:
+    turned = options.transpose and headings.side(corner) == "good"
+    if header and (turned or headings.names_rows(corner)) and table.width > 1:
         return True
     body = [row for row in table.sample[header:] if not _about_data(row[1][0])]
     column = [(n, row[0]) for n, row in body if headings.word_meaning(row[0]) != "missing"]

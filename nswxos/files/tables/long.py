@@ -17,7 +17,7 @@ from nswxos.files.tables import terms
 from nswxos.files.tables.long_layout import LongLayout
 from nswxos.files.tables.scoring import Scorer
 from nswxos.model.draft import AgentDraft, Draft
-from nswxos.model.reading import Column
+from nswxos.model.reading import Answer, Column
 from nswxos.support import checks, limits
 from nswxos.support.arrays import Floats, Ints, ints
 from nswxos.support.errors import InputError, count, quote
@@ -38,6 +38,7 @@ def read_long(table: Table, layout: LongLayout, scorer: Scorer, draft: Draft) ->
         )
     scorer.ranks |= layout.ranks and options.cells is None
     _LongTable(table, layout, scorer, draft).read()
+    _suspect_costs(label(table.heads[layout.value]) * layout.header, scorer, draft)
     heads = [label(h) if layout.header else str(j + 1) for j, h in enumerate(table.heads)]
     roles = dict.fromkeys(layout.about_agents + layout.about_goods, "attribute")
     roles |= {layout.agent: "agent", layout.good: "good", layout.value: "value"}
@@ -50,6 +51,17 @@ def read_long(table: Table, layout: LongLayout, scorer: Scorer, draft: Draft) ->
     draft.notes.insert(0, ", ".join(taken))
     if skipped := [quote(column.heading) for column in columns if column.role == "skip"]:
         draft.notes.append(f"not read: {', '.join(skipped[:6])}")
+
+
+def _suspect_costs(head: str, scorer: Scorer, draft: Draft) -> None:
+    if headings.says("cost", head) and not (scorer.options.cells or draft.scored):
+        draft.doubt(
+            f"The numbers under {quote(head)} were read as values, where the highest is best. If "
+            "the lowest is best, pass --cells ranks, which takes numbers from 1 up and keeps only "
+            "their order; if not, --cells values",
+            Answer("The highest is best", {"cells": "values"}),
+            Answer("The lowest is best", {"cells": "ranks"}),
+        )
 
 
 class _LongTable:

@@ -5,7 +5,7 @@ from itertools import permutations
 
 from nswxos.files.cells import headings
 from nswxos.files.cells.grid import Table, label
-from nswxos.files.cells.numbers import is_number
+from nswxos.files.cells.numbers import Cell, is_number
 from nswxos.files.options import ReadOptions
 from nswxos.files.tables.roles import Wishes, find_column
 from nswxos.files.tables.scoring import Scorer
@@ -13,6 +13,7 @@ from nswxos.support.errors import InputError, quote
 
 _MOST_GUESSED = 8
 """A table with more columns than this is long only if its headings or the options say so."""
+_MOST_DISTINCT = 0.75
 
 
 @dataclass
@@ -81,8 +82,10 @@ def _headerless(table: Table, options: ReadOptions, scorer: Scorer) -> LongLayou
     if options.header or "" in first:
         return None
     if not is_number(first[2]):
-        repeated = first[2] in table.below(2) or headings.word_meaning(first[2])
+        below = table.below(2)
+        repeated = first[2] in below or headings.word_meaning(first[2])
         bids = scorer.knows(first[2]) and repeated and not scorer.knows(first[1])
+        bids = bids and not any(map(is_number, below))
         return LongLayout("EasyChair bids", 0, 1, 2, False) if bids else None
     if kind == "long":
         return LongLayout("long table", 0, 1, 2, False)
@@ -170,7 +173,7 @@ def _complete(
 ) -> bool:
     """Find the other columns from the shape: agents repeat, and no pair of agent and good does."""
     roles = [headings.role(table.heads[j]) for j in among]
-    wide = {"clause", "time"} & set(roles) and "good" not in found
+    wide = "clause" in roles and "good" not in found
     if not asked and (
         wide or len(among) > _MOST_GUESSED or any(headings.place_in(h) for h in table.heads)
     ):
@@ -179,13 +182,17 @@ def _complete(
     free = [
         j
         for j, role in zip(among, roles, strict=True)
-        if j not in found.values()
-        and role not in ("time", "clause", "remark", "first_name", "last_name")
+        if j not in found.values() and role not in ("time", "clause", "first_name", "last_name")
     ]
+    free.sort(key=lambda j: headings.role(table.heads[j]) == "remark")
     sides = [side for side in ("agent", "good", "value") if side not in found]
 
     def plausible(agent: int, good: int, value: int) -> bool:
+        if "remark" in (headings.role(table.heads[j]) for j in (agent, value) if j in free):
+            return False
         agents, goods, values = (table.below(j) for j in (agent, good, value))
+        if "time" in roles and found.keys() <= {"agent"} and any(map(is_number, goods)):
+            return False  # answers that were sent twice
         scores = all(is_number(c) or scorer.knows(c) for c in set(values))
         named = not any(
             scorer.knows(c) or (is_number(c) and not label(c).removesuffix(".0").isdecimal())
@@ -200,7 +207,9 @@ def _complete(
         repeats = len(set(agents)) < len(agents) and (
             len(set(goods)) < len(goods) or not any(map(is_number, goods))
         )
-        return named and unique and repeats and (scores or len(among) == 3) and bool(values)
+        if not (named and unique and repeats and (scores or len(among) == 3) and values):
+            return False
+        return asked or _may_be_agents(table, agent, good, value)
 
     options = [
         found | dict(zip(sides, columns, strict=True))
@@ -211,18 +220,46 @@ def _complete(
     )
     if not asked and not (found.keys() - {"agent"}) and not _mostly_repeats(table, fitting):
         return False
-    values = {
-        o["value"]
-        for o in fitting
-        if (o["agent"], o["good"]) == (fitting[0]["agent"], fitting[0]["good"])
-    }
+    fitting.sort(key=lambda o: _follows(body, o["value"], o["agent"], o["good"]))
+    pair = [fitting[0][side] for side in ("agent", "good")] if fitting else []
+    values = {o["value"] for o in fitting if [o["agent"], o["good"]] == pair}
+    values = {j for j in values if not _follows(body, j, *pair)} or values
     if len(values) > 1:
+        if not asked and "agent" not in found and not _repeats(table.below(fitting[0]["good"])):
+            return False  # a row for each good, its room or kind, and a column for each person
         names = " and ".join(quote(label(table.heads[j])) for j in sorted(values))
         raise InputError(
             f"this is a long table, and {names} could each be its values; choose with --values"
         )
     found |= fitting[0] if fitting else {}
     return bool(fitting)
+
+
+def _follows(body: list[list[Cell]], column: int, *keys: int) -> bool:
+    """Whether a column never changes while one of these does not, and so is about it."""
+    return any(
+        len({(cells[key], cells[column]) for cells in body}) == len({cells[key] for cells in body})
+        for key in keys
+    )
+
+
+def _repeats(cells: list[Cell]) -> bool:
+    """More than a name that stands twice by mistake."""
+    return len(set(cells)) <= _MOST_DISTINCT * len(cells)
+
+
+def _may_be_agents(table: Table, agent: int, good: int, value: int) -> bool:
+    """One person's scores repeat as agents do, and a person may be called Zak, a Czech pupil."""
+    agents, goods, values = (table.below(j) for j in (agent, good, value))
+    if not any(map(is_number, agents)):
+        return not set(agents) & set(values)
+    sides = [headings.side(table.heads[j]) for j in (agent, good, value)]
+    if headings.role(table.heads[agent]) == "id" or (agent == 0 and sides[0] == "agent"):
+        return True
+    headed = sides[1] == "good" and (
+        sides[0] == "agent" or (agent == 0 and sides[2] in ("value", "rank"))
+    )
+    return _repeats(goods) and (headed or not any(map(is_number, goods)))
 
 
 def _mostly_repeats(table: Table, fitting: list[dict[str, int]]) -> bool:
@@ -233,7 +270,7 @@ def _mostly_repeats(table: Table, fitting: list[dict[str, int]]) -> bool:
     worded = not any(map(is_number, goods)), not any(map(is_number, agents))
     if worded[0]:
         first_repeats = fitting[0]["agent"] == 0 or len(set(table.below(0))) < len(agents)
-        return first_repeats and 4 * len(set(agents)) <= 3 * len(agents)
+        return first_repeats and _repeats(agents)
     is_named = worded[1] or headings.names_rows(table.heads[fitting[0]["agent"]])
     return is_named and fitting[0]["agent"] == 0 and 3 * len(set(agents)) <= 2 * len(agents)
 
@@ -252,8 +289,6 @@ def _add_other_columns(table: Table, layout: LongLayout, among: list[int]) -> No
         for key, about in (
             owners[::-1] if side == "good" or role in ("copies", "remark") else owners
         ):
-            if len({(cells[key], cells[j]) for cells in body}) == len(
-                {cells[key] for cells in body}
-            ):
+            if _follows(body, j, key):
                 about.append(j)
                 break

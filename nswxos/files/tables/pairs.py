@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from nswxos.files.cells import headings
 from nswxos.files.cells.grid import Grid, Table, label
-from nswxos.files.cells.numbers import is_number
+from nswxos.files.cells.numbers import Cell, is_number
 from nswxos.files.names import Names
 from nswxos.files.tables.long_layout import column_of
 from nswxos.model.document import as_list, as_mapping, keep_pairs
@@ -17,6 +17,7 @@ from nswxos.support import checks
 from nswxos.support.errors import InputError, count, quote
 
 _CONSTRAINTS = {"-1": "forbidden", "0": "free", "1": "required"}
+_TICKS = ("yes", "true", "conflict")
 
 
 class Pair(NamedTuple):
@@ -57,11 +58,11 @@ def table_pairs(grid: Grid, draft: Draft, transposed: bool, constraints: bool = 
     agent, good = column_of(table, "agent", every), column_of(table, "good", every)
     header = agent is not None and good is not None
     third = next((j for j in every if j not in ((agent, good) if header else (0, 1))), None)
-    coded = (
-        table.width == 3 and third is not None and all(map(is_number, table.below(third, header)))
-    )
+    flag = _flag_column(table, [j for j in every if j not in (agent, good)])
+    coded = table.width == 3 and flag is None
+    coded = coded and third is not None and all(map(is_number, table.below(third, header)))
     if agent is None or good is None:
-        if table.width != 2 and not coded:
+        if table.width != 2 and not coded and (table.width, flag) != (3, 2):
             raise InputError(
                 "expected the columns agent and good, or paper, reviewer and constraint"
             )
@@ -83,23 +84,47 @@ def table_pairs(grid: Grid, draft: Draft, transposed: bool, constraints: bool = 
         header = any(headings.side(h) or headings.role(h) for h in heads) and not (
             agents.exact(label(heads[agent])) or goods.exact(label(heads[good]))
         )
-    kinds = {headings.keyword(head): j for j, head in enumerate(heads)} if header else {}
-    pairs = []
+    header, pairs = header or flag is not None, []
+    # Beside reasons, an empty cell is a reason left out.
+    ticked = flag is not None and all(
+        _meaning(c) in _TICKS or _says_no(c) for c in table.below(flag)
+    )
     for line, cells in islice(table.rows(), header, None):
         rule = (
             _rule(label(cells[third]), table.place(line, third))
             if coded and constraints and third is not None
             else None
         )
-        if "conflicttype" in kinds and headings.keyword(cells[kinds["conflicttype"]]) in (
-            "none",
-            "no",
-            "0",
-        ):
+        if flag is not None and (_says_no(cells[flag]) or (ticked and cells[flag] == "")):
             continue
         places = table.place(line, agent), table.place(line, good)
         pairs.append(Pair(label(cells[agent]), label(cells[good]), *places, rule))
-    return PairList(pairs, wider=coded or "conflicttype" in kinds or grid.description == "from CMT")
+    from_system = "conflicttype" in map(headings.keyword, heads) or grid.description == "from CMT"
+    return PairList(pairs, wider=coded or from_system)
+
+
+def _meaning(cell: Cell) -> str | None:
+    return headings.word_meaning(label(cell).removesuffix(".0"))
+
+
+def _says_no(cell: Cell) -> bool:
+    return _meaning(cell) in ("no", "false") or headings.keyword(cell) == "none"
+
+
+def _flag_column(table: Table, others: list[int]) -> int | None:
+    """The column that says whether a row counts. Under `conflict`, 1 is no forced pair."""
+    for j in others:
+        head, cells = table.heads[j], table.below(j)
+        named = headings.word_meaning(head) == "conflict" and head not in cells
+        coded = any(label(cell).startswith("-1") for cell in cells)
+        if j > 1 and cells and not coded and (named or headings.says("listed", head)):
+            return j
+        if table.width == 3 and j == 2 and any(_says_no(c) and not is_number(c) for c in cells):
+            raise InputError(
+                "its third column says no in some rows; keep only the pairs that are meant, or "
+                "head that column 'conflict' or 'required'"
+            )
+    return None
 
 
 def _rule(text: str, place: str) -> str:

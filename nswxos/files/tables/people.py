@@ -13,6 +13,9 @@ from nswxos.model.draft import Draft
 from nswxos.model.reading import Answer
 from nswxos.support.errors import InputError, count, quote
 
+_MANY_AGAIN = 3
+"""If so many people stand on several rows, and half the rows would go, the table may be long."""
+
 
 @dataclass
 class People:
@@ -23,6 +26,7 @@ class People:
     lines: list[int]
     about: dict[int, list[Cell]]
     """The cells of each column that holds no preferences."""
+    surely_wide: bool
 
     def column(self, j: int) -> list[str]:
         return [label(cell) for cell in self.about[j]]
@@ -45,6 +49,8 @@ class People:
         roles = self.roles
         last = roles.having("last_name")[:1]
         first = (roles.having("first_name") or roles.having("name"))[:1]
+        if roles.having("first_name") and not last:  # beside Prénom or Vorname
+            last = [k for k in roles.having("name") if headings.says("surname", roles.heads[k])][:1]
         if (
             roles.chosen
             or not (first and last)
@@ -75,6 +81,12 @@ class People:
                 f"{self.table.place(self.lines[second], key)}: duplicate agent "
                 f"{quote(keys[first])}, "
                 f"also in row {self.lines[first]}; no column of times says which answer counts"
+            )
+        if len(twice) >= _MANY_AGAIN and 2 * len(groups) <= len(rows) and not self.surely_wide:
+            raise InputError(
+                f"most people stand on several rows, such as {quote(keys[twice[0][0]])}. If each "
+                "row is one pair, name its columns with --goods and --values. If only the latest "
+                "row of each person counts, pass --format wide"
             )
         when = max(times, key=lambda j: (all(self.about[j][i] != "" for i in rows), j))
         kept = latest(twice, self.about[when], lambda i: self.table.place(self.lines[i], when))

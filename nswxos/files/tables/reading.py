@@ -30,10 +30,20 @@ def read_table(grid: Grid, options: ReadOptions) -> Draft:
     return draft
 
 
+def _refuse_qualtrics(table: Table) -> None:
+    for number, cells in table.sample[2:3]:
+        if str(cells[0]).startswith('{"ImportId"'):
+            raise InputError(
+                f"row {number} is the last of Qualtrics's three rows of headings. Keep only the "
+                "second of them, and only the columns of names and preferences"
+            )
+
+
 def _read(grid: Grid, scorer: Scorer, options: ReadOptions) -> Draft:
     draft = Draft(options.clip)
     draft.reading = replace(draft.reading, doubts=grid.doubts)
     table = Table(grid, draft.notes)
+    _refuse_qualtrics(table)
     if options.format == "hotcrp" or (not options.format and hotcrp.is_export(table)):
         kind, reviews = "HotCRP preferences", True
         hotcrp.read_preferences(table, options, draft)

@@ -1,7 +1,6 @@
 """The role of each column of a wide table, worked out once from its heading and its cells."""
 
 import re
-from collections import Counter
 from dataclasses import dataclass, field
 
 from nswxos.files.cells import headings
@@ -9,7 +8,8 @@ from nswxos.files.cells.grid import Table, label
 from nswxos.files.cells.numbers import Cell, is_number
 from nswxos.files.formats import moodle
 from nswxos.files.options import ReadOptions
-from nswxos.files.tables.layout import first_column_names, has_header
+from nswxos.files.tables.asides import choice_asides, holds_phones, number_asides, text_asides
+from nswxos.files.tables.layout import counts_up, first_column_names, has_header
 from nswxos.files.tables.scoring import Scorer
 from nswxos.support.errors import InputError, quote, unknown
 
@@ -93,8 +93,7 @@ def roles_of(table: Table, options: ReadOptions, scorer: Scorer, wishes: Wishes)
     _open_grid(roles, below)
     _find_choices(roles, below, options)
     if not roles.places:
-        _set_text_aside(roles, below, scorer)
-        _set_numbers_aside(roles, below)
+        _set_aside(roles, below, scorer)
     return roles
 
 
@@ -108,6 +107,8 @@ def _by_heading(head: str, cells: list[Cell]) -> str:
             if role in ("email", "first_name", "last_name") and role
             else ("attribute" if role in ("remark", "name", "id") else "cells")
         )
+    if holds_phones(head, cells):
+        return "attribute"
     if role == "id":
         long = all(not is_number(c) or len(label(c)) >= _ID_DIGITS for c in cells)
         plain = headings.side(head) or re.search(
@@ -142,6 +143,8 @@ def _find_label(table: Table, options: ReadOptions, roles: Roles) -> None:
         roles.chosen = True
     elif options.agent_column is False:
         roles.role[0] = "cells"
+    elif not options.agent_column and options.transpose and (found := _column_of_goods(table)):
+        roles.label = found
     elif not options.agent_column and _opens_a_series(roles.heads):
         return
     elif options.agent_column or (
@@ -164,6 +167,16 @@ def _find_label(table: Table, options: ReadOptions, roles: Roles) -> None:
         roles.role[roles.label] = "name"
 
 
+def _column_of_goods(table: Table) -> int | None:
+    """After a first column that repeats, such as the rooms, one that names a good in each row."""
+    for j, head in enumerate(
+        table.heads if len(set(table.below(0))) < len(table.sample) - 1 else ()
+    ):
+        if headings.side(head) == "good" and not any(map(is_number, table.below(j))):
+            return j
+    return None
+
+
 def _opens_a_series(heads: list[str]) -> bool:
     """Whether the first column is one of several choices, or of a form's grid, and so no names."""
     kinds = (headings.place_in, _GRID_HEADING.fullmatch)
@@ -176,7 +189,7 @@ def _first_of_names(table: Table, roles: Roles) -> int | None:
     """After the times, a column of text that says something else in nearly every row."""
     for j in roles.having("cells")[:1]:
         cells, head = table.below(j, roles.header), roles.heads[j]
-        texts = not any(
+        texts = cells and not any(
             is_number(c) or headings.word_meaning(c) or headings.place_in(c) for c in cells
         )
         if texts and not headings.place_in(head) and not _GRID_HEADING.fullmatch(head):
@@ -196,16 +209,19 @@ def _open_grid(roles: Roles, below: list[list[Cell]]) -> None:
         for j, match in found.items():
             roles.heads[j] = match[2].strip()
     for j in roles.having("cells"):
-        if j not in found and j not in roles.stated and headings.role(roles.heads[j]) not in TERMS:
-            roles.role[j] = "attribute"
+        if j not in found and j not in roles.stated:
+            _no_preference(roles, j, below[j])
 
 
 def _find_choices(roles: Roles, below: list[list[Cell]], options: ReadOptions) -> None:
     if options.cells in ("values", "ranks") or options.transpose:
         return
-    columns = [j for j in roles.having("cells") if roles.stated.get(j, "good") == "good"]
-    columns = [j for j in columns if headings.role(roles.heads[j]) not in TERMS]
+    unsettled = [j for j in roles.having("cells") if roles.stated.get(j, "good") == "good"]
+    columns = [j for j in unsettled if not _is_term(roles.heads[j], below[j])]
     places = {j: place for j in columns if (place := headings.place_in(roles.heads[j])) is not None}
+    for j in choice_asides(places, roles.heads):
+        if j not in roles.stated:
+            del places[j]
     named = [j for j in columns if below[j] and not any(map(_is_score, below[j]))]
     counted = [j for j in columns if roles.heads[j].isdecimal()]
     if len(places) < 2 and not set(places) & set(named):
@@ -216,24 +232,18 @@ def _find_choices(roles: Roles, below: list[list[Cell]], options: ReadOptions) -
     ):
         places = places if set(places) & set(named) else {}  # goods may be called First and Second
     if not places and counts_up([roles.heads[j] for j in counted]) and counted[0] in named:
-        places = (
-            {}
-            if options.scores and options.word_scores()
-            else {j: int(roles.heads[j]) for j in counted}
-        )
+        scored = options.word_scores() or all(map(headings.place_in, below[counted[0]]))
+        places = {} if scored else {j: int(roles.heads[j]) for j in counted}
     lists = [j for j in named if all(str(cell).endswith(";") for cell in below[j])]
     if not places and (options.cells == "choices" or len(lists) == 1):
         places = {j: k for k, j in enumerate(lists if len(lists) == 1 else counted or columns)}
     order = {place: k for k, place in enumerate(sorted(set(places.values())), 1)}
     roles.places = {j: order[place] for j, place in places.items()}
-    for j in columns if places else ():
-        roles.role[j] = "choice" if j in places else "attribute"
-
-
-def counts_up(heads: list[str]) -> bool:
-    """Whether the headings are 0, 1, 2 or 1, 2, 3."""
-    first = int(bool(heads) and heads[0] == "1")
-    return len(heads) > 1 and heads == [str(first + k) for k in range(len(heads))]
+    for j in unsettled if places else ():
+        if j in places:
+            roles.role[j] = "choice"
+        else:
+            _no_preference(roles, j, below[j])
 
 
 def _is_score(cell: Cell) -> bool:
@@ -241,45 +251,26 @@ def _is_score(cell: Cell) -> bool:
     return is_number(cell) or meaning not in (None, "true", "false", "missing")
 
 
-def _set_text_aside(roles: Roles, below: list[list[Cell]], scorer: Scorer) -> None:
-    """A column of text is about the rows if it shares no word with the columns of preferences."""
-    columns = roles.having("cells")
-    words = {
-        j: {headings.folded(str(c)) for c in set(below[j]) if not is_number(c)} for j in columns
-    }
-    uses = Counter(word for column in words.values() for word in column)
-
-    def scores(j: int) -> bool:
-        return any(is_number(c) or scorer.knows(c) for c in set(below[j]))
-
-    def shares(j: int) -> bool:
-        return any(uses[word] > 1 for word in words[j])
-
-    numeric = any(is_number(cell) for j in columns for cell in below[j][:3])
-    known = numeric or any(map(scores, columns))
-    if known or sum(map(shares, columns)) > 1:
-        for j in columns:
-            lone = words[j] and not scores(j) and not shares(j) and j not in roles.stated
-            # Among words with no scores yet, only a column of many different ones is no good.
-            if lone and (known or len(words[j]) > max(len(words[k]) for k in columns if shares(k))):
-                roles.role[j] = "attribute"
+def _set_aside(roles: Roles, below: list[list[Cell]], scorer: Scorer) -> None:
+    for j in text_asides({j: below[j] for j in roles.having("cells")}, roles.heads, scorer):
+        if j not in roles.stated:
+            roles.role[j] = "attribute"
+    for j in number_asides({j: below[j] for j in roles.having("cells")}):
+        if j not in roles.stated:
+            _no_preference(roles, j, below[j])
 
 
-def is_word(cell: Cell) -> bool:
-    """Text that could not stand among numbers."""
-    return not is_number(cell) and headings.word_meaning(cell) not in ("missing", "conflict")
+def _is_term(head: str, cells: list[Cell]) -> bool:
+    """`Transport needed` is none where it holds words."""
+    return headings.role(head) in TERMS and (not cells or any(map(is_number, cells)))
 
 
-def _set_numbers_aside(roles: Roles, below: list[list[Cell]]) -> None:
-    """Where preferences are words, the few columns of numbers alone are about the rows."""
-    columns = [j for j in roles.having("cells") if below[j]]
-    numeric = [j for j in columns if all(map(is_number, below[j]))]
-    others = set(columns) - set(numeric)
-    worded = all(2 * sum(map(is_word, below[j])) > len(below[j]) for j in others)
-    if worded and len(others) > max(1, len(numeric)):
-        for j in numeric:
-            if j not in roles.stated and headings.role(roles.heads[j]) not in TERMS:
-                roles.role[j] = "attribute"
+def _no_preference(roles: Roles, j: int, cells: list[Cell]) -> None:
+    """For a column that cannot be a good. If it counts places, they are the row's."""
+    if not _is_term(roles.heads[j], cells):
+        roles.role[j] = "attribute"
+    elif headings.role(roles.heads[j]) == "copies":
+        roles.stated[j] = "limit"
 
 
 def describe(roles: Roles, named_by: int | None) -> list[str]:

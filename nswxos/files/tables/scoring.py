@@ -67,9 +67,17 @@ class Scorer:
 
     def knows(self, cell: Cell) -> bool:
         """Whether this word has a meaning as a score."""
-        meaning = headings.word_meaning(cell)
-        given = headings.folded(str(cell)) in self._given
-        return given or meaning not in (None, "true", "false") or bool(headings.place_in(cell))
+        return self.kind(cell) not in (None, "number")
+
+    def kind(self, cell: Cell) -> str | None:
+        """`number`, `given`, `bid`, `place`, or `absent` for a conflict or no answer."""
+        if is_number(cell):
+            return "number"
+        if headings.folded(str(cell)) in self._given:
+            return "given"
+        if (meaning := headings.word_meaning(cell)) not in (None, "true", "false"):
+            return "absent" if meaning in ("conflict", "missing") else "bid"
+        return "place" if headings.place_in(cell) else None
 
     def row(self, cells: Sequence[Cell], place: Place) -> Floats:
         values = self.numbers.plain_row(cells, BLANK)
@@ -127,7 +135,8 @@ class Scorer:
         line = ",".join([*words, *(f"{word[:60]}=?" for word, _ in self._unknown.values())])
         raise InputError(
             f"{place}: {quote(word)} is not a number. Put a score in place of each ?, or x to "
-            f'forbid the pair: --scores "{line}". If the cells name goods, pass --cells choices'
+            f'forbid the pair: --scores "{line}". If the cells name goods, pass --cells choices; '
+            "if the column holds no preferences, --skip it"
         )
 
     def fill(self, draft: Draft, answers: Answers) -> None:

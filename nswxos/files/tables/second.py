@@ -63,9 +63,9 @@ def _layout(grid: Grid, side: str, names: Names, options: ReadOptions, draft: Dr
         if table.width > 2:
             raise InputError(f"the first row must name the columns, such as {side},capacity")
         found = {1: "capacity"}
-    elif counts and not found and options.quotas is None:
+    elif counts and "capacity" not in found.values() and options.quotas is None:
         taken = _suspect_capacity(draft, heads[counts[0]], side, table.width == 2)
-        found = {counts[0]: "capacity"} if taken else {}
+        found |= {counts[0]: "capacity"} if taken else {}
     return _Second(table, header, key, found)
 
 

@@ -1,5 +1,7 @@
 """Rows and columns of numbers that are about the data: capacities, limits, weights, appraisals."""
 
+import re
+
 import numpy as np
 
 from nswxos.files.cells import headings
@@ -12,6 +14,12 @@ from nswxos.support.errors import InputError, quote
 
 _DWARFS = 1000
 """Distinct whole numbers that are so many times all the others may be ids."""
+_SAMPLE = 50
+_FOOTNOTE = re.compile(r"^[*†]|[:=]|(?:\S+ ){6}")
+_QUESTION = re.compile(
+    r"^(?:Do|Did|Are|Have|Will|Would|Can|How many) .*\byour?\b"
+    r"|^I (?:am|agree|accept|confirm|consent|have|need|understand)\b"
+)
 
 
 def set_agent_term(agent: AgentDraft, role: str, value: float, place: str) -> None:
@@ -78,21 +86,37 @@ def _column_role(matrix: Matrix, j: int, name: str, draft: Draft) -> str:
         _doubt(draft, name, "good", "limit", "is the most that each row may get")
     elif (
         role == "personal"
+        or headings.says("size", name)
         or (role == "id" and whole and len(set(cells)) == len(cells) > 2)
         or _dwarfs(matrix, j)
+        or _is_other_question(matrix, name)
     ):
         _doubt(draft, name or str(j + 1), "good", "skip", "describes the people")
+    elif headings.says("summary", name):
+        _doubt(draft, name, "good", "skip", "sums up the other columns")
+    elif (
+        headings.says("entitlement", name) and len(cells) == len(matrix.values) and cells.min() > 0
+    ):
+        _doubt(draft, name, "good", "weight", "says how much each person counts")
     return "good"
 
 
+def _is_other_question(matrix: Matrix, name: str) -> bool:
+    """A form's question or statement, among goods that are mostly none."""
+    if not _QUESTION.search(name):
+        return False
+    labels = matrix.columns.labels[:_SAMPLE]
+    return 2 * sum(bool(_QUESTION.search(other or "")) for other in labels) <= len(labels)
+
+
 def _dwarfs(matrix: Matrix, j: int) -> bool:
-    cells = matrix.values[:50, j]
+    cells = matrix.values[:_SAMPLE, j]
     if cells.min() < 10**5 or (
         not look_like_ids([f"{cell:.15g}" for cell in cells], 2, [])
         and len({len(f"{c:.0f}") for c in cells}) > 1
     ):
         return False
-    others = np.delete(matrix.values[:50], j, axis=1)
+    others = np.delete(matrix.values[:_SAMPLE], j, axis=1)
     ids = len(set(cells)) == len(cells) > 1 and (cells % 1 == 0).all() and (cells % 100).any()
     return bool(ids and others.size and cells.min() > _DWARFS * others.max())
 
@@ -116,6 +140,10 @@ def _row_role(matrix: Matrix, i: int, name: str, goods: list[int], draft: Draft)
             f"{matrix.place(i, -1)}: {word.rstrip('s')}s stand among the agents; see --transpose, "
             f"or pass --role {quote(f'{name}=copies')} if this row counts the copies"
         )
+    if headings.says("summary", name):
+        _doubt(draft, name, "agent", "skip", "sums up the other rows")
+    elif _FOOTNOTE.search(name) and not matrix.given[i].any():
+        _doubt(draft, name, "agent", "skip", "is a remark")
     if role not in ("copies", "capacity", "least", "appraisal"):
         return "agent"
     meant = {"capacity": "copies", "appraisal": "attribute"}.get(role, role)
@@ -124,7 +152,8 @@ def _row_role(matrix: Matrix, i: int, name: str, goods: list[int], draft: Draft)
     cells, size = matrix.values[i, goods], len(matrix.values)
     sums = np.maximum(matrix.values[:, goods], 0).sum(axis=1)
     spends_alike = size > 1 and np.allclose(sums, sums[i])
-    if (cells % 1 == 0).all() and (i < 1 or i >= size - 2) and not spends_alike:
+    on_top = i == 0 or (i == 1 and headings.role(matrix.rows.labels[0] or ""))
+    if (cells % 1 == 0).all() and (on_top or i >= size - 2) and not spends_alike:
         question = "describes the goods" if meant == "attribute" else "counts each good's places"
         _doubt(draft, name, "agent", "skip" if meant == "attribute" else meant, question)
     return "agent"

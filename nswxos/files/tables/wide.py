@@ -12,14 +12,15 @@ from nswxos.files.cells.numbers import Cell, is_number
 from nswxos.files.formats import moodle
 from nswxos.files.options import FORBID, ReadOptions
 from nswxos.files.tables import terms
-from nswxos.files.tables.choices import Choices, suspect_choices
+from nswxos.files.tables.asides import is_word
+from nswxos.files.tables.choices import Choices, suspect_choices, suspect_shared_places
 from nswxos.files.tables.from_matrix import fill_from_matrix
 from nswxos.files.tables.matrix import Lines, Matrix
 from nswxos.files.tables.people import People
-from nswxos.files.tables.roles import IDENTIFYING, TERMS, Roles, Wishes, describe, is_word, roles_of
+from nswxos.files.tables.roles import IDENTIFYING, TERMS, Roles, Wishes, describe, roles_of
 from nswxos.files.tables.scoring import Scorer
 from nswxos.model.draft import Draft
-from nswxos.model.reading import Column
+from nswxos.model.reading import Answer, Column
 from nswxos.support import limits
 from nswxos.support.arrays import Floats
 from nswxos.support.errors import InputError, quote
@@ -45,6 +46,9 @@ def read_wide(table: Table, scorer: Scorer, options: ReadOptions, draft: Draft) 
         roles, named_by
     )
     suspect_choices(matrix, options, draft)
+    suspect_shared_places(roles, options, draft)
+    if named_by is not None:
+        _suspect_turned(roles.heads[named_by], options, draft)
     taken = fill_from_matrix(matrix.transposed() if options.transpose else matrix, scorer, draft)
     shown = {
         j: taken.get(k, "agent" if options.transpose else "good")
@@ -60,6 +64,18 @@ def read_wide(table: Table, scorer: Scorer, options: ReadOptions, draft: Draft) 
     return "Moodle ratings" if from_moodle else "table of choices" if roles.places else "wide table"
 
 
+def _suspect_turned(head: str, options: ReadOptions, draft: Draft) -> None:
+    """Papers are left out, as they may well be the agents."""
+    settled = options.transpose or options.agent_column or options.agents is not None
+    if not settled and headings.side(head) == "good" and not headings.mentions("papers", head):
+        draft.doubt(
+            f"Each row was read as a person, but the rows are headed {quote(head)}. If they are "
+            f"what is given out, pass --transpose; if not, --agents {quote(head)}",
+            Answer("The rows receive", {"agents": head}),
+            Answer("The rows are given out", {"transpose": True}),
+        )
+
+
 class _Rows:
     """Takes each row apart into its numbers and the cells that are about it."""
 
@@ -67,7 +83,13 @@ class _Rows:
         self.table, self.roles, self.scorer, self.draft = table, roles, scorer, draft
         self.cells, self.identifying = roles.having("cells"), roles.having(*IDENTIFYING)
         about = roles.having("clause", "time", "attribute", *IDENTIFYING)
-        self.people = People(table, roles, [], {j: [] for j in about})
+        self.people = People(
+            table,
+            roles,
+            [],
+            {j: [] for j in about},
+            scorer.options.format == "wide" or bool(roles.places),
+        )
         self.choices = Choices(roles.places, table) if roles.places else None
         from_moodle = self.cells and moodle.is_export(roles.heads)
         self.groups = moodle.Groups(self.cells[0] - 1) if from_moodle else None
