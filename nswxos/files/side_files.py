@@ -53,6 +53,8 @@ def apply_options(
         for name, source in sources:
             with inside(name):
                 _apply(sheet, source, replace(options, quotas=quotas), draft)
+    for message in draft.unused_roles.values():
+        raise InputError(message)
     if options.keep is not None:
         told = options.keep
         name, earlier = (

@@ -78,6 +78,8 @@ class Draft:
         """Whether the input may leave out agents and goods, as a list of bids does."""
         self.scored = False
         """Whether the values are scores that were given to ranks or words."""
+        self.unused_roles: dict[str, str] = {}
+        """The error for each --role that has met no column yet, by its folded heading."""
         self.on_new_agent: Callable[[AgentDraft], None] = lambda _: None
         self.on_new_good: Callable[[GoodDraft], None] = lambda _: None
         """These give the terms that options set for all to those that come later."""

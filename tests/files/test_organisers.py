@@ -289,6 +289,7 @@ def test_the_hint_for_unknown_words_leads_to_the_reading():
         ("name,x,y\nA,yes,no\nB,no,yes\nDesks,2,1\n", {}, "--role 'Desks=copies'"),
         ("name,form,Club 1,Club 2\nA,7a,p,q\nB,7a,r,s\n", {}, "pass --cells choices"),
         ("name,x\nA,5\n", {"forbidden": file("agent,good,ok\nA,x,no\n")}, "says no in some rows"),
+        ("name,Art,Bio\nA,5,1\n", {"clashes": file("Arts,Bio\n")}, "did you mean 'Art'"),
         ("Item,A,B\np,10,15\nq,10,40\nr,60,5\n", {}, "pass --transpose"),
         ('Q1,Q2\nName,Rank\n"{""ImportId"":""QID1""}",x\nA,1\n', {}, "Qualtrics's three rows"),
         (
@@ -375,9 +376,61 @@ def test_a_column_may_say_which_listed_pairs_count(head, marks, barred):
     assert (found["forbidden"], found.get("required")) == (barred, None)
 
 
-def test_a_count_beside_a_minimum_is_not_passed_over():
-    [doubt] = read("name,x\nA,5\n", goods_table=file("good,min,size\nx,1,4\n")).doubts
-    assert "size=copies" in doubt
+@pytest.mark.parametrize(
+    ("option", "text", "role"),
+    [
+        ("goods_table", "good,size\nArt,4\nBio,4\n", "size=copies"),
+        ("goods_table", "good,min,size\nArt,1,4\nBio,1,4\n", "size=copies"),
+        ("goods_table", "good,places,Min GPA\nArt,4,3\nBio,4,2\n", "Min GPA=least"),
+        ("goods_table", "good,supervisor capacity\nArt,4\nBio,4\n", "supervisor capacity=copies"),
+        ("agents_table", "name,max hours\nAnna,9\n", "max hours=limit"),
+        ("agents_table", "name,max\nAnna,1\nBennt,2\n", "name=agent"),
+        ("agents_table", "login,max\nu1,1\nu2,2\n", "login=agent"),
+    ],
+)
+def test_each_answer_settles_a_doubt_about_a_second_table(option, text, role):
+    main, options = "name,Art,Bio\nAnna,5,9\nBent,8,2\n", {option: file(text)}
+    [doubt] = read(main, **options).reading.doubts
+    assert f"--role '{role}'" in doubt.text
+    assert not any(read(main, **with_answer(options, a.options)).doubts for a in doubt.answers)
+    with pytest.raises(InputError, match="--role: unknown column or row 'sise'"):
+        read(main, role="sise=copies", **options)
+
+
+def test_other_files_may_name_people_by_email_and_list_goods_in_a_cell():
+    found = agents(
+        "name,email,x,y,z\nA,a@x.org,5,9,7\n",
+        agents_table=file("email,max\na@x.org,1\n"),
+        forbidden=file("email,course\na@x.org,x; z\n"),
+    )
+    assert found == {"A": {"values": {"y": 9}, "limit": 1, "forbidden": ["x", "z"]}}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "course,time\nArt,Mon\nBio,Mon\nLaw,Tue\n",
+        "Mon,Art\nMon,Bio\nTue\n",
+        "day,courses\nMon,Art; Bio\n",
+        "Art,Bio\n",
+    ],
+)
+def test_tables_of_clashes(text):
+    instance = read("name,Art,Bio,Law\nA,5,9,7\n", clashes=file(text))
+    assert instance.to_dict()["clashes"] == [["Art", "Bio"]]
+
+
+def test_dates_with_hours_may_be_the_goods():
+    early, late = "2026-03-01 09:00", "2026-03-02 09:30"
+    for text, turned in (
+        (f"name,Choice 1,Choice 2\nA,{early},{late}\nB,{late},{early}\n", False),
+        (f"Slot,A,B\n{early},2,1\n{late},1,2\n", True),
+        (f"name,Start time,score\nA,{early},2\nA,{late},1\nB,{early},1\nB,{late},2\n", False),
+    ):
+        assert values(read(text, transpose=turned)) == {
+            "A": {early: 2, late: 1},
+            "B": {early: 1, late: 2},
+        }
 
 
 def test_fairpyxs_zero_capacities_and_spliddits_quantities():

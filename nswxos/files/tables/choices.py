@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections import Counter
-from difflib import get_close_matches
 from itertools import pairwise
 
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from nswxos.files.cells import headings
 from nswxos.files.cells.grid import Table, label
 from nswxos.files.cells.numbers import Cell
+from nswxos.files.names import near_miss
 from nswxos.files.options import ReadOptions
 from nswxos.files.tables.layout import counts_up
 from nswxos.files.tables.matrix import Matrix
@@ -25,8 +25,6 @@ from nswxos.support.errors import count, quote
 _NO_CHOICE = ("none", "no preference", "no choice", "keine", "aucun", "ninguno", "nessuno", "geen")
 _SERIES = re.compile(r"\D+ #?(\d{1,2})")
 _SAMPLE = 500
-_ALIKE = 0.88
-"""The share of two names' letters that match, from which one may be a slip."""
 _TIES_BY_CHANCE = 7
 """Values would show at least so many ties within rows. None at all is then one chance in 1,000."""
 
@@ -107,16 +105,9 @@ def _spelling(name: str) -> str:
 
 
 def _misspelt(named: dict[str, int]) -> list[str]:
-    """Warn of a good that is named once, and nearly as another. Topic A and Topic B are two."""
-
-    def marks(name: str) -> list[str]:
-        return re.findall(r"\d+|\b(?:\w|[IVX]+)\b", name)
-
-    usual = [name for name, times in named.items() if times > 1][:_SAMPLE]
-    for name in [name for name, times in named.items() if times == 1][:_SAMPLE]:
-        for near in get_close_matches(name, usual, cutoff=_ALIKE):
-            if marks(near) == marks(name):
-                return [f"WARNING: {quote(near)} and {quote(name)} look alike but count as two"]
+    rare, usual = ([name for name in named if (named[name] > 1) == again] for again in (0, 1))
+    if slip := near_miss(rare, usual):
+        return [f"WARNING: {quote(slip[1])} and {quote(slip[0])} look alike but count as two"]
     return []
 
 

@@ -9,6 +9,7 @@ from nswxos.files.cells.numbers import Cell, is_number
 from nswxos.files.options import ReadOptions
 from nswxos.files.tables.roles import Wishes, find_column
 from nswxos.files.tables.scoring import Scorer
+from nswxos.model.draft import Draft
 from nswxos.support.errors import InputError, quote
 
 _MOST_GUESSED = 8
@@ -47,7 +48,9 @@ def column_of(table: Table, side: str, among: list[int]) -> int | None:
     )
 
 
-def long_layout(table: Table, options: ReadOptions, scorer: Scorer) -> LongLayout | None:
+def long_layout(
+    table: Table, options: ReadOptions, scorer: Scorer, draft: Draft
+) -> LongLayout | None:
     """None for a wide table."""
     if options.format in ("wide", "moodle") or options.cells == "choices":
         return None
@@ -59,7 +62,7 @@ def long_layout(table: Table, options: ReadOptions, scorer: Scorer) -> LongLayou
     ]
     layout = _headerless(table, options, scorer) or _by_headings(table, options, among, scorer)
     if layout:
-        wishes.check_used()
+        wishes.check_used(draft)
         _add_other_columns(table, layout, among)
     elif options.format in ("long", "easychair") or options.values is not None:
         raise InputError(
@@ -182,7 +185,9 @@ def _complete(
     free = [
         j
         for j, role in zip(among, roles, strict=True)
-        if j not in found.values() and role not in ("time", "clause", "first_name", "last_name")
+        if j not in found.values()
+        and role not in ("clause", "first_name", "last_name")
+        and (role != "time" or (len(among) == 3 and found.keys() == {"agent", "value"}))
     ]
     free.sort(key=lambda j: headings.role(table.heads[j]) == "remark")
     sides = [side for side in ("agent", "good", "value") if side not in found]

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from nswxos.files.cells import headings
 from nswxos.files.cells.grid import Grid, Table, label
 from nswxos.files.cells.numbers import Cell, is_number
-from nswxos.files.names import Names
+from nswxos.files.names import Names, agent_names
 from nswxos.files.tables.long_layout import column_of
 from nswxos.model.document import as_list, as_mapping, keep_pairs
 from nswxos.model.draft import Draft
@@ -69,7 +69,7 @@ def table_pairs(grid: Grid, draft: Draft, transposed: bool, constraints: bool = 
         agent, good = (1 - transposed, 0 + transposed) if coded else (0, 1)
     elif transposed and not {"agent", "good"} & set(map(headings.keyword, heads)):
         agent, good = good, agent  # reviewer and paper have changed places
-    agents, goods = Names("agent", draft.agents), Names("good", draft.goods)
+    agents, goods = agent_names(draft), Names("good", draft.goods)
 
     def known(first: int, second: int) -> int:
         rows = table.sample[header:]
@@ -98,7 +98,8 @@ def table_pairs(grid: Grid, draft: Draft, transposed: bool, constraints: bool = 
         if flag is not None and (_says_no(cells[flag]) or (ticked and cells[flag] == "")):
             continue
         places = table.place(line, agent), table.place(line, good)
-        pairs.append(Pair(label(cells[agent]), label(cells[good]), *places, rule))
+        named = goods.several(label(cells[good]))
+        pairs += [Pair(label(cells[agent]), name, *places, rule) for name in named]
     from_system = "conflicttype" in map(headings.keyword, heads) or grid.description == "from CMT"
     return PairList(pairs, wider=coded or from_system)
 
@@ -135,7 +136,7 @@ def _rule(text: str, place: str) -> str:
 
 def apply_pairs(draft: Draft, listed: PairList, rule: str) -> None:
     """Forbid or require the pairs."""
-    agents, goods = Names("agent", draft.agents), Names("good", draft.goods)
+    agents, goods = agent_names(draft), Names("good", draft.goods)
     chosen: dict[str, dict[str, set[int]]] = {
         "forbidden": defaultdict(set),
         "required": defaultdict(set),
@@ -179,7 +180,7 @@ def apply_pairs(draft: Draft, listed: PairList, rule: str) -> None:
 
 
 def apply_previous(draft: Draft, listed: PairList) -> None:
-    agents, goods = Names("agent", draft.agents), Names("good", draft.goods)
+    agents, goods = agent_names(draft), Names("good", draft.goods)
 
     def meant(names: Names, name: str, place: str) -> str:
         escaped = name.startswith("'") and names.exact(name[1:])  # as our own CSV writes =x

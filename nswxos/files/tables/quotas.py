@@ -10,7 +10,7 @@ from typing import Any, get_args
 from nswxos.files.cells.grid import Grid, Table, label
 from nswxos.files.cells.headings import folded, keyword
 from nswxos.files.cells.numbers import Numbers
-from nswxos.files.names import Names
+from nswxos.files.names import Names, near_miss
 from nswxos.model.document import QUOTA_KEYS
 from nswxos.model.draft import Draft
 from nswxos.model.rules import Per, Quota
@@ -26,6 +26,7 @@ _SPELLINGS = {
 }
 Group = tuple[str, Ints | None]
 """A name for some agents or goods, and their indices; None is all."""
+_Row = tuple[int, list[tuple[int, str]]]
 
 
 def apply_quotas(grid: Grid, draft: Draft) -> None:
@@ -97,19 +98,33 @@ def _groups(
 
 
 def apply_clashes(grid: Grid, draft: Draft) -> None:
-    """A row lists goods that clash. If a label comes first, rows with one label are one group."""
+    """A row lists goods that clash. Rows with one label, first or last, are one group."""
     goods = Names("good", draft.goods)
     rows = [
         (line, [(j, label(c)) for j, c in enumerate(cells) if c != ""])
         for line, cells in grid.rows()
     ]
-    if rows and not any(goods.known(name, f"row {rows[0][0]}") for _, name in rows[0][1]):
+    top = [name for _, cells in rows[:1] for _, cell in cells for name in goods.several(cell)]
+    if rows and not any(goods.known(name, f"row {rows[0][0]}") for name in top):
         rows = rows[1:]  # headings
-    labelled = not any(goods.known(cells[0][1], f"row {line}") for line, cells in rows)
+    at = _label_place(rows, goods, list(draft.goods))
     groups = defaultdict(list)
     for line, cells in rows:
-        for j, name in cells[labelled:]:
-            good = draft.goods[goods.find(name, f"row {line}, column {j + 1}")]
-            groups[cells[0][1] if labelled else line].append(good)
+        if at is not None and len(cells) < 2 and not goods.exact(goods.several(cells[0][1])[0]):
+            continue  # a label with no goods
+        group = line if at is None or len(cells) < 2 else cells.pop(at)[1]
+        for j, cell in cells:
+            place = f"row {line}, column {j + 1}"
+            groups[group] += [draft.goods[goods.find(name, place)] for name in goods.several(cell)]
     draft.clashes += groups.values()
     draft.notes.append(f"{count(len(groups), 'group')} of goods that clash")
+
+
+def _label_place(rows: list[_Row], goods: Names, known: list[str]) -> int | None:
+    """The end of the rows at which no good stands, not even a misspelt one."""
+    for at in (0, -1):
+        ends = [(line, cells[at][1]) for line, cells in rows if len(cells) > 1]
+        named = any(goods.known(x, f"row {line}") for line, end in ends for x in goods.several(end))
+        if ends and not named and not near_miss([end for _, end in ends], known):
+            return at
+    return None

@@ -47,7 +47,7 @@ def _read(grid: Grid, scorer: Scorer, options: ReadOptions) -> Draft:
     if options.format == "hotcrp" or (not options.format and hotcrp.is_export(table)):
         kind, reviews = "HotCRP preferences", True
         hotcrp.read_preferences(table, options, draft)
-    elif layout := long_layout(table, options, scorer):
+    elif layout := long_layout(table, options, scorer, draft):
         kind, reviews = layout.kind, layout.kind != "long table"
         read_long(table, layout, scorer, draft)
     else:

@@ -7,10 +7,12 @@ from nswxos.files.cells import headings
 from nswxos.files.cells.grid import Table, label
 from nswxos.files.cells.numbers import Cell, is_number
 from nswxos.files.formats import moodle
+from nswxos.files.names import ID_DIGITS
 from nswxos.files.options import ReadOptions
 from nswxos.files.tables.asides import choice_asides, holds_phones, number_asides, text_asides
 from nswxos.files.tables.layout import counts_up, first_column_names, has_header
 from nswxos.files.tables.scoring import Scorer
+from nswxos.model.draft import Draft
 from nswxos.support.errors import InputError, quote, unknown
 
 IDENTIFYING = ("name", "id", "email", "first_name", "last_name")
@@ -18,8 +20,6 @@ TERMS = ("weight", "capacity", "limit", "copies", "least")
 """The roles of numbers that are about an agent or a good, and are no preferences."""
 _GRID_HEADING = re.compile(r"(.*?)\s*\[(.+)\]", re.DOTALL)
 _DATE = re.compile(r"\d{1,4}[./-]\d{1,2}[./-]\d{1,4}[ T,]+\d{1,2}[:.]\d\d.*")
-_ID_DIGITS = 4
-"""A number with fewer digits may be a value, even under a heading such as `Chanel No`."""
 
 
 def find_column(heads: list[Cell], wanted: str | int, option: str) -> int:
@@ -49,10 +49,13 @@ class Wishes:
         self._unused.discard(name)
         return self._roles.get(name)
 
-    def check_used(self) -> None:
+    def check_used(self, draft: Draft) -> None:
+        """A role may still be meant for a second table."""
         for name in sorted(self._unused):
-            option = "--skip" if self._roles[name] == "skip" else "--role"
-            raise InputError(f"{option}: {unknown('column or row', name, self._seen)}")
+            cause = unknown("column or row", name, self._seen)
+            if self._roles[name] == "skip":
+                raise InputError(f"--skip: {cause}")
+            draft.unused_roles[headings.folded(name)] = f"--role: {cause}"
 
 
 @dataclass
@@ -82,6 +85,7 @@ def roles_of(table: Table, options: ReadOptions, scorer: Scorer, wishes: Wishes)
     heads = [label(head) if header else "" for head in table.heads]
     below = [table.below(j, header) for j in range(table.width)]
     roles = Roles(header, heads, [_by_heading(*pair) for pair in zip(heads, below, strict=True)])
+    _find_times(roles, below, options)
     if options.format == "moodle" or moodle.is_export(heads):
         echoes = moodle.echo_columns(heads)
         for j in roles.having("cells"):
@@ -99,8 +103,8 @@ def roles_of(table: Table, options: ReadOptions, scorer: Scorer, wishes: Wishes)
 
 def _by_heading(head: str, cells: list[Cell]) -> str:
     role, numeric = headings.role(head), any(map(is_number, cells))
-    if role in ("clause", "time") or (cells and all(_DATE.fullmatch(str(c)) for c in cells)):
-        return "clause" if role == "clause" else "time"
+    if role in ("clause", "time"):
+        return str(role)
     if headings.place_in(head) or not cells:
         return (
             role
@@ -110,7 +114,7 @@ def _by_heading(head: str, cells: list[Cell]) -> str:
     if holds_phones(head, cells):
         return "attribute"
     if role == "id":
-        long = all(not is_number(c) or len(label(c)) >= _ID_DIGITS for c in cells)
+        long = all(not is_number(c) or len(label(c)) >= ID_DIGITS for c in cells)
         plain = headings.side(head) or re.search(
             r"\b(id|#)$|^(no|nr|index)$", headings.keyword(head)
         )
@@ -122,6 +126,21 @@ def _by_heading(head: str, cells: list[Cell]) -> str:
     if headings.side(head) == "agent":
         return "name"
     return "attribute" if role == "remark" else "cells"
+
+
+def _find_times(roles: Roles, below: list[list[Cell]], options: ReadOptions) -> None:
+    """Dates with hours say when an answer came, unless they are the goods, as appointments are."""
+    dated = [
+        j for j, cells in enumerate(below) if cells and all(_DATE.fullmatch(str(c)) for c in cells)
+    ]
+    for j in dated:
+        head = roles.heads[j]
+        if options.transpose and j == 0 and roles.role[j] != "time":
+            roles.role[j] = "name"
+        elif not headings.place_in(head) and not (
+            options.cells == "choices" and head[-1:].isdecimal()
+        ):
+            roles.role[j] = "time"
 
 
 def _apply_wishes(roles: Roles, wishes: Wishes) -> None:

@@ -7,7 +7,7 @@ from itertools import islice
 from nswxos.files.cells import headings
 from nswxos.files.cells.grid import Grid, Table, label
 from nswxos.files.cells.numbers import Cell, Numbers, is_number
-from nswxos.files.names import Names
+from nswxos.files.names import Names, agent_names, near_miss
 from nswxos.files.options import ReadOptions
 from nswxos.files.tables import terms
 from nswxos.model.draft import AgentDraft, Draft, GoodDraft
@@ -34,6 +34,8 @@ def _layout(grid: Grid, side: str, names: Names, options: ReadOptions, draft: Dr
     header = not any(map(is_number, table.heads[1:])) and not names.exact(label(table.heads[0]))
     heads = [label(head) if header else "" for head in table.heads]
     stated = {headings.folded(name): role for name, role in options.roles().items()}
+    for head in table.heads:
+        draft.unused_roles.pop(headings.folded(label(head)), None)
     roles = {j: stated.get(headings.folded(h)) or headings.role(h) for j, h in enumerate(heads)}
     roles = {j: "capacity" if role in ("copies", "limit") else role for j, role in roles.items()}
     found = {j: role for j, role in roles.items() if role and role in _ROLES[side]}
@@ -41,9 +43,10 @@ def _layout(grid: Grid, side: str, names: Names, options: ReadOptions, draft: Dr
     if not free:
         raise InputError(f"no column names the {side}s")
 
-    def fit(j: int) -> tuple[int, bool, int]:
-        matches = {names.exact(label(cell)) for cell in table.below(j, header)} - {None}
-        return len(matches), headings.side(heads[j]) == side, -j
+    def fit(j: int) -> tuple[int, int, bool, int]:
+        cells = set(map(label, table.below(j, header)))
+        matches = set(map(names.exact, cells)) - {None}
+        return len(matches), len(matches & cells), headings.side(heads[j]) == side, -j
 
     key = max(free, key=fit) if header else 0
     for role in set(found.values()):
@@ -59,6 +62,9 @@ def _layout(grid: Grid, side: str, names: Names, options: ReadOptions, draft: Dr
         and all(label(c).removesuffix(".0").isdecimal() for c in cells)
     ]
     counts = [j for j in counts if not roles[j]]
+    for j in free:
+        if roles[j] == "threshold" and options.quotas is None:
+            _suspect_threshold(draft, heads[j], side)
     if not header and table.width > 1:
         if table.width > 2:
             raise InputError(f"the first row must name the columns, such as {side},capacity")
@@ -84,6 +90,33 @@ def _suspect_capacity(draft: Draft, head: str, side: str, taken: bool) -> bool:
     return taken
 
 
+def _suspect_threshold(draft: Draft, head: str, side: str) -> None:
+    lower = headings.keyword(head).startswith("min")
+    role = f"{head}={'least' if lower else 'copies' if side == 'good' else 'limit'}"
+    draft.doubt(
+        f"The column {quote(head)} of the {side}s' table is not kept as a rule, though "
+        "forbidden pairs or quotas may say the same. "
+        f"Pass --role {quote(f'{head}=attribute')} to go on without it. If it "
+        f"counts each {side}'s places, pass --role {quote(role)}",
+        Answer("Go on without that rule", {"role": [f"{head}=attribute"]}),
+        Answer(f"It counts each {side}'s places", {"role": [role]}),
+    )
+
+
+def _suspect_strangers(
+    draft: Draft, side: str, added: list[str], lacking: list[str], option: str
+) -> None:
+    """A table that adds some names and lacks others may spell them in another way."""
+    everyone = len(draft.goods if side == "good" else draft.agents) - len(added) == len(lacking)
+    if pair := near_miss(added, lacking) or (everyone and (added[0], lacking[0])):
+        draft.doubt(
+            f"The {side}s' table adds {quote(pair[0])} and has no row for {quote(pair[1])}. "
+            f"Spell the same {side} alike in both files. If they are new, pass "
+            f"--role {quote(option)}",
+            Answer(f"They are new {side}s", {"role": [option]}),
+        )
+
+
 def _flag(cell: Cell, place: str) -> bool:
     meaning = headings.word_meaning(cell)
     if meaning not in ("yes", "true", "no", "false", "missing"):
@@ -94,7 +127,8 @@ def _flag(cell: Cell, place: str) -> bool:
 def apply_second(grid: Grid, side: str, options: ReadOptions, draft: Draft) -> None:
     """`side` is "good" or "agent"."""
     known = list(draft.goods if side == "good" else draft.agents)
-    names, numbers = Names(side, set(known)), Numbers(options.decimal, grid.delimiter)
+    names = Names(side, set(known)) if side == "good" else agent_names(draft)
+    numbers = Numbers(options.decimal, grid.delimiter)
     second = _layout(grid, side, names, options, draft)
     table, listed = second.table, dict[str, None]()
     for line, cells in islice(table.rows(short=True), second.header, None):
@@ -136,10 +170,13 @@ def apply_second(grid: Grid, side: str, options: ReadOptions, draft: Draft) -> N
             f"({len(lacking):,} in all; --copies N gives those a default)"
         )
     read = ", ".join(sorted(set(second.roles.values()))) or "attributes"
-    added = len(listed) - len(known) + len(lacking)
+    added = list(draft.goods if side == "good" else draft.agents)[len(known) :]
+    head = label(table.heads[second.key])
+    if added and lacking and options.roles().get(head) != side:
+        _suspect_strangers(draft, side, added, lacking, f"{head}={side}")
     draft.notes.append(
         f"{read} of {count(len(listed), side)} from a table"
-        + f", which adds {added:,} with no stated values" * bool(added)
+        + f", which adds {len(added):,} with no stated values" * bool(added)
         + f" and lacks {len(lacking):,} ({quote(lacking[0] if lacking else '')})" * bool(lacking)
     )
 

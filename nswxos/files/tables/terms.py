@@ -85,7 +85,7 @@ def _column_role(matrix: Matrix, j: int, name: str, draft: Draft) -> str:
     elif role == "copies" and whole:
         _doubt(draft, name, "good", "limit", "is the most that each row may get")
     elif (
-        role == "personal"
+        role in ("personal", "threshold")
         or headings.says("size", name)
         or (role == "id" and whole and len(set(cells)) == len(cells) > 2)
         or _dwarfs(matrix, j)
@@ -142,6 +142,8 @@ def _row_role(matrix: Matrix, i: int, name: str, goods: list[int], draft: Draft)
         )
     if headings.says("summary", name):
         _doubt(draft, name, "agent", "skip", "sums up the other rows")
+    elif role == "threshold":
+        _doubt(draft, name, "agent", "skip", "describes the goods")
     elif _FOOTNOTE.search(name) and not matrix.given[i].any():
         _doubt(draft, name, "agent", "skip", "is a remark")
     if role not in ("copies", "capacity", "least", "appraisal"):

@@ -32,7 +32,7 @@ def read_wide(table: Table, scorer: Scorer, options: ReadOptions, draft: Draft) 
     roles = roles_of(table, options, scorer, wishes)
     reader = _Rows(table, roles, scorer, draft)
     reader.read(wishes)
-    wishes.check_used()
+    wishes.check_used(draft)
     matrix, named_by = reader.matrix()
     scorer.ranks |= roles.ranking and options.cells is None
     from_moodle = options.format == "moodle" or moodle.is_export(roles.heads)

@@ -159,7 +159,7 @@ function draw(reading) {
   $("notes").replaceChildren(...reading.notes.map(note => element("li", {}, element("bdi", {}, note))));
   const doubt = ({ text, answers }) => {
     const question = answers.length ? text.replace(/\. (If|Pass|Settle|Choose) .*/, "") : text;
-    return element("div", { className: "doubt" }, element("p", {}, element("b", {}, "Doubt. "), `${question}. Which is right?`), ...answers.map(answerButton));
+    return element("div", { className: "doubt" }, element("p", {}, element("b", {}, "Doubt. "), `${question}.${answers.length > 1 ? " Which is right?" : ""}`), ...answers.map(answerButton));
   };
   $("doubts").replaceChildren(...reading.doubts.map(doubt));
   const focused = [...$("columns").querySelectorAll("select")].indexOf(document.activeElement);
