@@ -1,6 +1,7 @@
 """The errors that users see, and the helpers that word them."""
 
 import difflib
+import shlex
 import unicodedata
 from collections.abc import Iterable
 from itertools import islice
@@ -34,6 +35,12 @@ def quote(value: object) -> str:
     except (ValueError, RecursionError):  # an integer or a nesting too large to print
         return f"a huge {type(value).__name__}"
     return text if len(text) <= 80 else text[:77] + "..."
+
+
+def typed(text: str) -> str:
+    """A heading as the value of an option in a hint: whole, and ready for a shell."""
+    line = visible(" ".join(text.split()))
+    return shlex.quote(line) if "'" in line else f"'{line}'"
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:

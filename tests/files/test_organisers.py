@@ -5,6 +5,7 @@ import json
 import os
 import pty
 import re
+import shlex
 import subprocess
 from pathlib import Path
 
@@ -124,6 +125,25 @@ def agents(data, **options):
             "B,p,3,2,2026-01-02\nB,q,9,2,2026-01-02\n",
             {"A": {"p": 7, "q": 5}, "B": {"p": 3, "q": 9}},
         ),
+        (
+            "Timestamp,Name,Rank: 1 is worst [p],Rank: 1 is worst [q]\n2026-01-01,A,1,5\n",
+            {"A": {"p": 1, "q": 5}},
+        ),
+        (
+            "Timestamp,Name,Rate (1 = best) [p],Rate (1 = best) [q]\n2026-01-01,A,1,5\n",
+            {"A": {"p": 2, "q": 1}},
+        ),
+        (
+            "Timestamp,Parent name,Child name,p\n2026-01-01,P,A,5\n2026-01-02,P,B,7\n",
+            {"A": {"p": 5}, "B": {"p": 7}},
+        ),
+        ("name,Group ID,p\nA,1,5\nB,1,7\n", {"A": {"p": 5}, "B": {"p": 7}}),
+        (
+            "ID,Start time,Email,Name,Total points,Name2,First choice,Points - First choice\n"
+            "1,2026-01-01,anonymous,,,A,p,\n",
+            {"A": {"p": 1}},
+        ),
+        ("name,Choice 1,Reserve\nA,p,q\nB,q,\n", {"A": {"p": 2, "q": 1}, "B": {"q": 2}}),
         (BIDS, {"r1@x.org": {"1": 11, "2": 0.2, "3": 1}, "r2@x.org": {"2": 1, "3": 1}}),
     ],
     ids=lambda value: value[:24] if isinstance(value, str) else "",
@@ -180,6 +200,14 @@ def test_tables_that_need_no_option(text, expected):
             {},
             {f"P{i}": {str(7 + i % 3): 2, str(7 + (i + 1) % 3): 1} for i in range(21)},
         ),
+        ("name,x,y,z\nA,1,1,3\n", {}, {"A": {"x": 2, "y": 2, "z": 1}}),
+        ("Wishes (1 = best),,\nname,x,y\nA,2,5\n", {}, {"A": {"x": 2, "y": 1}}),
+        ("name,Rank x,Rank y\nA,2,5\n", {}, {"A": {"Rank x": 2, "Rank y": 1}}),
+        (
+            "Timestamp,name,Wish [x],Wish [y],Skill [R]\n2026-01-01,A,5,9,7\n",
+            {},
+            {"A": {"x": 5, "y": 9}},
+        ),
         ("name,age,x\nA,41,5\nB,38,9\n", {}, {"A": {"x": 5}, "B": {"x": 9}}),
         ("name,card,x\nA,4471123,5\nB,9120457,9\n", {}, {"A": {"x": 5}, "B": {"x": 9}}),
         ("name,x,y\nA,5,9\nB,7,3\nMax,4,4\n", {}, {"A": {"x": 5, "y": 9}, "B": {"x": 7, "y": 3}}),
@@ -225,6 +253,21 @@ def test_choices_in_one_cell_or_with_no_header_keep_their_order(text):
 def test_a_choice_that_may_be_misspelt_gets_a_warning(usual, rare, warned):
     notes = read(f"name,Choice 1\nA,{usual}\nB,{usual}\nC,{rare}\n").notes
     assert any("look alike" in note for note in notes) == warned
+
+
+@pytest.mark.parametrize("heads", ["First name,Note", "Name,Class", "Which team?,Note"])
+def test_an_answer_that_may_be_a_namesakes_is_not_dropped_in_silence(heads):
+    text = f"Timestamp,{heads},x\n2026-01-01,Kim,red,5\n2026-01-02,Kim,blue,7\n"
+    [doubt] = read(text).reading.doubts
+    assert not read(text, **doubt.answers[0].options).doubts
+
+
+def test_a_hint_with_a_long_heading_can_be_pasted():
+    head = "Do you agree that you won't " + "really " * 20 + "mind?"
+    text = f"name,{head},x\nA,yes,yes\nB,no,maybe\n"
+    [doubt] = read(text).doubts
+    [_, name] = shlex.split(re.search(r"--skip .*(?=; if not)", doubt)[0])
+    assert list(read(text, skip=name).goods) == ["x"]
 
 
 def test_a_doubt_is_shown_wherever_the_outcome_is(cli):

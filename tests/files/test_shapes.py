@@ -155,3 +155,11 @@ def test_tied_values_never_pass_for_a_long_table(seed):
         for table, turned in tables:
             text = as_csv(table, ",")
             assert values(read(text, transpose=turned, totals="keep")) == truth, text
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_ranks_with_ties_in_every_row_raise_a_doubt(seed):
+    drawn = np.random.default_rng(seed).integers(0, 4, (40, 5))
+    rows = [[f"P{i}", *np.unique(row, return_inverse=True)[1] + 1] for i, row in enumerate(drawn)]
+    [doubt] = read(as_csv([["name", *"vwxyz"], *rows], ",")).doubts
+    assert "--cells ranks" in doubt

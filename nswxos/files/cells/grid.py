@@ -53,6 +53,7 @@ class Table:
         if not sample:
             raise InputError("the file is empty")
         skip = _titles(sample) if titles else 0
+        self.titles = [label(cell) for _, cells in sample[:skip] for cell in cells if cell != ""]
         if skip:
             first = next(cell for cell in sample[0][1] if cell != "")
             notes.append(f"skipped {count(skip, 'title row')} ({quote(label(first))})")

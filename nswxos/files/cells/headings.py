@@ -69,6 +69,11 @@ def mentions(kind: str, cell: Cell) -> bool:
     return any(map(_patterns("labels")[kind].fullmatch, keyword(cell).split()))
 
 
+def asks_ranks(cell: Cell) -> bool:
+    """`Rank these` does, unless it goes on to say that 1 is the worst."""
+    return says("one_is_best", cell) or (says("ranking", cell) and not says("one_is_worst", cell))
+
+
 def names_rows(cell: Cell) -> bool:
     """Whether a first column under this heading holds names or ids, whatever they look like."""
     known = role(cell) in ("id", "name", "email") or side(cell) == "agent"

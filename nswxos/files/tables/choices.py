@@ -14,13 +14,14 @@ from nswxos.files.names import near_miss
 from nswxos.files.options import ReadOptions
 from nswxos.files.tables.layout import counts_up
 from nswxos.files.tables.matrix import Matrix
+from nswxos.files.tables.rankings import look_like_ranks
 from nswxos.files.tables.roles import Roles
-from nswxos.files.tables.scoring import BLANK, look_like_ranks
+from nswxos.files.tables.scoring import BLANK
 from nswxos.model.draft import Draft
 from nswxos.model.reading import Answer
 from nswxos.support import limits
 from nswxos.support.arrays import Floats
-from nswxos.support.errors import count, quote
+from nswxos.support.errors import count, quote, typed
 
 _NO_CHOICE = ("none", "no preference", "no choice", "keine", "aucun", "ninguno", "nessuno", "geen")
 _SERIES = re.compile(r"\D+ #?(\d{1,2})")
@@ -124,7 +125,7 @@ def suspect_shared_places(roles: Roles, options: ReadOptions, draft: Draft) -> N
         draft.doubt(
             f"{quote(twin)} and {quote(names[0])} were both read as naming a good for the same "
             "place. If that is right, pass --cells choices; if not, "
-            + " ".join(f"--skip {quote(name)}" for name in names),
+            + " ".join(f"--skip {typed(name)}" for name in names),
             Answer("Both name goods", {"cells": "choices"}),
             Answer(f"Only {quote(twin)} does", {"skip": names}),
         )

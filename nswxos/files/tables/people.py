@@ -11,7 +11,7 @@ from nswxos.files.names import loose
 from nswxos.files.tables.roles import IDENTIFYING, Roles
 from nswxos.model.draft import Draft
 from nswxos.model.reading import Answer
-from nswxos.support.errors import InputError, count, quote
+from nswxos.support.errors import InputError, count, quote, typed
 
 _MANY_AGAIN = 3
 """If so many people stand on several rows, and half the rows would go, the table may be long."""
@@ -80,7 +80,8 @@ class People:
             raise InputError(
                 f"{self.table.place(self.lines[second], key)}: duplicate agent "
                 f"{quote(keys[first])}, "
-                f"also in row {self.lines[first]}; no column of times says which answer counts"
+                f"also in row {self.lines[first]}; no column of times says which answer counts. If "
+                "they are two people, name a column that tells them apart with --agents"
             )
         if len(twice) >= _MANY_AGAIN and 2 * len(groups) <= len(rows) and not self.surely_wide:
             raise InputError(
@@ -94,30 +95,48 @@ class People:
             f"{count(len(twice), 'person', 'people')} answered more than once "
             f"({quote(keys[kept[0]])}); the latest answer counts"
         )
-        self._suspect_sharing(twice, key, draft)
+        if not roles.chosen and not self._suspect_sharing(twice, key, draft):
+            self._suspect_namesakes(twice, key, draft)
         replaced = {i for group in twice for i in group} - set(kept)
         return [i for i in rows if i not in replaced]
 
     def _says(self, j: int, i: int) -> bool:
         return self.about[j][i] != "" and headings.keyword(self.about[j][i]) != "anonymous"
 
-    def _suspect_sharing(self, twice: list[list[int]], key: int, draft: Draft) -> None:
+    def _suspect_sharing(self, twice: list[list[int]], key: int, draft: Draft) -> bool:
         """A parent's address may stand on two children's answers."""
         heads = self.roles.heads
         for j in [j for j in self.roles.having("name", "first_name") if j != key][:1]:
             names = self._spelt(j)
-            for first, *rest in twice if not self.roles.chosen else ():
+            for first, *rest in twice:
                 if other := next(
                     (names[i] for i in rest if loose(names[i]) != loose(names[first])), ""
                 ):
                     draft.doubt(
                         f"{quote(names[first])} and {quote(other)} have the same {heads[key]}, so "
                         f"only the later answer counts. If they are two people, pass --agents "
-                        f"{quote(heads[j])}; if one, --agents {quote(heads[key])}",
+                        f"{typed(heads[j])}; if one, --agents {typed(heads[key])}",
                         Answer("One person", {"agents": heads[key]}),
                         Answer("Two people", {"agents": heads[j]}),
                     )
-                    return
+                    return True
+        return False
+
+    def _suspect_namesakes(self, twice: list[list[int]], key: int, draft: Draft) -> None:
+        """A first name tells few people apart, and no one is in two classes."""
+        roles, head = self.roles, self.roles.heads[key]
+        vague = head.endswith("?") and not headings.role(head)
+        vague |= roles.role[key] == "first_name" and self._spelt(key) == self.column(key)
+        personal = [c for j, c in self.about.items() if headings.role(roles.heads[j]) == "personal"]
+        for rows in twice if roles.role[key] not in ("id", "email") else ():
+            if vague or any(len({cells[i] for i in rows} - {""}) > 1 for cells in personal):
+                draft.doubt(
+                    f"Only the latest answer of {quote(self._spelt(key)[rows[0]])} counts, but "
+                    "they may be several people. Give each a name of their own in the file. If "
+                    f"they are one, pass --agents {typed(head)}",
+                    Answer("One person", {"agents": head}),
+                )
+                return
 
     def names(self, rows: list[int]) -> tuple[int | None, list[str]]:
         """The first column that tells these rows apart, and its names for all rows."""

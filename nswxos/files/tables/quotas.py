@@ -108,7 +108,7 @@ def apply_clashes(grid: Grid, draft: Draft) -> None:
     if rows and not any(goods.known(name, f"row {rows[0][0]}") for name in top):
         rows = rows[1:]  # headings
     at = _label_place(rows, goods, list(draft.goods))
-    groups = defaultdict(list)
+    groups = defaultdict[int | str, list[int]](list)
     for line, cells in rows:
         if at is not None and len(cells) < 2 and not goods.exact(goods.several(cells[0][1])[0]):
             continue  # a label with no goods

@@ -4,10 +4,10 @@ import numpy as np
 
 from nswxos.files.options import ReadOptions
 from nswxos.files.tables.matrix import Matrix
-from nswxos.files.tables.scoring import look_like_ranks
+from nswxos.files.tables.rankings import look_like_ranks
 from nswxos.model.draft import Draft
 from nswxos.model.reading import Answer
-from nswxos.support.errors import quote
+from nswxos.support.errors import quote, typed
 
 _SAMPLE = 500
 _MOST_STRAYS, _LEAST_RANKED = 3, 3
@@ -28,7 +28,7 @@ def _strays(matrix: Matrix, rows: list[int], columns: list[int]) -> list[int]:
 def _skipping(matrix: Matrix, strays: list[int]) -> tuple[list[str], str, str]:
     """Their names, those as a list in words, and the options that drop them."""
     names = [str(matrix.columns.labels[j]) for j in strays]
-    return names, " and ".join(map(quote, names)), " ".join(f"--skip {quote(n)}" for n in names)
+    return names, " and ".join(map(quote, names)), " ".join(f"--skip {typed(n)}" for n in names)
 
 
 def suspect_strays(matrix: Matrix, rows: list[int], columns: list[int], draft: Draft) -> None:
@@ -39,7 +39,7 @@ def suspect_strays(matrix: Matrix, rows: list[int], columns: list[int], draft: D
         draft.doubt(
             f"{listed} was read as a good, but its numbers do not look like ranks. If it "
             f"describes the people, pass {skips}; if not, "
-            + " ".join(f"--role {quote(role)}" for role in kept),
+            + " ".join(f"--role {typed(role)}" for role in kept),
             Answer("It is a good", {"role": kept}),
             Answer("It describes the people", {"skip": names}),
         )

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from nswxos.files.cells.grid import Grid, Table
+from nswxos.files.cells import headings
+from nswxos.files.cells.grid import Grid, Table, label
 from nswxos.files.cells.numbers import Numbers
 from nswxos.files.formats import hotcrp
 from nswxos.files.options import ReadOptions
@@ -14,6 +15,8 @@ from nswxos.files.tables.scoring import Scorer
 from nswxos.files.tables.wide import read_wide
 from nswxos.model.draft import Draft
 from nswxos.support.errors import InputError
+
+_HEADINGS = 50
 
 
 def read_table(grid: Grid, options: ReadOptions) -> Draft:
@@ -30,6 +33,14 @@ def read_table(grid: Grid, options: ReadOptions) -> Draft:
     return draft
 
 
+def _rank_hint(table: Table) -> str:
+    """One column called Rank may be anything. A title speaks for them all."""
+    heads = list(map(label, table.heads[:_HEADINGS]))
+    told = [text for text in (*table.titles, heads[0]) if headings.says("one_is_best", text)]
+    asking = [head for head in heads[1:] if headings.asks_ranks(head)]
+    return (told or (asking if len(asking) > 1 else [""]))[0]
+
+
 def _refuse_qualtrics(table: Table) -> None:
     for number, cells in table.sample[2:3]:
         if str(cells[0]).startswith('{"ImportId"'):
@@ -44,6 +55,7 @@ def _read(grid: Grid, scorer: Scorer, options: ReadOptions) -> Draft:
     draft.reading = replace(draft.reading, doubts=grid.doubts)
     table = Table(grid, draft.notes)
     _refuse_qualtrics(table)
+    scorer.rank_hint = _rank_hint(table)
     if options.format == "hotcrp" or (not options.format and hotcrp.is_export(table)):
         kind, reviews = "HotCRP preferences", True
         hotcrp.read_preferences(table, options, draft)

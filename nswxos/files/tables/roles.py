@@ -75,6 +75,8 @@ class Roles:
     """For each column of choices, its place."""
     ranking: bool = False
     """The headings ask for ranks."""
+    questions: list[str] = field(default_factory=list)
+    """Those of a form's grids, less any later one that the user vouched for."""
 
     def having(self, *roles: str) -> list[int]:
         return [j for j, role in enumerate(self.role) if role in roles]
@@ -92,6 +94,7 @@ def roles_of(table: Table, options: ReadOptions, scorer: Scorer, wishes: Wishes)
             roles.role[j] = "attribute" if echoes and j < echoes[0] - 1 else "cells"
         for j in echoes:
             roles.role[j] = "skip"
+    _set_shared_aside(roles, below)
     _apply_wishes(roles, wishes)
     _find_label(table, options, roles)
     _open_grid(roles, below)
@@ -105,6 +108,8 @@ def _by_heading(head: str, cells: list[Cell]) -> str:
     role, numeric = headings.role(head), any(map(is_number, cells))
     if role in ("clause", "time"):
         return str(role)
+    if not cells and headings.says("quiz", head):
+        return "attribute"
     if headings.place_in(head) or not cells:
         return (
             role
@@ -143,10 +148,18 @@ def _find_times(roles: Roles, below: list[list[Cell]], options: ReadOptions) -> 
             roles.role[j] = "time"
 
 
+def _set_shared_aside(roles: Roles, below: list[list[Cell]]) -> None:
+    """A group's id or a teacher's name is no person's, if another column tells more apart."""
+    sizes = {j: len(set(below[j])) for j in roles.having(*IDENTIFYING)}
+    for j, size in sizes.items():
+        if size < max(sizes.values()) and headings.mentions("shared", roles.heads[j]):
+            roles.role[j] = "attribute"
+
+
 def _apply_wishes(roles: Roles, wishes: Wishes) -> None:
     for j, head in enumerate(roles.heads):
         inner = _GRID_HEADING.fullmatch(head)
-        wish = wishes.role(head or str(j + 1), inner[2] if inner else head or str(j + 1))
+        wish = wishes.role(head or str(j + 1), *((inner[2], inner[1]) if inner else ()))
         if wish in ("skip", "attribute", "time"):
             roles.role[j] = str(wish)
         elif wish:
@@ -220,10 +233,13 @@ def _open_grid(roles: Roles, below: list[list[Cell]]) -> None:
     """In a form, `Question [Row]` stands for Row, and the other questions are no preferences."""
     found = {j: m for j in roles.having("cells") if (m := _GRID_HEADING.fullmatch(roles.heads[j]))}
     worded = any(not is_number(cell) for j in found for cell in below[j])
-    asks_ranks = all(headings.says("ranking", match[1]) for match in found.values())
+    asks_ranks = all(headings.asks_ranks(match[1]) for match in found.values())
     if len(found) < 2 or not (roles.having("time") or worded or asks_ranks):
         return
     roles.ranking = asks_ranks
+    unsettled = {match[1] for j, match in found.items() if j not in roles.stated}
+    first, *others = dict.fromkeys(match[1] for match in found.values())
+    roles.questions = [first, *(question for question in others if question in unsettled)]
     if len({match[2] for match in found.values()}) == len(found):
         for j, match in found.items():
             roles.heads[j] = match[2].strip()
@@ -256,6 +272,10 @@ def _find_choices(roles: Roles, below: list[list[Cell]], options: ReadOptions) -
     lists = [j for j in named if all(str(cell).endswith(";") for cell in below[j])]
     if not places and (options.cells == "choices" or len(lists) == 1):
         places = {j: k for k, j in enumerate(lists if len(lists) == 1 else counted or columns)}
+    for j in named if places else ():
+        chosen = {cell for k in places for cell in below[k]}
+        if j not in places and headings.says("reserve", roles.heads[j]) and chosen & set(below[j]):
+            places[j] = max(places.values()) + 1
     order = {place: k for k, place in enumerate(sorted(set(places.values())), 1)}
     roles.places = {j: order[place] for j, place in places.items()}
     for j in unsettled if places else ():

@@ -8,6 +8,7 @@ import numpy as np
 from nswxos.files.cells import headings
 from nswxos.files.cells.numbers import Cell, Numbers, is_number
 from nswxos.files.options import FORBID, ReadOptions
+from nswxos.files.tables.rankings import look_like_ranks
 from nswxos.model.draft import AgentDraft, Draft
 from nswxos.model.reading import Answer
 from nswxos.model.to_document import plain_number
@@ -23,11 +24,7 @@ BID_SCALES = (
 )
 _LISTED_WORDS = 20
 _ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split()  # noqa: SIM905
-_RANKED_SHARE, _STRICT_SHARE = 0.8, 0.5
-"""Numbers may be ranks if so many rows are rankings, and so many are rankings without ties."""
 
-_FILLERS = (99, 999)
-"""What people write for a good that they do not rank."""
 Place = Callable[[int], str]
 Answers = Sequence[tuple[AgentDraft, Ints, Floats, Place]]
 """For each clause: its agent, the goods, their cells as numbers, and where each cell stands."""
@@ -56,6 +53,8 @@ class Scorer:
         self.ranks = options.cells in ("ranks", "choices")
         self.literal_places = False
         """Whether a rank is its place as it stands, and not only the order of the goods."""
+        self.rank_hint = ""
+        """A title or heading by which plain numbers may be ranks."""
         given = options.word_scores()
         self._given = {headings.folded(w): s for w, s in given.items() if not is_number(w)}
         self._recoded = {numbers.cell(w, str, 0): s for w, s in given.items() if is_number(w)}
@@ -220,32 +219,17 @@ class Scorer:
         return places
 
     def _suspect_ranks(self, draft: Draft, answers: Answers) -> None:
-        if not (self.options.cells or draft.scored) and look_like_ranks([a[2] for a in answers]):
+        if self.options.cells or draft.scored:
+            return
+        if self.rank_hint or look_like_ranks([a[2] for a in answers]):
+            why = "they look like ranks: 1, 2, 3 for each person"
+            why = f"the table says {quote(self.rank_hint)}" if self.rank_hint else why
             draft.doubt(
-                "The numbers were read as values, where the highest is best, but they look like "
-                "ranks: 1, 2, 3 for each person. If 1 is best, pass --cells ranks; if not, "
-                "--cells values",
+                f"The numbers were read as values, where the highest is best, but {why}. If 1 is "
+                "best, pass --cells ranks; if not, --cells values",
                 Answer("Values: the highest is best", {"cells": "values"}),
                 Answer("Ranks: 1 is best", {"cells": "ranks"}),
             )
-
-
-def look_like_ranks(rows: Sequence[Floats]) -> bool:
-    ranked = strict = answered = 0
-    for row in rows[:: 1 + len(rows) // 500]:
-        numbers = np.sort(
-            row[(row > 0) & ~np.isin(row, _FILLERS if len(row) < min(_FILLERS) else ())]
-        )
-        if len(numbers) > 1:
-            steps, counting = np.diff(numbers, prepend=0), np.arange(1, len(numbers) + 1)
-            answered += 1
-            ranked += bool(
-                numbers[0] == 1 and ((steps == 0) | (steps == 1) | (numbers == counting)).all()
-            )
-            strict += bool((numbers == counting).all())
-    return (
-        answered > 0 and ranked >= _RANKED_SHARE * answered and strict >= _STRICT_SHARE * answered
-    )
 
 
 def _shown(score: float) -> str:

@@ -13,7 +13,7 @@ from nswxos.files.tables import terms
 from nswxos.model.draft import AgentDraft, Draft, GoodDraft
 from nswxos.model.reading import Answer
 from nswxos.support import checks
-from nswxos.support.errors import InputError, count, quote, unknown
+from nswxos.support.errors import InputError, count, quote, typed, unknown
 
 _ROLES = {
     "good": ("capacity", "least", "optional", "each", "parts"),
@@ -83,8 +83,8 @@ def _suspect_capacity(draft: Draft, head: str, side: str, taken: bool) -> bool:
     ]
     draft.doubt(
         f"The column {quote(head)} of the {side}s' table was {'' if taken else 'not '}read as "
-        f"capacities. Settle it with --role {quote(f'{head}={role}')} or "
-        f"--role {quote(f'{head}=attribute')}",
+        f"capacities. Settle it with --role {typed(f'{head}={role}')} or "
+        f"--role {typed(f'{head}=attribute')}",
         *(answers if taken else answers[::-1]),
     )
     return taken
@@ -96,8 +96,8 @@ def _suspect_threshold(draft: Draft, head: str, side: str) -> None:
     draft.doubt(
         f"The column {quote(head)} of the {side}s' table is not kept as a rule, though "
         "forbidden pairs or quotas may say the same. "
-        f"Pass --role {quote(f'{head}=attribute')} to go on without it. If it "
-        f"counts each {side}'s places, pass --role {quote(role)}",
+        f"Pass --role {typed(f'{head}=attribute')} to go on without it. If it "
+        f"counts each {side}'s places, pass --role {typed(role)}",
         Answer("Go on without that rule", {"role": [f"{head}=attribute"]}),
         Answer(f"It counts each {side}'s places", {"role": [role]}),
     )
@@ -112,7 +112,7 @@ def _suspect_strangers(
         draft.doubt(
             f"The {side}s' table adds {quote(pair[0])} and has no row for {quote(pair[1])}. "
             f"Spell the same {side} alike in both files. If they are new, pass "
-            f"--role {quote(option)}",
+            f"--role {typed(option)}",
             Answer(f"They are new {side}s", {"role": [option]}),
         )
 

@@ -10,7 +10,7 @@ from nswxos.files.tables.matrix import Matrix
 from nswxos.model.draft import AgentDraft, Draft, GoodDraft
 from nswxos.model.reading import Answer
 from nswxos.support import checks
-from nswxos.support.errors import InputError, quote
+from nswxos.support.errors import InputError, quote, typed
 
 _DWARFS = 1000
 """Distinct whole numbers that are so many times all the others may be ids."""
@@ -44,12 +44,12 @@ def set_good_term(good: GoodDraft, role: str, value: float, place: str) -> None:
 
 
 def _doubt(draft: Draft, name: str, taken: str, other: str, question: str) -> None:
-    option = f"--skip {quote(name)}" if other == "skip" else f"--role {quote(f'{name}={other}')}"
+    option = f"--skip {typed(name)}" if other == "skip" else f"--role {typed(f'{name}={other}')}"
     options = {"skip": [name]} if other == "skip" else {"role": [f"{name}={other}"]}
     noun = "a good" if taken == "good" else "a person"
     draft.doubt(
         f"{quote(name)} was read as {noun}. If it {question}, pass {option}; if not, "
-        f"--role {quote(f'{name}={taken}')}",
+        f"--role {typed(f'{name}={taken}')}",
         Answer(f"It is {noun}", {"role": [f"{name}={taken}"]}),
         Answer(f"It {question}", options),
     )
@@ -138,7 +138,7 @@ def _row_role(matrix: Matrix, i: int, name: str, goods: list[int], draft: Draft)
     if role == "weight" or word in ("limit", "limits"):
         raise InputError(
             f"{matrix.place(i, -1)}: {word.rstrip('s')}s stand among the agents; see --transpose, "
-            f"or pass --role {quote(f'{name}=copies')} if this row counts the copies"
+            f"or pass --role {typed(f'{name}=copies')} if this row counts the copies"
         )
     if headings.says("summary", name):
         _doubt(draft, name, "agent", "skip", "sums up the other rows")

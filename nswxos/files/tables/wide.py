@@ -23,7 +23,7 @@ from nswxos.model.draft import Draft
 from nswxos.model.reading import Answer, Column
 from nswxos.support import limits
 from nswxos.support.arrays import Floats
-from nswxos.support.errors import InputError, quote
+from nswxos.support.errors import InputError, quote, typed
 
 
 def read_wide(table: Table, scorer: Scorer, options: ReadOptions, draft: Draft) -> str:
@@ -47,6 +47,7 @@ def read_wide(table: Table, scorer: Scorer, options: ReadOptions, draft: Draft) 
     )
     suspect_choices(matrix, options, draft)
     suspect_shared_places(roles, options, draft)
+    _suspect_other_grids(roles, draft)
     if named_by is not None:
         _suspect_turned(roles.heads[named_by], options, draft)
     taken = fill_from_matrix(matrix.transposed() if options.transpose else matrix, scorer, draft)
@@ -64,13 +65,25 @@ def read_wide(table: Table, scorer: Scorer, options: ReadOptions, draft: Draft) 
     return "Moodle ratings" if from_moodle else "table of choices" if roles.places else "wide table"
 
 
+def _suspect_other_grids(roles: Roles, draft: Draft) -> None:
+    """A second grid may hold more goods, or ask about something else."""
+    for question in () if roles.places else roles.questions[1:]:
+        draft.doubt(
+            f"The grid {quote(question)} was read as more goods, beside "
+            f"{quote(roles.questions[0])}. If it asks something else, pass --skip "
+            f"{typed(question)}; if not, --role {typed(f'{question}=good')}",
+            Answer("It holds goods too", {"role": [f"{question}=good"]}),
+            Answer("It asks something else", {"skip": [question]}),
+        )
+
+
 def _suspect_turned(head: str, options: ReadOptions, draft: Draft) -> None:
     """Papers are left out, as they may well be the agents."""
     settled = options.transpose or options.agent_column or options.agents is not None
     if not settled and headings.side(head) == "good" and not headings.mentions("papers", head):
         draft.doubt(
             f"Each row was read as a person, but the rows are headed {quote(head)}. If they are "
-            f"what is given out, pass --transpose; if not, --agents {quote(head)}",
+            f"what is given out, pass --transpose; if not, --agents {typed(head)}",
             Answer("The rows receive", {"agents": head}),
             Answer("The rows are given out", {"transpose": True}),
         )
@@ -140,14 +153,14 @@ class _Rows:
         if not wish and not meaning and self._numbers_among_words(title, body):
             raise InputError(
                 f"row {line} holds numbers where the others hold words. If it counts "
-                f"each good's places, pass --role {quote(f'{title}=copies')}; else --skip it"
+                f"each good's places, pass --role {typed(f'{title}=copies')}; else --skip it"
             )
         if not wish and not meaning and self._words_above_numbers(body):
             if headings.says("about_goods", title):
                 return "remark"
             raise InputError(
                 f"{self.place(line, 0)}: {quote(label(body[0]))} is not a number. If this row "
-                f"describes the goods, pass --role {quote(f'{title}=attribute')}"
+                f"describes the goods, pass --role {typed(f'{title}=attribute')}"
             )
         if wish or not meaning:
             return "remark" if wish == "attribute" else wish

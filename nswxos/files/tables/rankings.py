@@ -1,0 +1,49 @@
+"""Whether rows of plain numbers look like rankings."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from nswxos.support.arrays import Floats
+
+_SAMPLE = 500
+_FILLERS = (99, 999)
+"""What people write for a good that they do not rank."""
+_RANKED_SHARE, _COUNTED_SHARE = 0.8, 0.5
+"""Numbers may be ranks if so many rows are rankings, and so many count a place for each good."""
+_TIED_SHARE, _USUAL_SHARE, _CHANCE = 0.95, 0.8, 1e-4
+"""Ratings from 1 to 3 read as rankings with ties. So nearly all rows must be such, though shuffled
+rows are not usually, and that must be as unlikely as this."""
+
+
+def _is_ranking(numbers: Floats) -> bool:
+    steps, counting = np.diff(numbers, prepend=0), np.arange(1, len(numbers) + 1)
+    return bool(numbers[0] == 1 and ((steps == 0) | (steps == 1) | (numbers == counting)).all())
+
+
+def _counts_places(numbers: Floats) -> bool:
+    """1, 2, 3, or 1, 1, 3 as in a race."""
+    places = np.searchsorted(numbers, numbers) + 1
+    return bool((numbers == places).all() and numbers[-1] == len(numbers))
+
+
+def _beats_chance(rows: list[Floats], ranked: int) -> bool:
+    rows = rows * (1 + _SAMPLE // len(rows))
+    shuffled = np.random.default_rng(0).permutation(np.concatenate(rows))
+    dealt = np.split(shuffled, np.cumsum([len(row) for row in rows])[:-1])
+    share = (1 + sum(_is_ranking(np.sort(row)) for row in dealt)) / (2 + len(rows))
+    return share <= _USUAL_SHARE and share**ranked <= _CHANCE
+
+
+def look_like_ranks(rows: Sequence[Floats]) -> bool:
+    stated = (
+        np.sort(row[(row > 0) & ~np.isin(row, _FILLERS if len(row) < min(_FILLERS) else ())])
+        for row in rows[:: 1 + len(rows) // _SAMPLE]
+    )
+    answers = [numbers for numbers in stated if len(numbers) > 1]
+    ranked = sum(map(_is_ranking, answers))
+    if not answers or ranked < _RANKED_SHARE * len(answers):
+        return False
+    return sum(map(_counts_places, answers)) >= _COUNTED_SHARE * len(answers) or (
+        ranked >= _TIED_SHARE * len(answers) and _beats_chance(answers, ranked)
+    )
