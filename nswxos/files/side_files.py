@@ -13,6 +13,7 @@ from nswxos.files.formats import cmt
 from nswxos.files.formats.json_text import is_json, parse_json
 from nswxos.files.options import Attached, ReadOptions
 from nswxos.files.tables import pairs
+from nswxos.files.tables.conflicts import forbid_listed
 from nswxos.files.tables.quotas import apply_clashes, apply_quotas
 from nswxos.files.tables.second import apply_second
 from nswxos.files.text import decode, read_bytes
@@ -53,6 +54,7 @@ def apply_options(
         for name, source in sources:
             with inside(name):
                 _apply(sheet, source, replace(options, quotas=quotas), draft)
+    forbid_listed(draft, options)
     for message in draft.unused_roles.values():
         raise InputError(message)
     if options.keep is not None:

@@ -144,6 +144,15 @@ def agents(data, **options):
             {"A": {"p": 1}},
         ),
         ("name,Choice 1,Reserve\nA,p,q\nB,q,\n", {"A": {"p": 2, "q": 1}, "B": {"q": 2}}),
+        ("student,project,rank,score\nA,p,1,63\nA,q,2,63\n", {"A": {"p": 2, "q": 1}}),
+        (
+            "Teacher,Student,Course,Project,Rank\nT,A,law,p,1\nT,A,law,q,2\n",
+            {"A": {"p": 2, "q": 1}},
+        ),
+        (
+            "First name,Last name,Project,Score\nA,B,p,5\nA,B,q,7\nA,C,p,9\n",
+            {"A B": {"p": 5, "q": 7}, "A C": {"p": 9}},
+        ),
         (BIDS, {"r1@x.org": {"1": 11, "2": 0.2, "3": 1}, "r2@x.org": {"2": 1, "3": 1}}),
     ],
     ids=lambda value: value[:24] if isinstance(value, str) else "",
@@ -207,6 +216,11 @@ def test_tables_that_need_no_option(text, expected):
             "Timestamp,name,Wish [x],Wish [y],Skill [R]\n2026-01-01,A,5,9,7\n",
             {},
             {"A": {"x": 5, "y": 9}},
+        ),
+        (
+            "agent,good,bid,score\nA,x,5,7\nA,y,9,3\nB,x,8,6\n",
+            {},
+            {"A": {"x": 7, "y": 3}, "B": {"x": 6}},
         ),
         ("name,age,x\nA,41,5\nB,38,9\n", {}, {"A": {"x": 5}, "B": {"x": 9}}),
         ("name,card,x\nA,4471123,5\nB,9120457,9\n", {}, {"A": {"x": 5}, "B": {"x": 9}}),
@@ -333,6 +347,8 @@ def test_the_hint_for_unknown_words_leads_to_the_reading():
         ("name,form,Club 1,Club 2\nA,7a,p,q\nB,7a,r,s\n", {}, "pass --cells choices"),
         ("name,x\nA,5\n", {"forbidden": file("agent,good,ok\nA,x,no\n")}, "says no in some rows"),
         ("name,Art,Bio\nA,5,1\n", {"clashes": file("Arts,Bio\n")}, "did you mean 'Art'"),
+        ("name,Choice 1,,Project,Places\nA,p,,p,2\n", {}, "column 4: a second table begins here"),
+        ("name,Club 1,Club 2,Allergies\nA,p,q,No\nB,r,s,nuts\n", {}, "pass --cells choices"),
         ("Item,A,B\np,10,15\nq,10,40\nr,60,5\n", {}, "pass --transpose"),
         ('Q1,Q2\nName,Rank\n"{""ImportId"":""QID1""}",x\nA,1\n', {}, "Qualtrics's three rows"),
         (
@@ -474,6 +490,51 @@ def test_dates_with_hours_may_be_the_goods():
             "A": {early: 2, late: 1},
             "B": {early: 1, late: 2},
         }
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("reviewer,paper,score,conflict\nA,x,5,no\nA,y,7,yes\nB,x,8,\nB,y,2,no\n", {}),
+        ("reviewer,paper,score,COI\nA,x,5,0\nA,y,7,1\nB,x,8,0\nB,y,2,0\n", {}),
+        ("reviewer,x,y,Conflicts\nA,5,7,y\nB,1,2,none\n", {}),
+        ("name,Choice 1,Cannot do\nA,x,y\nB,y,\n", {}),
+        ("paper,A,B,Conflicts\nx,5,1,\ny,7,2,A\n", {"transpose": True}),
+        ("name,x,y\nA,5,7\nB,1,2\n", {"agents_table": file("name,conflicts\nA,y;\nB,\n")}),
+    ],
+)
+def test_a_column_of_conflicts_is_kept_as_a_rule(text, options):
+    found = agents(text, **options)
+    assert (found["A"]["forbidden"], found["B"].get("forbidden")) == (["y"], None)
+    assert not read(text, **options).doubts
+
+
+@pytest.mark.parametrize("cell", ["2", "p9"])
+def test_a_conflict_that_is_not_understood_is_a_doubt(cell):
+    instance = read(f"name,1,2,Conflicts\nA,5,7,{cell}\n")
+    assert "forbids nothing" in instance.doubts[0] and values(instance) == {"A": {"1": 5, "2": 7}}
+
+
+@pytest.mark.parametrize(
+    ("head", "copies", "limit"),
+    [
+        ("capacity", 2, None),
+        ("max students", 2, None),
+        ("max_papers", 1, 2),
+        ("reviewer capacity", 1, 2),
+    ],
+)
+def test_a_long_tables_uniform_capacity_goes_by_its_heading(head, copies, limit):
+    found = read(f"agent,good,value,{head}\nA,x,5,2\nA,y,7,2\nB,x,9,2\n").to_dict()
+    assert (found["goods"]["x"], found["agents"]["A"].get("limit")) == (copies, limit)
+
+
+def test_a_sheet_of_capacities_is_not_taken_for_the_preferences():
+    book = workbook(
+        Answers=[["Name", "Choice 1"], ["A", "p"]], Clubs=[["Club", "Places"], ["p", 2]]
+    )
+    with pytest.raises(InputError, match="name them values, goods and agents"):
+        read(book)
 
 
 def test_fairpyxs_zero_capacities_and_spliddits_quantities():

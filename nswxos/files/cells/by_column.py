@@ -30,6 +30,13 @@ class Coded:
     def at(self, row: int) -> Cell:
         return self.cells[self.codes[row]]
 
+    def joined(self, other: "Coded") -> "Coded":
+        """Both cells of each row as one text."""
+        known: dict[tuple[int, int], int] = {}
+        pairs = zip(self.codes.tolist(), other.codes.tolist(), strict=True)
+        codes = np.array([known.setdefault(pair, len(known)) for pair in pairs], np.int32)
+        return Coded(codes, [f"{self.cells[a]} {other.cells[b]}".strip() for a, b in known])
+
     def first_rows(self) -> NDArray[np.int64]:
         """Where each cell first appears."""
         return np.diff(np.maximum.accumulate(self.codes), prepend=-1).nonzero()[0]

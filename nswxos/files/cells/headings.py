@@ -69,6 +69,10 @@ def mentions(kind: str, cell: Cell) -> bool:
     return any(map(_patterns("labels")[kind].fullmatch, keyword(cell).split()))
 
 
+def heads_conflicts(cell: Cell) -> bool:
+    return word_meaning(cell) == "conflict" or says("barred", cell)
+
+
 def asks_ranks(cell: Cell) -> bool:
     """`Rank these` does, unless it goes on to say that 1 is the worst."""
     return says("one_is_best", cell) or (says("ranking", cell) and not says("one_is_worst", cell))

@@ -8,6 +8,7 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
+from nswxos.files.cells import headings
 from nswxos.files.cells.grid import Grid, Row, filled
 from nswxos.files.cells.numbers import Cell, is_number
 from nswxos.files.cells.sheet_marks import Marks, Spot, marks_of
@@ -34,6 +35,12 @@ def _reading() -> Iterator[None]:
             f"not a readable workbook ({type(error).__name__}); it may be damaged or cut off, or "
             "protected by a password"
         ) from None
+
+
+def _lists_capacities(top: list[Row]) -> bool:
+    numbered = {j for _, cells in top for j, cell in enumerate(cells) if is_number(cell)}
+    roles = {j: headings.role(head) for j, head in enumerate(top[0][1])}
+    return all(roles.get(j) in ("capacity", "copies", "least") for j in numbered)
 
 
 class Workbook:
@@ -64,6 +71,8 @@ class Workbook:
         tops = {name: list(islice(self._rows(name), _LOOKED_AT)) for name in self.names}
         tables = [name for name, top in tops.items() if sum(len(filled(r)) > 1 for _, r in top) > 1]
         numeric = [n for n in self.shown if any(is_number(c) for _, row in tops[n] for c in row)]
+        if all(_lists_capacities(tops[name]) for name in numeric):  # beside a sheet of words
+            numeric = []
         likely = numeric or [name for name in tables if name in self.shown] or self.shown[:1]
         if len(likely) > 1:
             raise InputError(

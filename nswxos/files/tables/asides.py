@@ -25,6 +25,12 @@ def holds_phones(head: str, cells: list[Cell]) -> bool:
     return headings.says("phone", head) and 2 * len(dialled) > len(cells)
 
 
+def lists_conflicts(head: str, cells: list[Cell]) -> bool:
+    """Papers go by numbers, so the cells may be numbers. One topic may be called Conflict."""
+    plural = headings.keyword(head) not in ("conflict", "konflikt", "conflit", "conflicto")
+    return headings.heads_conflicts(head) and (plural or not cells)
+
+
 def text_asides(columns: Columns, heads: list[str], scorer: Scorer) -> list[int]:
     """Columns of text that share neither a word nor a kind of score with the other columns."""
     distinct = {j: set(cells) for j, cells in columns.items()}
@@ -63,7 +69,8 @@ def text_asides(columns: Columns, heads: list[str], scorer: Scorer) -> list[int]
 
     lone = [j for j in columns if words[j] and not scores(j) and not shares(j)]
     if kind_uses:
-        return sorted({*lone, *filter(describes, columns)})
+        found = sorted({*lone, *filter(describes, columns)})
+        return found if len(found) < len(columns) else []
     # Among words with no scores yet, only a column of many different ones is no good.
     shared = [len(words[j]) for j in columns if shares(j)]
     return [j for j in lone if len(words[j]) > max(shared)] if len(shared) > 1 else []

@@ -13,14 +13,19 @@ from nswxos.files.cells.by_column import Coded, by_column
 from nswxos.files.cells.grid import Table, label
 from nswxos.files.cells.numbers import is_number
 from nswxos.files.cells.times import latest
+from nswxos.files.options import FORBID
 from nswxos.files.tables import terms
-from nswxos.files.tables.long_layout import LongLayout
+from nswxos.files.tables.conflicts import is_marked
+from nswxos.files.tables.long_columns import LongLayout
 from nswxos.files.tables.scoring import Scorer
-from nswxos.model.draft import AgentDraft, Draft
+from nswxos.model.draft import Draft
 from nswxos.model.reading import Answer, Column
 from nswxos.support import checks, limits
 from nswxos.support.arrays import Floats, Ints, ints
-from nswxos.support.errors import InputError, count, quote
+from nswxos.support.errors import InputError, count, quote, typed
+
+_OTHERS = {"clause": "clause", "time": "time", "conflict": "attribute", "last_name": "attribute"}
+"""The further columns that are read, and the role that is shown for each."""
 
 
 def read_long(table: Table, layout: LongLayout, scorer: Scorer, draft: Draft) -> None:
@@ -39,10 +44,12 @@ def read_long(table: Table, layout: LongLayout, scorer: Scorer, draft: Draft) ->
     scorer.ranks |= layout.ranks and options.cells is None
     _LongTable(table, layout, scorer, draft).read()
     _suspect_costs(label(table.heads[layout.value]) * layout.header, scorer, draft)
+    if layout.rival is not None and options.values is None:
+        _suspect_rival(label(table.heads[layout.value]), label(table.heads[layout.rival]), draft)
     heads = [label(h) if layout.header else str(j + 1) for j, h in enumerate(table.heads)]
     roles = dict.fromkeys(layout.about_agents + layout.about_goods, "attribute")
     roles |= {layout.agent: "agent", layout.good: "good", layout.value: "value"}
-    roles |= {j: role for role in ("clause", "time") if (j := getattr(layout, role)) is not None}
+    roles |= {j: _OTHERS[role] for role in _OTHERS if (j := getattr(layout, role)) is not None}
     columns = tuple(Column(head, roles.get(j, "skip")) for j, head in enumerate(heads))
     draft.reading = replace(draft.reading, columns=columns)
     taken = (
@@ -51,6 +58,14 @@ def read_long(table: Table, layout: LongLayout, scorer: Scorer, draft: Draft) ->
     draft.notes.insert(0, ", ".join(taken))
     if skipped := [quote(column.heading) for column in columns if column.role == "skip"]:
         draft.notes.append(f"not read: {', '.join(skipped[:6])}")
+
+
+def _suspect_rival(taken: str, rival: str, draft: Draft) -> None:
+    draft.doubt(
+        f"The column {quote(taken)} was read as the preferences, and {quote(rival)} was not. "
+        f"Choose with --values {typed(taken)} or --values {typed(rival)}",
+        *(Answer(f"Read {quote(head)}", {"values": head}) for head in (taken, rival)),
+    )
 
 
 def _suspect_costs(head: str, scorer: Scorer, draft: Draft) -> None:
@@ -74,12 +89,15 @@ class _LongTable:
             *layout.about_agents,
             *layout.about_goods,
         ]
-        wanted += [j for j in (layout.clause, layout.time) if j is not None]
+        wanted += [j for role in _OTHERS if (j := getattr(layout, role)) is not None]
         # Only where commas or tabs separate cells is a point sure to be the decimal mark.
         plain = table.grid.delimiter in ",\t" and scorer.options.decimal != "comma"
         self.lines, self.columns = by_column(
             table, layout.header, wanted, layout.value if plain else None
         )
+        if layout.last_name is not None:
+            j = layout.good if scorer.options.transpose else layout.agent
+            self.columns[j] = self.columns[j].joined(self.columns[layout.last_name])
 
     def place(self, column: int, rows: Sequence[int] | Ints, j: int) -> str:
         return self.table.place(self.lines[rows[j]], column)
@@ -103,6 +121,11 @@ class _LongTable:
             agents = [agents[key // len(labels.cells)] for key in distinct[by_appearance]]
             limits.at_most(len(agents), limits.MAX_CLAUSES, "clauses")
         values = self._values()
+        if layout.conflict is not None:
+            marks = self.columns[layout.conflict]
+            values = np.where(
+                np.array(list(map(is_marked, marks.cells)))[marks.codes], FORBID, values
+            )
         order = self._in_order(ints(owner) * len(draft.goods) + good, rows)
         edges = np.searchsorted(owner[order], np.arange(len(agents) + 1))
         good, order = good[order], order if isinstance(rows, slice) else rows[order]
@@ -147,14 +170,14 @@ class _LongTable:
             head, column = label(self.table.heads[j]), self.columns[j]
             role = self.scorer.options.roles().get(head) or headings.role(head)
             numeric = all(is_number(cell) or cell == "" for cell in column.cells)
+            is_agent = j in self.layout.about_agents
+            counts = ("capacity", "limit", "least", "weight" if is_agent else "copies")
+            if numeric and role in counts:
+                side = "agent" if is_agent else "good"
+                self.draft.notes.append(f"{quote(head)} read as each {side}'s {role}")
             for k, (owner, row) in enumerate(zip(owners, rows, strict=True)):
                 cell, place = column.at(row), partial(self.place, j, rows)
-                is_agent = isinstance(owner, AgentDraft)
-                if (
-                    numeric
-                    and cell != ""
-                    and role in ("capacity", "limit", "least", "weight" if is_agent else "copies")
-                ):
+                if numeric and cell != "" and role in counts:
                     set_term: Any = terms.set_agent_term if is_agent else terms.set_good_term
                     set_term(owner, role, self.scorer.numbers.cell(cell, place, k), place(k))
                 else:

@@ -1,12 +1,12 @@
 """Is this a long table, with one value to a row? And which column is which?"""
 
-from dataclasses import dataclass, field
 from itertools import permutations
 
 from nswxos.files.cells import headings
 from nswxos.files.cells.grid import Table, label
 from nswxos.files.cells.numbers import Cell, is_number
 from nswxos.files.options import ReadOptions
+from nswxos.files.tables.long_columns import LongLayout, add_other_columns, follows
 from nswxos.files.tables.roles import Wishes, find_column
 from nswxos.files.tables.scoring import Scorer
 from nswxos.model.draft import Draft
@@ -15,20 +15,6 @@ from nswxos.support.errors import InputError, quote
 _MOST_GUESSED = 8
 """A table with more columns than this is long only if its headings or the options say so."""
 _MOST_DISTINCT = 0.75
-
-
-@dataclass
-class LongLayout:
-    kind: str
-    agent: int
-    good: int
-    value: int
-    header: bool = True
-    clause: int | None = None
-    time: int | None = None
-    ranks: bool = False
-    about_agents: list[int] = field(default_factory=list)
-    about_goods: list[int] = field(default_factory=list)
 
 
 def column_of(table: Table, side: str, among: list[int]) -> int | None:
@@ -41,6 +27,11 @@ def column_of(table: Table, side: str, among: list[int]) -> int | None:
             for j in among
             if headings.role(heads[j]) in ("email", "name") and not headings.side(heads[j])
         ]
+    sides = set(map(headings.side, heads))
+    if side == "agent" and not found and "good" in sides and sides & {"value", "rank"}:
+        found = [j for j in among if headings.role(heads[j]) == "first_name"]
+    if side == "agent" and "good" in sides:
+        found = [j for j in found if not headings.mentions("shared", heads[j])] or found
     return min(
         found,
         key=lambda j: {"id": 0, "email": 1, "name": 3}.get(headings.role(heads[j]) or "", 2),
@@ -63,7 +54,7 @@ def long_layout(
     layout = _headerless(table, options, scorer) or _by_headings(table, options, among, scorer)
     if layout:
         wishes.check_used(draft)
-        _add_other_columns(table, layout, among)
+        add_other_columns(table, layout, among)
     elif options.format in ("long", "easychair") or options.values is not None:
         raise InputError(
             "a long table needs a column each of agents, goods and values; name them with "
@@ -142,12 +133,8 @@ def _by_headings(
     header = header and not (
         options.header is None and "value" in found and is_number(heads[found["value"]])
     )
-    for side in ("agent", "good", "value", "rank") if header else ():
-        free = [j for j in among if j not in found.values()]
-        if side not in found and (column := column_of(table, side, free)) is not None:
-            found[side] = column
-    if "rank" in found:
-        found.setdefault("value", found.pop("rank"))
+    if header:
+        _add_headed(table, found, among)
     if len(found) == 3 and not asked and len(among) > 3 and not _fits(table, found):
         return None
     if (len(found) < 3 and not (header or asked)) or (
@@ -158,6 +145,18 @@ def _by_headings(
     return LongLayout(
         "long table", found["agent"], found["good"], found["value"], header, ranks=ranks
     )
+
+
+def _add_headed(table: Table, found: dict[str, int], among: list[int]) -> None:
+    """A student's own course, or mark, counts only if no other column has such a heading."""
+    body = [cells for _, cells in table.sample[1:]]
+    for side, kinds in (("agent", ["agent"]), ("good", ["good"]), ("value", ["value", "rank"])):
+        free = [j for j in among if j not in found.values() and side not in found]
+        headed = [j for j in free if headings.side(table.heads[j]) in kinds]
+        varying = [j for j in headed if "agent" in found and not follows(body, j, found["agent"])]
+        for kind in kinds:
+            if (column := column_of(table, kind, varying or free)) is not None:
+                found.setdefault(side, column)
 
 
 def _fits(table: Table, found: dict[str, int]) -> bool:
@@ -196,7 +195,10 @@ def _complete(
         if "remark" in (headings.role(table.heads[j]) for j in (agent, value) if j in free):
             return False
         agents, goods, values = (table.below(j) for j in (agent, good, value))
-        if "time" in roles and found.keys() <= {"agent"} and any(map(is_number, goods)):
+        numbered = any(map(is_number, goods)) or (
+            "agent" not in found and any(map(is_number, agents))
+        )
+        if "time" in roles and found.keys() <= {"agent"} and numbered:
             return False  # answers that were sent twice
         scores = all(is_number(c) or scorer.knows(c) for c in set(values))
         named = not any(
@@ -225,10 +227,10 @@ def _complete(
     )
     if not asked and not (found.keys() - {"agent"}) and not _mostly_repeats(table, fitting):
         return False
-    fitting.sort(key=lambda o: _follows(body, o["value"], o["agent"], o["good"]))
+    fitting.sort(key=lambda o: follows(body, o["value"], o["agent"], o["good"]))
     pair = [fitting[0][side] for side in ("agent", "good")] if fitting else []
     values = {o["value"] for o in fitting if [o["agent"], o["good"]] == pair}
-    values = {j for j in values if not _follows(body, j, *pair)} or values
+    values = {j for j in values if not follows(body, j, *pair)} or values
     if len(values) > 1:
         if not asked and "agent" not in found and not _repeats(table.below(fitting[0]["good"])):
             return False  # a row for each good, its room or kind, and a column for each person
@@ -238,14 +240,6 @@ def _complete(
         )
     found |= fitting[0] if fitting else {}
     return bool(fitting)
-
-
-def _follows(body: list[list[Cell]], column: int, *keys: int) -> bool:
-    """Whether a column never changes while one of these does not, and so is about it."""
-    return any(
-        len({(cells[key], cells[column]) for cells in body}) == len({cells[key] for cells in body})
-        for key in keys
-    )
 
 
 def _repeats(cells: list[Cell]) -> bool:
@@ -278,22 +272,3 @@ def _mostly_repeats(table: Table, fitting: list[dict[str, int]]) -> bool:
         return first_repeats and _repeats(agents)
     is_named = worded[1] or headings.names_rows(table.heads[fitting[0]["agent"]])
     return is_named and fitting[0]["agent"] == 0 and 3 * len(set(agents)) <= 2 * len(agents)
-
-
-def _add_other_columns(table: Table, layout: LongLayout, among: list[int]) -> None:
-    """A column that never changes within an agent, or within a good, is about it."""
-    body = [cells for _, cells in table.sample[layout.header :]]
-    for j in among if layout.header else ():
-        role, side = headings.role(table.heads[j]), headings.side(table.heads[j])
-        if j in (layout.agent, layout.good, layout.value):
-            continue
-        if role in ("clause", "time"):
-            setattr(layout, role, j)
-            continue
-        owners = [(layout.agent, layout.about_agents), (layout.good, layout.about_goods)]
-        for key, about in (
-            owners[::-1] if side == "good" or role in ("copies", "remark") else owners
-        ):
-            if _follows(body, j, key):
-                about.append(j)
-                break

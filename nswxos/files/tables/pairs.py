@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 from nswxos.files.cells import headings
 from nswxos.files.cells.grid import Grid, Table, label
-from nswxos.files.cells.numbers import Cell, is_number
+from nswxos.files.cells.numbers import is_number
 from nswxos.files.names import Names, agent_names
+from nswxos.files.tables.conflicts import flag_meaning, says_no
 from nswxos.files.tables.long_layout import column_of
 from nswxos.model.document import as_list, as_mapping, keep_pairs
 from nswxos.model.draft import Draft
@@ -87,7 +88,7 @@ def table_pairs(grid: Grid, draft: Draft, transposed: bool, constraints: bool = 
     header, pairs = header or flag is not None, []
     # Beside reasons, an empty cell is a reason left out.
     ticked = flag is not None and all(
-        _meaning(c) in _TICKS or _says_no(c) for c in table.below(flag)
+        flag_meaning(c) in _TICKS or says_no(c) for c in table.below(flag)
     )
     for line, cells in islice(table.rows(), header, None):
         rule = (
@@ -95,21 +96,13 @@ def table_pairs(grid: Grid, draft: Draft, transposed: bool, constraints: bool = 
             if coded and constraints and third is not None
             else None
         )
-        if flag is not None and (_says_no(cells[flag]) or (ticked and cells[flag] == "")):
+        if flag is not None and (says_no(cells[flag]) or (ticked and cells[flag] == "")):
             continue
         places = table.place(line, agent), table.place(line, good)
         named = goods.several(label(cells[good]))
         pairs += [Pair(label(cells[agent]), name, *places, rule) for name in named]
     from_system = "conflicttype" in map(headings.keyword, heads) or grid.description == "from CMT"
     return PairList(pairs, wider=coded or from_system)
-
-
-def _meaning(cell: Cell) -> str | None:
-    return headings.word_meaning(label(cell).removesuffix(".0"))
-
-
-def _says_no(cell: Cell) -> bool:
-    return _meaning(cell) in ("no", "false") or headings.keyword(cell) == "none"
 
 
 def _flag_column(table: Table, others: list[int]) -> int | None:
@@ -120,7 +113,7 @@ def _flag_column(table: Table, others: list[int]) -> int | None:
         coded = any(label(cell).startswith("-1") for cell in cells)
         if j > 1 and cells and not coded and (named or headings.says("listed", head)):
             return j
-        if table.width == 3 and j == 2 and any(_says_no(c) and not is_number(c) for c in cells):
+        if table.width == 3 and j == 2 and any(says_no(c) and not is_number(c) for c in cells):
             raise InputError(
                 "its third column says no in some rows; keep only the pairs that are meant, or "
                 "head that column 'conflict' or 'required'"

@@ -9,7 +9,13 @@ from nswxos.files.cells.numbers import Cell, is_number
 from nswxos.files.formats import moodle
 from nswxos.files.names import ID_DIGITS
 from nswxos.files.options import ReadOptions
-from nswxos.files.tables.asides import choice_asides, holds_phones, number_asides, text_asides
+from nswxos.files.tables.asides import (
+    choice_asides,
+    holds_phones,
+    lists_conflicts,
+    number_asides,
+    text_asides,
+)
 from nswxos.files.tables.layout import counts_up, first_column_names, has_header
 from nswxos.files.tables.scoring import Scorer
 from nswxos.model.draft import Draft
@@ -116,7 +122,7 @@ def _by_heading(head: str, cells: list[Cell]) -> str:
             if role in ("email", "first_name", "last_name") and role
             else ("attribute" if role in ("remark", "name", "id") else "cells")
         )
-    if holds_phones(head, cells):
+    if holds_phones(head, cells) or lists_conflicts(head, cells):
         return "attribute"
     if role == "id":
         long = all(not is_number(c) or len(label(c)) >= ID_DIGITS for c in cells)

@@ -30,6 +30,7 @@ def read_wide(table: Table, scorer: Scorer, options: ReadOptions, draft: Draft) 
     """Fill the draft, and return the kind of table."""
     wishes = Wishes(options)
     roles = roles_of(table, options, scorer, wishes)
+    _refuse_table_beside(table, roles)
     reader = _Rows(table, roles, scorer, draft)
     reader.read(wishes)
     wishes.check_used(draft)
@@ -63,6 +64,18 @@ def read_wide(table: Table, scorer: Scorer, options: ReadOptions, draft: Draft) 
     )
     draft.reading = replace(draft.reading, columns=tuple(columns))
     return "Moodle ratings" if from_moodle else "table of choices" if roles.places else "wide table"
+
+
+def _refuse_table_beside(table: Table, roles: Roles) -> None:
+    """After an empty column, goods with their places are a table of their own."""
+    for j in range(1, table.width - 1):
+        apart = table.columns[j] > table.columns[j - 1] + 1 and roles.role[j] == "attribute"
+        counted = roles.role[j + 1] != "skip" and headings.role(roles.heads[j + 1]) in TERMS
+        if apart and counted and headings.side(roles.heads[j]) == "good":
+            raise InputError(
+                f"{table.place(table.top, j)}: a second table begins here; move it to a file for "
+                "--goods-table, or to a sheet named goods beside one named values"
+            )
 
 
 def _suspect_other_grids(roles: Roles, draft: Draft) -> None:
