@@ -153,6 +153,7 @@ def agents(data, **options):
             "First name,Last name,Project,Score\nA,B,p,5\nA,B,q,7\nA,C,p,9\n",
             {"A B": {"p": 5, "q": 7}, "A C": {"p": 9}},
         ),
+        ("First name,Last name,p\nMax,Li,5\nEva,Wu,7\n", {"Max Li": {"p": 5}, "Eva Wu": {"p": 7}}),
         (BIDS, {"r1@x.org": {"1": 11, "2": 0.2, "3": 1}, "r2@x.org": {"2": 1, "3": 1}}),
     ],
     ids=lambda value: value[:24] if isinstance(value, str) else "",
@@ -349,6 +350,7 @@ def test_the_hint_for_unknown_words_leads_to_the_reading():
         ("name,Art,Bio\nA,5,1\n", {"clashes": file("Arts,Bio\n")}, "did you mean 'Art'"),
         ("name,Choice 1,,Project,Places\nA,p,,p,2\n", {}, "column 4: a second table begins here"),
         ("name,Club 1,Club 2,Allergies\nA,p,q,No\nB,r,s,nuts\n", {}, "pass --cells choices"),
+        ("name,Comments\nA,p\n", {"transpose": True}, "no column holds preferences"),
         ("Item,A,B\np,10,15\nq,10,40\nr,60,5\n", {}, "pass --transpose"),
         ('Q1,Q2\nName,Rank\n"{""ImportId"":""QID1""}",x\nA,1\n', {}, "Qualtrics's three rows"),
         (
@@ -444,6 +446,7 @@ def test_a_column_may_say_which_listed_pairs_count(head, marks, barred):
         ("goods_table", "good,supervisor capacity\nArt,4\nBio,4\n", "supervisor capacity=copies"),
         ("agents_table", "name,max hours\nAnna,9\n", "max hours=limit"),
         ("agents_table", "name,max\nAnna,1\nBennt,2\n", "name=agent"),
+        ("agents_table", "u1,1\nu2,2\n", "column 1=agent"),
         ("agents_table", "login,max\nu1,1\nu2,2\n", "login=agent"),
     ],
 )

@@ -26,16 +26,17 @@ class _Second:
     table: Table
     header: bool
     key: int
+    key_head: str
     roles: dict[int, str]
 
 
 def _layout(grid: Grid, side: str, names: Names, options: ReadOptions, draft: Draft) -> _Second:
     table = Table(grid, draft.notes)
     header = not any(map(is_number, table.heads[1:])) and not names.exact(label(table.heads[0]))
-    heads = [label(head) if header else "" for head in table.heads]
+    heads = [label(head) * header or f"column {j + 1}" for j, head in enumerate(table.heads)]
     stated = {headings.folded(name): role for name, role in options.roles().items()}
-    for head in table.heads:
-        draft.unused_roles.pop(headings.folded(label(head)), None)
+    for head in heads:
+        draft.unused_roles.pop(headings.folded(head), None)
     roles = {j: stated.get(headings.folded(h)) or headings.role(h) for j, h in enumerate(heads)}
     roles = {j: "capacity" if role in ("copies", "limit") else role for j, role in roles.items()}
     found = {j: role for j, role in roles.items() if role and role in _ROLES[side]}
@@ -72,7 +73,7 @@ def _layout(grid: Grid, side: str, names: Names, options: ReadOptions, draft: Dr
     elif counts and "capacity" not in found.values() and options.quotas is None:
         taken = _suspect_capacity(draft, heads[counts[0]], side, table.width == 2)
         found |= {counts[0]: "capacity"} if taken else {}
-    return _Second(table, header, key, found)
+    return _Second(table, header, key, heads[key], found)
 
 
 def _suspect_capacity(draft: Draft, head: str, side: str, taken: bool) -> bool:
@@ -171,9 +172,8 @@ def apply_second(grid: Grid, side: str, options: ReadOptions, draft: Draft) -> N
         )
     read = ", ".join(sorted(set(second.roles.values()))) or "attributes"
     added = list(draft.goods if side == "good" else draft.agents)[len(known) :]
-    head = label(table.heads[second.key])
-    if added and lacking and options.roles().get(head) != side:
-        _suspect_strangers(draft, side, added, lacking, f"{head}={side}")
+    if added and lacking and options.roles().get(second.key_head) != side:
+        _suspect_strangers(draft, side, added, lacking, f"{second.key_head}={side}")
     draft.notes.append(
         f"{read} of {count(len(listed), side)} from a table"
         + f", which adds {len(added):,} with no stated values" * bool(added)

@@ -95,7 +95,9 @@ def _column_role(matrix: Matrix, j: int, name: str, draft: Draft) -> str:
     elif headings.says("summary", name):
         _doubt(draft, name, "good", "skip", "sums up the other columns")
     elif (
-        headings.says("entitlement", name) and len(cells) == len(matrix.values) and cells.min() > 0
+        headings.says("entitlement", name)
+        and len(cells) == len(matrix.values)
+        and cells.min(initial=1) > 0
     ):
         _doubt(draft, name, "good", "weight", "says how much each person counts")
     return "good"
@@ -111,9 +113,13 @@ def _is_other_question(matrix: Matrix, name: str) -> bool:
 
 def _dwarfs(matrix: Matrix, j: int) -> bool:
     cells = matrix.values[:_SAMPLE, j]
-    if cells.min() < 10**5 or (
-        not look_like_ids([f"{cell:.15g}" for cell in cells], 2, [])
-        and len({len(f"{c:.0f}") for c in cells}) > 1
+    if (
+        not len(cells)
+        or cells.min() < 10**5
+        or (
+            not look_like_ids([f"{cell:.15g}" for cell in cells], 2, [])
+            and len({len(f"{c:.0f}") for c in cells}) > 1
+        )
     ):
         return False
     others = np.delete(matrix.values[:_SAMPLE], j, axis=1)
@@ -151,6 +157,9 @@ def _row_role(matrix: Matrix, i: int, name: str, goods: list[int], draft: Draft)
     meant = {"capacity": "copies", "appraisal": "attribute"}.get(role, role)
     if not may_be_a_person(name):
         return meant
+    others = [other or "" for other in matrix.rows.labels[:_SAMPLE] if other != name]
+    if " " in name and name.istitle() and 2 * sum(" " in other for other in others) > len(others):
+        return "agent"  # a full name among full names
     cells, size = matrix.values[i, goods], len(matrix.values)
     sums = np.maximum(matrix.values[:, goods], 0).sum(axis=1)
     spends_alike = size > 1 and np.allclose(sums, sums[i])

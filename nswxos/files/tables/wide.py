@@ -31,6 +31,11 @@ def read_wide(table: Table, scorer: Scorer, options: ReadOptions, draft: Draft) 
     wishes = Wishes(options)
     roles = roles_of(table, options, scorer, wishes)
     _refuse_table_beside(table, roles)
+    if len(table.sample) > 1 and roles.having("attribute") and not roles.having("cells", "choice"):
+        raise InputError(
+            f"no column holds preferences; {describe(roles, roles.label)[0]}. If their cells name "
+            "goods, pass --cells choices; if a heading does, --role with it, as in 'Art=good'"
+        )
     reader = _Rows(table, roles, scorer, draft)
     reader.read(wishes)
     wishes.check_used(draft)
