@@ -12,7 +12,7 @@ class ScheduleParams:
     """At effort 1, heuristics stop at this proved gap."""
     round_lengths: tuple[int, ...] = (1, 2, 2, 4, 4)
     """The further rounds of annealing, as multiples of the first."""
-    tied_values: tuple[int, int] = (16, 2)
+    tied_values: tuple[int, int] = (16, 3)
     """Agents with at most so many different values go to the integer program first.
 
     The second number is for goods that clash.

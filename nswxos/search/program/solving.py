@@ -98,6 +98,14 @@ class Solver:
     def done(self) -> bool:
         return self.bound == -math.inf or self.bound - self.target.reached() <= self.target.gap
 
+    @property
+    def _curved(self) -> bool:
+        return bool((self.form.program.kind == Kind.CURVE).any())
+
+    @property
+    def _first_loss(self) -> float:
+        return PROGRAM.first_curve_loss if self._curved else PROGRAM.first_loss
+
     def _offer(self, x: Floats) -> None:
         self.target.offer(self.form.bundles(x))
 
@@ -133,33 +141,35 @@ class Solver:
         if tree.search(within(program, self.relaxed, self.loss - gap)):
             self._prove(tree.cutoff + offset)
 
+    def _close_roughly(self) -> None:
+        """Where clashes are neighbours in time, the best allocation is close to the LP."""
+        program, relaxed, offset = self.form.program, self.relaxed, self.form.offset
+        effort = self.effort * PROGRAM.rough_effort
+        for loss in (self._first_loss, math.inf):
+            if not self.done:
+                mip = Mip(program, self.budget, self._offer, self.target.gap, effort)
+                inside = mip.solve(within(program, relaxed, loss))
+                self._prove(max(inside, relaxed.bound - loss) + offset)
+
     def _close_listed(self) -> None:
         """Each MIP allows a larger loss, until one holds the best allocation."""
         program, relaxed, offset = self.form.program, self.relaxed, self.form.offset
         if not relaxed.broken and is_whole(program, relaxed.x):
             self._offer(relaxed.x)
         self._prove(self.bound)
-        if self.target.goal.rough and not self.done:
-            mip = Mip(
-                program,
-                self.budget,
-                self._offer,
-                self.target.gap,
-                self.effort * PROGRAM.rough_effort,
-            )
-            self._prove(mip.solve(within(program, relaxed, math.inf)) + offset)
+        if self.target.goal.rough:
+            self._close_roughly()
             return
         if self.candidates.bundles and len(program.low) <= PROGRAM.tree_rows and not self.done:
             self._close_by_tree()
             return
-        curved, welfare = (program.kind == Kind.CURVE).any(), self.target.goal.aim == "welfare"
-        counts_decide = welfare and not curved and not self.instance.clashes
+        curved, welfare = self._curved, self.target.goal.aim == "welfare"
+        counts_decide = welfare and not curved
         if not self.done and not relaxed.broken and not counts_decide:
             self._mip(heuristic=True).solve(
                 around(program, relaxed, self.form.x, self.form.pairs.agent)
             )
-        loss = (PROGRAM.first_curve_loss if curved else PROGRAM.first_loss) if welfare else 0.5
-        by_counts = not curved
+        loss, by_counts = self._first_loss if welfare else 0.5, not curved
         while not self.done:
             loss = min(loss, self.loss - self.target.gap / 2)
             box, cutoff = (
