@@ -22,6 +22,8 @@ class ScheduleParams:
     """Past so many values or agents, the integer program is a last resort."""
     flow_entries: int = 50_000
     """From so many values on, a job that is a network starts with flows."""
+    few_agents: int = 15
+    """Up to so many agents under rules, the integer program does better than rematching."""
     clashing_entries: int = 5000
     """Up to so many values, long bundles that clash go to the integer program alone."""
     clause_entries: int = 2000
@@ -244,6 +246,8 @@ class BundleParams:
     rounds: int = 150
     radius: float = 0.01
     """How far a round may move a multiplier, in units of the largest weight."""
+    trusted: float = 0.5
+    """The radius doubles after a round that gains this share of what its LP promised."""
     near: float = 2e-3
     """Within this share of one agent's weight, better multipliers are not worth their time."""
     tangled_rounds: int = 12
@@ -280,6 +284,18 @@ class FlowParams:
     """After that flow: so many rounds of so many rematches beside so many subgradient steps."""
     good_enough: float = 9e-4
     """At effort 1, they stop at this proved gap."""
+    long_rounds: int = 8
+    long_rematches: int = 100
+    long_offers: int = 24
+    long_good_enough: float = 2e-4
+    stalled: float = 0.04
+    """The same at the LP's multipliers. They end when a round closes only this share of the gap."""
+    tight: float = 3e-4
+    """They take the place of the integer program if its LP is further from the price bound."""
+    wide: float = 0.01
+    """Past this gap, they are tried again with multipliers from column generation."""
+    rematch_nodes: int = 20
+    """For a rematch that is no flow."""
     offers: int = 8
     """The pairs in a rematch, for each agent."""
     rematch_bits: int = 15

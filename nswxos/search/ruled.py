@@ -1,5 +1,6 @@
-"""Which method runs when under rules: flows on large networks, and else the integer program."""
+"""Which method runs when under rules: flows, listed bundles, rematching, the integer program."""
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -13,12 +14,12 @@ from nswxos.model.rules import Rules
 from nswxos.model.welfare import Aims
 from nswxos.search.budget import Expired
 from nswxos.search.bundles.generation import BundleSearch
-from nswxos.search.flow.tangent import follow_tangent
-from nswxos.search.params import SCHEDULE
+from nswxos.search.flow.tangent import follow_tangent, offer_multipliers
+from nswxos.search.params import FLOWS, SCHEDULE
 from nswxos.search.program.aims import AimsInTurn, ideal_aims
 from nswxos.search.request import Request
 from nswxos.search.ruled_incumbent import RuledIncumbent
-from nswxos.search.shape import Shape
+from nswxos.search.shape import Shape, is_network
 from nswxos.support.arrays import (
     Bundles,
     Floats,
@@ -55,14 +56,21 @@ def solve_ruled(best: RuledIncumbent, ideal: Aims, request: Request, relaxed: Re
             from nswxos.search.flow.rounds import improve
 
             improve(best, request.budget, np.random.default_rng(request.seed), request.effort)
-        if settled() and (shape.huge or best.closed or not shape.single):
+        near = best.gap <= FLOWS.good_enough / request.effort or not (everyone and shape.smooth)
+        if settled() and (shape.huge or best.closed or (near and not shape.single)):
             return ideal
+    found = None
     if everyone and shape.short and not (shape.single or shape.tied):
         request.load_kernels()
         with suppress(Expired):
-            BundleSearch(best, ideal, request.budget, request.effort).run()
+            (search := BundleSearch(best, ideal, request.budget, request.effort)).run()
+            found = search.multipliers if search.bound < math.inf else None
         if best.aims == ideal and best.gap <= max(CLOSED_GAP, request.good_enough):
             return ideal
+    if everyone and shape.smooth and not shape.single and instance.n > SCHEDULE.few_agents:
+        with suppress(Expired):
+            if _nearly(best, ideal, request, found) and settled():
+                return ideal
     if not instance.additive and entries > SCHEDULE.clause_entries:
         _under_chosen_clauses(best, request, relaxed)
         if settled():
@@ -74,6 +82,32 @@ def solve_ruled(best: RuledIncumbent, ideal: Aims, request: Request, relaxed: Re
     with suppress(Expired):
         program.run()
     return program.ideal
+
+
+def _nearly(best: RuledIncumbent, ideal: Aims, request: Request, found: Multipliers | None) -> bool:
+    """Whether it did the job. `found` are the multipliers of a search over bundles that failed."""
+    from nswxos.search.flow.long_rematch import lp_multipliers, rematch_long
+
+    budget, effort = request.budget, request.effort
+    request.load_kernels()
+    multipliers, tight = lp_multipliers(best, ideal, budget)
+    if tight and len(best.instance.stated_values) < SCHEDULE.flow_entries:
+        return False
+    if tight:
+        AimsInTurn(best, ideal, budget, effort, max(CLOSED_GAP, request.good_enough)).run()
+        return True
+    if best.aims != ideal and is_network(best.instance):
+        follow_tangent(best, budget)
+    AimsInTurn(best, ideal, budget, effort).reach()
+    if best.aims == ideal:
+        for rival in filter(None, (multipliers, found)):
+            offer_multipliers(best, rival)
+        rng = np.random.default_rng(request.seed)
+        rematch_long(best, budget, rng, effort)
+        if best.gap > FLOWS.wide / effort and not found:
+            BundleSearch(best, ideal, budget, effort).tighten()
+            rematch_long(best, budget, rng, effort)
+    return True
 
 
 def _under_chosen_clauses(best: RuledIncumbent, request: Request, relaxed: Relaxed) -> None:

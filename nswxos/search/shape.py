@@ -14,6 +14,8 @@ class Shape:
     """Everyone gets one good at most."""
     tied: bool
     """One clause each, with so few different values that their counts describe a bundle."""
+    smooth: bool
+    """One clause each with many different values, and rules that single swaps can keep."""
     network: bool
     """One clause each, and no rules but loads, supplies and forbidden pairs."""
     large: bool
@@ -27,8 +29,10 @@ class Shape:
     def of(cls, instance: Instance) -> "Shape":
         n, entries, rules = instance.n, len(instance.stated_values), instance.rules
         plain = instance.additive and not instance.has_amounts
-        tied = (
-            instance.additive and _levels(instance) <= SCHEDULE.tied_values[bool(instance.clashes)]
+        levels = _levels(instance) if instance.additive else np.inf
+        tied = levels <= SCHEDULE.tied_values[bool(instance.clashes)]
+        rematchable = (
+            plain and not instance.tangled and not {"previous", "optional"} & {*rules.names()}
         )
         large = entries >= SCHEDULE.flow_entries
         size = min(instance.room.sum(), np.minimum(instance.copies, n).sum()) / n
@@ -38,7 +42,8 @@ class Shape:
         return cls(
             single=bool((instance.room == 1).all()),
             tied=tied,
-            network=plain and not instance.clashes and set(rules.names()) <= {"least"},
+            smooth=rematchable and levels > max(SCHEDULE.tied_values),
+            network=is_network(instance),
             large=large,
             huge=entries > SCHEDULE.program_entries or (large and n > SCHEDULE.program_agents),
             short=bool(
@@ -48,6 +53,11 @@ class Shape:
                 and (rules.previous is None or rules.changes is not None)
             ),
         )
+
+
+def is_network(instance: Instance) -> bool:
+    plain = instance.additive and not instance.has_amounts
+    return plain and not instance.clashes and set(instance.rules.names()) <= {"least"}
 
 
 def _levels(instance: Instance) -> float:

@@ -65,6 +65,8 @@ def test_a_shortlist_misses_no_bundle_and_no_good(monkeypatch, partial):
         instance = Instance.from_dict(truth.table([values.tolist()]))
         bundles, goods = shortlist.near_best(instance, Multipliers(prices), wanted)
         assert set(near.nonzero()[1]) <= set(goods), seed
+        unlisted = shortlist.goods_alone(instance, Multipliers(prices), wanted)
+        assert unlisted.bundles is None and set(near.nonzero()[1]) <= set(unlisted.goods), seed
         if partial[1]:
             listed = {frozenset(row[row >= 0]) for row in bundles}
             assert listed == {frozenset(row.nonzero()[0]) for row in near}, seed

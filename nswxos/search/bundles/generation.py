@@ -12,7 +12,7 @@ from nswxos.bounds.surpluses import best_bundles
 from nswxos.model.welfare import Aims
 from nswxos.search.budget import Budget
 from nswxos.search.bundles.master import Master
-from nswxos.search.bundles.shortlist import Wanted, near_best
+from nswxos.search.bundles.shortlist import Wanted, goods_alone, near_best
 from nswxos.search.params import BUNDLES
 from nswxos.search.program.formulation import Goal
 from nswxos.search.program.solving import Candidates, Solver, Target
@@ -32,9 +32,16 @@ class BundleSearch:
         self.multipliers, self.bound = best.multipliers, math.inf
         self.surpluses = Surpluses(np.zeros(0), np.zeros(0))
         self.demands: Bundles = ()
+        self._unlisted: set[int] = set()
+
+    def tighten(self) -> bool:
+        """The multipliers alone. False if the LP fails."""
+        solved = self._open() and self._generate(BUNDLES.rounds, BUNDLES.radius)
+        self.best.offer_prices(self.aims, self.multipliers, self.bound)
+        return solved
 
     def run(self) -> None:
-        if not self._open() or not self._generate(BUNDLES.rounds, BUNDLES.radius):
+        if not self.tighten():
             return
         for step in BUNDLES.widths:
             width = step * self.weight / self.instance.n
@@ -100,9 +107,11 @@ class BundleSearch:
                 settled and not fenced
             ) or self.bound * self.weight - self._reached() * self.unit < near:
                 break
+            before = self.bound * self.weight
             if not self._price(multipliers) and not fenced:
                 break
-            radius *= 2 if settled else 1
+            as_hoped = before - self.bound * self.weight > BUNDLES.trusted * (before - value)
+            radius *= 2 if settled or (fenced and as_hoped) else 1
         return True
 
     def _solve_within(self, width: float) -> bool:
@@ -113,11 +122,14 @@ class BundleSearch:
         for agent in range(instance.n):
             pulse()
             wanted = Wanted(agent, self.surpluses.served[agent], slack, values[agent] or 1.0)
-            bundles, goods = near_best(instance, self.multipliers, wanted)
+            shortlist = goods_alone if agent in self._unlisted else near_best
+            bundles, goods = shortlist(instance, self.multipliers, wanted)
             room -= BUNDLES.longest_list if bundles is None else len(bundles)
             if bundles is not None:
                 listed[agent] = bundles
-            if room < 0 or agent + 1 - len(listed) > BUNDLES.unlisted_share * instance.n:
+            else:
+                self._unlisted.add(agent)
+            if room < 0 or len(self._unlisted) > BUNDLES.unlisted_share * instance.n:
                 return False
             keys.append(agent * instance.m + goods)
         solver = self._solver(Candidates(instance, np.concatenate(keys), listed))

@@ -36,6 +36,11 @@ def near_best(instance: Instance, multipliers: Multipliers, wanted: Wanted) -> S
     return found._replace(bundles=None) if too_long else found
 
 
+def goods_alone(instance: Instance, multipliers: Multipliers, wanted: Wanted) -> Shortlist:
+    """For an agent that had too many bundles within a smaller slack already."""
+    return _listing(instance, multipliers, wanted, BUNDLES.fine_tangents, 0)._replace(bundles=None)
+
+
 def _listing(
     instance: Instance,
     multipliers: Multipliers,

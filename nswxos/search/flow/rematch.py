@@ -5,10 +5,14 @@ With the rest of its bundle fixed, an agent's gain from one good is exact, so no
 
 import numpy as np
 
+from nswxos.bounds.multipliers import Multipliers
 from nswxos.model.constraints import Pairs
 from nswxos.model.instance import Instance
 from nswxos.network.flows import Arcs, min_cost_flow
+from nswxos.search.budget import Budget
+from nswxos.search.flow.side_rules import deal_within_rules
 from nswxos.search.params import FLOWS
+from nswxos.search.shape import is_network
 from nswxos.support.arrays import (
     Bundles,
     Flags,
@@ -23,8 +27,20 @@ from nswxos.support.arrays import (
 
 
 class Rematcher:
-    def __init__(self, instance: Instance, bundles: Bundles, rng: np.random.Generator) -> None:
-        self.instance, self.rng = instance, rng
+    def __init__(
+        self,
+        instance: Instance,
+        bundles: Bundles,
+        rng: np.random.Generator,
+        budget: Budget,
+        quotas: Multipliers,
+    ) -> None:
+        """Only the multipliers of the `quotas` count: an agent's own cancel in a swap."""
+        self.instance, self.rng, self.budget = instance, rng, budget
+        others = {name: row for name, row in quotas.others.items() if name != "agents"}
+        valued = Pairs(instance.entry_agents, instance.entries.items)
+        self._fees = np.r_[Multipliers(quotas.prices, others).surcharges(instance, valued), 0]
+        """For each entry, and last for a pair worth 0."""
         self.keys = Pairs.of(Ragged.of(bundles)).keys(instance.m)
         """The pairs that are held, in order."""
         self._barred = Pairs.of(instance.forbidden).keys(instance.m)
@@ -37,7 +53,7 @@ class Rematcher:
         at = positions_in(self.instance.valued_keys, keys)
         return at, np.where(at >= 0, self.instance.entry_values[at], 0)
 
-    def step(self, prices: Floats) -> None:
+    def step(self, prices: Floats, offers: int = FLOWS.offers) -> None:
         """The same agents are served before and after. The prices pick the pairs worth offering."""
         instance, rng, n, m = self.instance, self.rng, self.instance.n, self.instance.m
         sizes = np.bincount(self.keys // m, minlength=n)
@@ -57,19 +73,26 @@ class Rematcher:
 
         own = gains(given_up // m, self._worth(given_up)[1])
         standing = np.zeros(n)
-        standing[given_up // m] = own - prices[given_up % m]
+        standing[given_up // m] = own - prices[given_up % m] - self._fees[self._worth(given_up)[0]]
         idle = self._idle_offers(prices)
         keys, agent = np.r_[instance.valued_keys, idle], np.r_[instance.entry_agents, idle // m]
         gain = gains(agent, np.r_[instance.entry_values, np.zeros(len(idle))])
         edge = gain - prices[np.r_[instance.entries.items, idle % m]] - standing[agent]
+        edge[: len(self._fees) - 1] -= self._fees[:-1]
         held = self._worth(self.keys)[0]
         edge[held[held >= 0]] = -np.inf
         edge[~served[agent]] = -np.inf
-        most = min(FLOWS.offers * n, len(edge) - 1)
+        most = min(offers * n, len(edge) - 1)
         offered = np.argpartition(-edge, most)[:most]
         offered = offered[edge[offered] > -np.inf]
         keys, gain = np.r_[keys[offered], given_up], np.r_[gain[offered], own]
-        self.keys = np.sort(np.r_[kept, keys[self._deal(keys, gain, must, kept % m)]])
+        if is_network(instance):
+            taken: Flags | None = self._deal(keys, gain, must, kept % m)
+        else:
+            pairs, fixed = (Pairs.from_keys(some, m) for some in (keys, kept))
+            taken = deal_within_rules(instance, pairs, gain, fixed, must, self.budget)
+        if taken is not None:
+            self.keys = np.sort(np.r_[kept, keys[taken]])
 
     def _idle_offers(self, prices: Floats) -> Ints:
         """A pair worth 0 for each agent, among the goods that are hardest to fill."""

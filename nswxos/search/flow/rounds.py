@@ -23,7 +23,10 @@ def improve(best: RuledIncumbent, budget: Budget, rng: np.random.Generator, effo
     assert best.bundles is not None
     fees, market = start.others.get("agents", np.zeros(0)), Market.of(instance)
     market = market._replace(surcharge=fees[instance.entry_agents]) if len(fees) else market
-    worker, rematcher = Worker(market, budget), Rematcher(instance, best.bundles, rng)
+    worker, rematcher = (
+        Worker(market, budget),
+        Rematcher(instance, best.bundles, rng, budget, start),
+    )
     path, weight = Path.at(start.prices, len(worker.everything)), float(instance.weights.sum())
     offset = float(fees @ market.agent_least) if len(fees) else 0.0
     lowest = min(0.0, float(start.prices.min()))

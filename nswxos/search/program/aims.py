@@ -40,8 +40,16 @@ def unproved_aim(aims: Aims, ideal: Aims) -> str:
 
 
 class AimsInTurn:
-    def __init__(self, best: RuledIncumbent, ideal: Aims, budget: Budget, effort: float) -> None:
-        """`effort` is infinite where a proof is wanted at any cost."""
+    def __init__(
+        self,
+        best: RuledIncumbent,
+        ideal: Aims,
+        budget: Budget,
+        effort: float,
+        gap: float = CLOSED_GAP,
+    ) -> None:
+        """`effort` is infinite where a proof is wanted at any cost. It stops at a proved `gap`."""
+        self.gap = gap
         self.best, self.budget, self.effort = best, budget, effort
         self.instance, self.candidates = best.instance, Candidates(best.instance)
         self.ideal = ideal
@@ -54,10 +62,14 @@ class AimsInTurn:
             self._raise_mean(self.ideal, hopeful=True)
             if best.bundles is not None and best.aims == self.ideal:
                 return
+        self.reach()
+        self._raise_mean(best.aims, hopeful=False)
+
+    def reach(self) -> None:
+        """All aims but the mean."""
         self._keep_rules()
         for aim in ("shortfall", "changes", "served"):
             self._count(aim)
-        self._raise_mean(best.aims, hopeful=False)
 
     def _solver(self, target: Target) -> Solver:
         return Solver(self.candidates, target, self.budget, self.effort)
@@ -172,7 +184,7 @@ class AimsInTurn:
             first: list[tuple[Multipliers, float]] = []
             before = best.level if reached() > -math.inf else None
             goal = replace(goal, level=before or 0.0)
-            target = Target(goal, best.offer, reached, 0.9 * CLOSED_GAP * lightest, on_bound)
+            target = Target(goal, best.offer, reached, 0.9 * self.gap * lightest, on_bound)
             if lightest < heaviest:
                 target = self._at_level(target, aims)
             solver = self._solver(target)
