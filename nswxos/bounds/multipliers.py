@@ -113,7 +113,8 @@ def cheapest_pairs(
     by_price = np.argsort(prices, kind="stable")
     by_price = by_price[instance.copies[by_price] > 0]
     widths = np.full(instance.n, len(by_price))
-    if set(multipliers.others) <= {"agents"}:  # then every agent finds the same goods cheapest
+    tier = np.searchsorted(prices[by_price], prices[by_price])
+    if alike := set(multipliers.others) <= {"agents"}:  # every agent finds the same goods cheapest
         limit = below - multipliers.others.get("agents", 0)
         passed = np.bincount(np.r_[skip, barred] // max(m, 1), minlength=instance.n)
         widths = np.minimum(np.searchsorted(prices[by_price], limit), most + passed)
@@ -127,9 +128,11 @@ def cheapest_pairs(
         keys = pairs.where(at).keys(m)
         at = at[(positions_in(skip, keys) < 0) & (positions_in(barred, keys) < 0)]
         # Agents break ties differently, so that they do not all ask for the same goods.
-        at = at[
-            np.lexsort(((pairs.good[at] + pairs.agent[at] * 7919) % m, costs[at], pairs.agent[at]))
-        ]
+        agent, scramble = pairs.agent[at], (pairs.good[at] + pairs.agent[at] * 7919) % m
+        if alike:  # one key that is nearly in order sorts much faster
+            at = at[np.argsort((agent * m + tier[places[at]]) * m + scramble, kind="stable")]
+        else:
+            at = at[np.lexsort((scramble, costs[at], agent))]
         at = at[ranks_within(pairs.agent[at]) < most[pairs.agent[at]]]
         found.append((pairs.where(at).keys(m), costs[at]))
     keys, costs = map(np.concatenate, zip(*found, strict=True))
