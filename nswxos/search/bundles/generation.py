@@ -25,6 +25,8 @@ from nswxos.support.pulse import pulse
 class BundleSearch:
     """For aims that serve everyone and miss no least."""
 
+    trusted = BUNDLES.trusted
+
     def __init__(self, best: RuledIncumbent, aims: Aims, budget: Budget, effort: float) -> None:
         self.best, self.aims, self.budget, self.effort = best, aims, budget, effort
         self.instance, self.master = best.instance, Master(best.instance, aims)
@@ -110,7 +112,7 @@ class BundleSearch:
             before = self.bound * self.weight
             if not self._price(multipliers) and not fenced:
                 break
-            as_hoped = before - self.bound * self.weight > BUNDLES.trusted * (before - value)
+            as_hoped = before - self.bound * self.weight > self.trusted * (before - value)
             radius *= 2 if settled or (fenced and as_hoped) else 1
         return True
 

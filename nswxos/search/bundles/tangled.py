@@ -1,5 +1,7 @@
 """Long bundles under many clashes, where pricing needs the oracles' exact independent sets."""
 
+import math
+
 import numpy as np
 
 from nswxos.bounds.envelope import oracle_surplus
@@ -11,6 +13,9 @@ from nswxos.support.arrays import Bundles, freeze
 
 class TangledPricing(BundleSearch):
     """For an instance without rules. It lowers the price bound, and lists no bundles."""
+
+    trusted = math.inf
+    """Its few rounds cannot afford a step that overshoots."""
 
     def run(self) -> None:
         self._rates = np.zeros(self.instance.n)

@@ -164,7 +164,8 @@ class Solver:
             self._close_by_tree()
             return
         curved, welfare = self._curved, self.target.goal.aim == "welfare"
-        counts_decide = welfare and not curved
+        timetables = bool(self.instance.clashes) and bool(self.candidates.bundles)
+        counts_decide = welfare and not curved and not timetables
         if not self.done and not relaxed.broken and not counts_decide:
             self._mip(heuristic=True).solve(
                 around(program, relaxed, self.form.x, self.form.pairs.agent)
