@@ -72,6 +72,10 @@ def check(where: Any, run: str, replay: bool, digest: str | None, watcher: Watch
         if not problem and replay and not _replays(context, stage):
             skipped[stage] = _excuse(stored, stage)
             problem = None if skipped[stage] else "a replay gives another output"
+            if problem and stage in ("refine", "certify"):
+                problem += (
+                    " (another processor, or other versions of the libraries, can do that too)"
+                )
         if problem:
             return replace(verdict, stage=stage, problem=problem)
     unchecked = [f"{stage} cannot be replayed: {why}" for stage, why in skipped.items()]

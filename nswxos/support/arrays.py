@@ -97,3 +97,15 @@ class Ragged:
         """For each item below `size`, the rows that hold it."""
         rows = row_of(self.start)[np.argsort(self.items, kind="stable")]
         return Ragged(starts(np.bincount(self.items, minlength=size)), rows)
+
+
+def highest(merits: Floats, most: int, rng: np.random.Generator) -> Ints:
+    """The places of so many highest merits, with ties by lot.
+
+    `argpartition` would order them, and settle ties, differently on each kind of processor.
+    """
+    if most >= len(merits):
+        return np.arange(len(merits))
+    cut = np.partition(merits, -most)[-most]
+    above, level = (merits > cut).nonzero()[0], (merits == cut).nonzero()[0]
+    return np.r_[above, rng.choice(level, most - len(above), replace=False)]

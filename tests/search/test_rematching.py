@@ -15,7 +15,7 @@ from nswxos.search.budget import Budget
 from nswxos.search.flow import long_rematch
 from nswxos.search.flow.side_rules import deal_within_rules
 from nswxos.search.params import FLOWS, SCHEDULE
-from nswxos.support.arrays import bundles_of, ints
+from nswxos.support.arrays import bundles_of, highest, ints
 from tests import rules_truth
 
 
@@ -80,3 +80,10 @@ def test_rematching_keeps_the_rules_and_its_bound_holds(monkeypatch, rule):
     assert rounds and best.optimal
     assert rules_truth.standing(document, rules_truth.shares_of(result)) is not None
     assert 0.98 * best.nsw <= result.nsw <= best.nsw * (1 + 1e-6) <= result.upper_bound * (1 + 2e-6)
+
+
+def test_ties_among_the_highest_offers_go_by_lot():
+    merits = np.array([1.0, 5, 3, 3, -np.inf, 3])
+    drawn = {frozenset(highest(merits, 2, np.random.default_rng(k)).tolist()) for k in range(30)}
+    assert drawn == {frozenset({1, tied}) for tied in (2, 3, 5)}
+    assert sorted(highest(merits, 9, np.random.default_rng(0))) == list(range(6))

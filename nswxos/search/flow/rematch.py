@@ -20,6 +20,7 @@ from nswxos.support.arrays import (
     Ints,
     Ragged,
     bundles_of,
+    highest,
     positions_in,
     starts,
     sums_by,
@@ -82,8 +83,7 @@ class Rematcher:
         held = self._worth(self.keys)[0]
         edge[held[held >= 0]] = -np.inf
         edge[~served[agent]] = -np.inf
-        most = min(offers * n, len(edge) - 1)
-        offered = np.argpartition(-edge, most)[:most]
+        offered = highest(edge, offers * n, rng)
         offered = offered[edge[offered] > -np.inf]
         keys, gain = np.r_[keys[offered], given_up], np.r_[gain[offered], own]
         if is_network(instance):

@@ -117,7 +117,7 @@ class Formulation:
         order = -self.worth / best[agent] + 1e-7 * scramble
         chosen = instance.each[good] > 1
         for side, wanted in ((agent, 2 * load + 2), (good, fill + 2)):
-            ranked = np.argsort(side + (order + 1) / 2)
+            ranked = np.argsort(side + (order + 1) / 2, kind="stable")
             chosen[ranked[ranks_within(side[ranked]) < wanted[side[ranked]]]] = True
         rules = instance.rules
         for told in (rules.required, rules.previous):

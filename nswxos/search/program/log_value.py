@@ -88,7 +88,7 @@ def _patterns(caps: tuple[int, ...], room: int, most: int) -> Ints | None:
 
 
 def _add_choices(builder: Builder, clause: Clause, heights: Floats, kind: Kind) -> Ints:
-    by_height, opening = np.argsort(heights), np.zeros(len(heights), bool)
+    by_height, opening = np.argsort(heights, kind="stable"), np.zeros(len(heights), bool)
     spread = np.geomspace(1, len(heights), PROGRAM.opening_columns).astype(int)
     opening[by_height[-spread]] = opening[by_height[spread - 1][::3]] = True
     profit = clause.weight * (heights - clause.base)
@@ -108,7 +108,7 @@ def _step(values: Floats) -> float:
 
 def _add_curve(builder: Builder, clause: Clause, most: int) -> None:
     def highest(values: Floats) -> float:
-        order = np.argsort(-values)
+        order = np.argsort(-values, kind="stable")
         left = np.maximum(clause.room - (np.cumsum(clause.most[order]) - clause.most[order]), 0)
         return float(values[order] @ np.minimum(clause.most[order], left))
 
