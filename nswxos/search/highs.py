@@ -1,5 +1,6 @@
 """A quiet HiGHS model that maximises, built from arrays, and that can be stopped at any time."""
 
+import atexit
 import threading
 from collections import deque
 from collections.abc import Callable
@@ -13,6 +14,8 @@ from nswxos.support.arrays import Floats, Ints, Ragged, ints
 from nswxos.support.pulse import SOLVER_THREAD
 
 _POLL_SECONDS = 0.05
+_EXIT_WAIT_SECONDS = 10
+"""How long Python's exit waits for a solver that was told to stop."""
 _SMALL_LP = 5000
 """An LP with so few nonzeros ends before a thread would start."""
 
@@ -85,6 +88,7 @@ class Highs:
                     raise Expired
         except BaseException:
             self.highs.cancelSolve()
+            self.set(time_limit=0.0)  # an LP has no callback to cancel it, but reads its limit
             raise
 
     @property
@@ -96,6 +100,14 @@ class Highs:
 
     def duals(self) -> Floats:
         return np.array(self.highs.getSolution().row_dual)
+
+
+@atexit.register
+def _wait_for_solvers() -> None:
+    """A solver that returns or calls back while Python shuts down aborts the process."""
+    for thread in threading.enumerate():
+        if thread.name == SOLVER_THREAD:
+            thread.join(_EXIT_WAIT_SECONDS)
 
 
 def _spread(values: Any, size: int) -> Floats:
