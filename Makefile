@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 
 .PHONY: setup demo test lint bench bench-overheads docs
-.PHONY: trial-enumeration trial-kills trial-tampering test-lowest
+.PHONY: trial-enumeration trial-kills trial-tampering test-long test-lowest
 
 setup: .venv/.installed
 
@@ -19,7 +19,10 @@ demo: setup
 	$(BIN)/nswxos solve nswxos/examples/estate.csv
 
 test: setup
-	$(BIN)/python -m pytest -n 2 --dist loadgroup $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist loadgroup -m 'not long' $(ARGS)
+
+test-long: setup
+	$(BIN)/python -m pytest -n 2 --dist loadgroup -m long $(ARGS)
 
 lint: .venv/.lint-extra
 	$(BIN)/ruff check .

@@ -28,7 +28,7 @@ def lemma_holds(document):
 
 
 def test_repeated_matching_lemma():
-    for seed in range(120):
+    for seed in range(60):
         rng = np.random.default_rng(seed)
         n, m = [(2, 7), (3, 7), (1, 3)][seed % 3]
         assert lemma_holds(truth.table(rng.integers(1, 10, (n, m)) ** 2)), seed

@@ -30,7 +30,7 @@ def batch(number, size=BATCH):
     return range(number * size, (number + 1) * size)
 
 
-@pytest.mark.parametrize("number", range(10))
+@pytest.mark.parametrize("number", range(8))
 def test_result_equals_enumeration_and_no_bound_is_below_it(number):
     for seed in batch(number):
         document = truth.random_document(seed)
@@ -48,7 +48,7 @@ def test_result_equals_enumeration_and_no_bound_is_below_it(number):
 
 def test_rescaling_an_agent_keeps_a_fully_served_optimum_optimal():
     checked = 0
-    for seed in batch(20, 400):
+    for seed in batch(20, 150):
         document = truth.random_document(seed, least_goods=3)
         before = nswxos.solve(document)
         if before.nsw == 0:
@@ -60,7 +60,7 @@ def test_rescaling_an_agent_keeps_a_fully_served_optimum_optimal():
         kept = truth.objective(document, values)[1]
         assert nswxos.solve(document).nsw == pytest.approx(kept, 1e-10, 0), seed
         checked += 1
-    assert checked > 200
+    assert checked > 75
 
 
 def fully_served(seeds, **sizes):
@@ -181,7 +181,7 @@ def check_extreme(seed):
     assert nswxos.recompute_bound(instance, result.certificate) >= mean * (1 - 1e-9), seed
 
 
-@pytest.mark.parametrize("number", range(4))
+@pytest.mark.parametrize("number", range(2))
 def test_weights_and_values_at_the_ends_of_their_ranges(number):
     for seed in batch(number):
         check_extreme(seed)

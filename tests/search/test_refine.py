@@ -41,15 +41,15 @@ def test_search_with_every_constraint_against_the_milp(seed):
 
 
 def test_exact_closes_what_the_default_search_leaves_open():
-    sources = set()
-    for seed in range(6):
+    for seed in range(4, 20):
         rng = np.random.default_rng(seed)
         rows = rng.lognormal(0, 1, 22) * rng.uniform(0.9, 1.1, (7, 22))
         quick, exact = (nswxos.solve(rows, effort=0.01, exact=flag) for flag in (False, True))
         assert exact.optimal and quick.nsw <= exact.nsw <= quick.upper_bound
         assert quick.stop_reason == ("gap closed" if quick.optimal else "work done")
-        sources.add(exact.bound_source)
-    assert "milp" in sources
+        if not quick.optimal:
+            break
+    assert not quick.optimal and exact.bound_source == "milp"
 
 
 def test_results_repeat_and_depend_on_the_seed():
