@@ -10,13 +10,17 @@ from typer import Argument, Option
 
 from nswxos.cli import completion
 from nswxos.files.options import (
+    AGENT_ROLES,
+    GOOD_ROLES,
     Cells,
     DecimalMark,
+    First,
     Format,
     Hidden,
     Merged,
     Negatives,
     OutFormat,
+    ShortLists,
     Totals,
 )
 
@@ -48,6 +52,10 @@ def _option(kind: Any, default: Any, text: str, *flags: str, metavar: str | None
 
 def _text(text: str, metavar: str) -> Any:
     return _option(str | None, None, text, metavar=metavar)
+
+
+def _texts(text: str, metavar: str) -> Any:
+    return _option(list[str] | None, None, f"{text} Repeatable.", metavar=metavar)
 
 
 DELIVERY = {
@@ -126,7 +134,8 @@ INPUT = {
         None,
         (
             "A column's or row's role: agent, good, attribute, time, weight, limit, copies or "
-            "least. Repeatable."
+            f"least; for goods, {', '.join(GOOD_ROLES)}; for agents, {', '.join(AGENT_ROLES)}. "
+            "Repeatable."
         ),
         metavar="NAME=ROLE",
     ),
@@ -135,6 +144,15 @@ INPUT = {
     ),
     "hidden": _option(Hidden | None, None, "What to do with a sheet's hidden rows and columns."),
     "merged": _option(Merged | None, None, "Whether a merged number fills all its cells."),
+    "wishes": _text("The columns of wishes, by heading, number or range: 4-9,12.", "COLUMNS"),
+    "header_rows": _option(int | None, None, "How many rows hold the headings.", metavar="N"),
+    "same": _texts("Two spellings of one name.", "A=B"),
+    "layout": _text("Read the table as this file says, which --layout-out wrote.", "FILE"),
+    "short_lists": _option(
+        ShortLists | None,
+        None,
+        "With fill, the goods that a short list leaves out tie for its next place.",
+    ),
     "goods_table": _text("A row for each good: capacity, least, optional, each, parts.", "FILE"),
     "agents_table": _text("A row for each agent: limit, least, weight.", "FILE"),
 }
@@ -144,6 +162,27 @@ RULES = {
     "required": _text("Pairs of agent and good that must meet.", "FILE"),
     "quotas": _text("A table with the columns per, agents, goods, least, most.", "FILE"),
     "clashes": _text("On each row, goods of which an agent can use one.", "FILE"),
+    "budget": _text("What each agent's goods may cost together: 12, or 6..12.", "RANGE"),
+    "together": _text("On each row, agents who get the same goods.", "FILE"),
+    "apart": _text("On each row, agents who share no good.", "FILE"),
+    "periods": _text("Offer every good in each of these periods: Mon,Tue.", "LIST"),
+    "per_period": _text("How many goods each agent gets in a period: 1, or 0..2.", "RANGE"),
+    "sessions": _text("In how many periods a good may run: 2, or 1..2.", "RANGE"),
+    "rooms": _option(int | None, None, "The most goods that run in one period.", metavar="N"),
+    "rest": _option(
+        float | None, None, "The least time between two goods of one agent.", metavar="MINUTES"
+    ),
+    "only_wanted": _option(
+        bool, False, "Give no one a good that is worth 0 to them.", "--only-wanted"
+    ),
+    "priority": _texts(
+        "Serve agents in turn: by COLUMN from the lowest, by COLUMN:high, or by lottery.", "ORDER"
+    ),
+    "first": _option(
+        First | None, None, "Before welfare, raise the worst off or give the most favourites."
+    ),
+    "without": _texts("Leave out this agent or good.", "NAME"),
+    "late": _text("On each row, one more agent and the goods that it wants, best first.", "FILE"),
     "keep": _text(
         "Repair this earlier result, with as few changes as the rules allow.", "RUN_OR_FILE"
     ),

@@ -23,9 +23,18 @@ Totals = Literal["drop", "keep"]
 Cells = Literal["values", "ranks", "choices"]
 Hidden = Literal["read", "skip"]
 Merged = Literal["first", "fill"]
+ShortLists = Literal["keep", "fill"]
+First = Literal["worst", "favourites"]
 Role = Literal["agent", "good", "attribute", "time", "weight", "limit", "copies", "least"]
 
-SIDE_FILES = ("forbidden", "required", "goods_table", "agents_table", "quotas", "clashes", "keep")
+GOOD_ROLES = ("cost", "start", "end", "day", "period", "sessions", "host")
+AGENT_ROLES = ("budget", "least_cost", "together", "apart", "required", "priority")
+"""The roles that make a rule of a column. A table's reader keeps such a column as an attribute."""
+LOTTERY = "lottery"
+SIDE_FILES = (
+    "forbidden", "required", "goods_table", "agents_table", "quotas", "clashes", "keep",
+    "together", "apart", "late", "layout",
+)  # fmt: skip
 """The options that name another file."""
 FORBID = -2e300
 """The score of a word that forbids. It is far outside the range of values."""
@@ -37,6 +46,8 @@ _CHOICES = {
     "cells": Cells,
     "hidden": Hidden,
     "merged": Merged,
+    "short_lists": ShortLists,
+    "first": First,
 }
 _SCORED_WORD = re.compile(r"\s*(.+?)\s*=\s*([^,=]*?)\s*(?:,|$)")
 
@@ -50,6 +61,9 @@ class Attached:
 
 
 SideFile = str | PathLike[str] | Attached | None
+SideTable = SideFile | Sequence[Any] | Mapping[str, Any]
+"""A file, or its rows in memory. A string is always a path."""
+Texts = Sequence[str] | str | None
 Range = int | str | Sequence[int] | None
 
 
@@ -62,7 +76,7 @@ class ReadOptions:
     copies: int | None = None
     limit: int | None = None
     scores: Sequence[float] | Mapping[str, Any] | str | None = None
-    forbidden: SideFile = None
+    forbidden: SideTable = None
     negatives: Negatives = "refuse"
     encoding: str | None = None
     decimal: DecimalMark | None = None
@@ -74,20 +88,40 @@ class ReadOptions:
     agents: str | int | None = None
     goods: str | int | None = None
     values: str | int | None = None
-    skip: Sequence[str] | str | None = None
-    role: Sequence[str] | str | None = None
+    skip: Texts = None
+    role: Texts = None
     missing: float | None = None
     hidden: Hidden | None = None
     merged: Merged | None = None
-    goods_table: SideFile = None
-    agents_table: SideFile = None
+    goods_table: SideTable = None
+    agents_table: SideTable = None
     per_good: Range = None
     per_agent: Range = None
-    required: SideFile = None
-    quotas: SideFile = None
-    clashes: SideFile = None
-    keep: SideFile | Mapping[str, Sequence[str]] = None
+    required: SideTable = None
+    quotas: SideTable = None
+    clashes: SideTable = None
+    keep: SideTable = None
     changes: int | None = None
+    wishes: Sequence[str | int] | str | None = None
+    header_rows: int | None = None
+    same: Texts = None
+    layout: SideFile | Mapping[str, Any] = None
+    short_lists: ShortLists | None = None
+    budget: float | str | Sequence[float] | None = None
+    priority: Texts = None
+    first: First | None = None
+    only_wanted: bool = False
+    together: SideTable = None
+    apart: SideTable = None
+    periods: Texts = None
+    per_period: Range = None
+    sessions: Range = None
+    rooms: int | None = None
+    rest: float | None = None
+    without: Texts = None
+    late: SideTable = None
+    typed: Mapping[str, Any] | None = None
+    """Rows for each of a job's sheets, such as "goods". They apply after the files, as edits."""
 
     @classmethod
     def of(cls, options: Mapping[str, Any], others: Sequence[str] = ()) -> "ReadOptions":
@@ -106,13 +140,15 @@ class ReadOptions:
             checks.copies(self.copies, "--copies")
         if self.limit is not None:
             checks.limit(self.limit, "--limit")
+        if self.header_rows is not None:
+            checks.whole(self.header_rows, "--header-rows", "it", least=0)
         if self.changes is not None:
             checks.least(self.changes, "--changes", "changes")
         if self.missing is not None and checks.number(self.missing, "--missing", "it") < 0:
             raise InputError(f"--missing must be 0 or more, not {self.missing:g}")
         for ranged, plain in (("per_good", "copies"), ("per_agent", "limit")):
             if (span := self.range(ranged)) and getattr(self, plain) not in (None, span[1]):
-                raise InputError(f"{_flag(ranged)} sets the {plain} too, so leave out --{plain}")
+                raise InputError(f"{flag(ranged)} sets the {plain} too, so leave out --{plain}")
         try:
             if self.encoding is not None:
                 b"".decode(codecs.lookup(self.encoding).name)
@@ -127,29 +163,52 @@ class ReadOptions:
 
     def range(self, option: str) -> tuple[int, int] | None:
         """`3` or `2..4` as the least and the most."""
-        given, flag = getattr(self, option), _flag(option)
+        given = getattr(self, option)
         if given is None:
             return None
         text = "..".join(map(str, given)) if isinstance(given, list | tuple) else str(given)
         match = re.fullmatch(r"\s*([0-9]{1,9})\s*(?:(?:\.\.|-|–)\s*([0-9]{1,9})\s*)?", text)
         least, most = (int(match[1]), int(match[2] or match[1])) if match else (1, 0)
         if not 0 < most >= least:
-            raise InputError(f"{flag} takes a number or a range, as 3 or 2..4, not {quote(given)}")
+            raise InputError(
+                f"{flag(option)} takes a number or a range, as 3 or 2..4, not {quote(given)}"
+            )
         return least, most
 
     def skipped(self) -> list[str]:
-        return [self.skip] if isinstance(self.skip, str) else list(map(str, self.skip or ()))
+        return texts(self.skip)
 
     def roles(self) -> dict[str, str]:
-        """The role that each named column or row is given."""
-        roles = {}
-        for item in [self.role] if isinstance(self.role, str) else self.role or ():
-            name, _, role = item.rpartition("=")
-            if not name or role.strip() not in get_args(Role):
-                known = ", ".join(get_args(Role))
-                raise InputError(f"--role takes NAME=ROLE with one of {known}, not {quote(item)}")
-            roles[name.strip()] = role.strip()
-        return roles
+        """The role that each named column or row has in its table's layout.
+
+        A column from which a rule is made, or by which agents take turns, is an attribute.
+        """
+        ruled = (*GOOD_ROLES, *AGENT_ROLES)
+        stated = {n: "attribute" if role in ruled else role for n, role in self.stated_roles()}
+        return {column: "attribute" for column, _ in self.priority_columns()} | stated
+
+    def stated_roles(self) -> list[tuple[str, str]]:
+        """Each `--role` as a name and a role, in the order given."""
+        stated, known = [], (*get_args(Role), *GOOD_ROLES, *AGENT_ROLES)
+        for item in texts(self.role):
+            name, _, role = (part.strip() for part in item.rpartition("="))
+            if not name or role not in known:
+                raise InputError(
+                    f"--role takes NAME=ROLE with one of {', '.join(known)}, not {quote(item)}"
+                )
+            stated.append((name, role))
+        return stated
+
+    def priority_columns(self) -> list[tuple[str, bool]]:
+        """The columns that `--priority` names, each with whether its highest comes first."""
+        columns = []
+        for item in texts(self.priority):
+            name, _, order = (part.strip() for part in item.rpartition(":"))
+            if name and order.lower() in ("high", "low"):
+                columns.append((name, order.lower() == "high"))
+            elif item.strip() != LOTTERY:
+                columns.append((item.strip(), False))
+        return columns
 
     def score_list(self) -> list[float] | None:
         """The scores by place or category, if they were given so."""
@@ -192,14 +251,20 @@ class UnknownOption(InputError, TypeError):
     """A keyword that no option has. It is a TypeError too, as Python's own complaint would be."""
 
 
-def _flag(option: str) -> str:
+def texts(given: Any) -> list[str]:
+    """The values of an option that may be given once or several times."""
+    several = isinstance(given, list | tuple | set | frozenset)
+    return list(map(str, given)) if several else [] if given is None else [str(given)]
+
+
+def flag(option: str) -> str:
     return "--" + option.replace("_", "-")
 
 
 def with_answer(options: Mapping[str, Any], answer: Mapping[str, Any]) -> dict[str, Any]:
     """Input options, with those that settle a doubt added."""
     merged = {**options, **answer}
-    for name in {"skip", "role"} & set(answer):
+    for name in {"skip", "role", "same"} & set(answer):
         before = options.get(name) or []
         merged[name] = [*([before] if isinstance(before, str) else before), *answer[name]]
     if "scores" in answer and options.get("scores"):

@@ -12,10 +12,10 @@ from nswxos.files.cells.grid import Grid
 from nswxos.files.formats import cmt
 from nswxos.files.formats.json_text import is_json, parse_json
 from nswxos.files.options import Attached, ReadOptions
-from nswxos.files.tables import pairs
-from nswxos.files.tables.conflicts import forbid_listed
-from nswxos.files.tables.quotas import apply_clashes, apply_quotas
-from nswxos.files.tables.second import apply_second
+from nswxos.files.rules import pairs
+from nswxos.files.rules.conflicts import forbid_listed
+from nswxos.files.rules.quotas import apply_clashes, apply_quotas
+from nswxos.files.rules.second import apply_second
 from nswxos.files.text import decode, read_bytes
 from nswxos.model.draft import AgentDraft, Draft, GoodDraft
 from nswxos.support import limits

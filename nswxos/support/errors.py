@@ -12,6 +12,30 @@ class InputError(ValueError):
     """The input or an option is wrong. The message names the place and the cause."""
 
 
+class TableError(InputError):
+    """Bad input in a rule or its table, as data, so that each interface can word it for its user.
+
+    `what` is the cause, and names no option. `where` is the place as the command line words it,
+    and `remedy` is advice that may name options. `about` holds whichever of these are known:
+    `option`, `row` (from 1), `column` (its heading), `name` (whom or what the row is about) and
+    `nearest` (the known name that may have been meant).
+    """
+
+    def __init__(self, what: str, where: str = "", remedy: str = "", **about: object) -> None:
+        super().__init__(what)
+        self.what, self.where, self.remedy, self.about = what, where, remedy, about
+
+    def __str__(self) -> str:
+        return (
+            f"{self.where}: " * bool(self.where)
+            + self.what
+            + f"; {self.remedy}" * bool(self.remedy)
+        )
+
+    def to_dict(self) -> dict[str, object]:
+        return {"what": self.what, "where": self.where, "remedy": self.remedy, **self.about}
+
+
 class RunError(RuntimeError):
     """A run or a check could not finish. Every finished stage is kept."""
 

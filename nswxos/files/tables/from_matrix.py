@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from nswxos.files.rules.terms import set_agent_term, set_good_term
 from nswxos.files.tables import terms
 from nswxos.files.tables.matrix import Matrix
 from nswxos.files.tables.rank_doubts import suspect_ranks, suspect_strays
@@ -83,7 +84,7 @@ def _add_goods(draft: Draft, matrix: Matrix, columns: list[int], stock: dict[int
             if matrix.given[i, j] and role == "attribute":
                 good.attributes[str(matrix.rows.labels[i])] = f"{matrix.values[i, j]:.15g}"
             elif matrix.given[i, j]:
-                terms.set_good_term(good, role, matrix.values[i, j], matrix.place(i, j))
+                set_good_term(good, role, matrix.values[i, j], matrix.place(i, j))
 
 
 def _add_agents(
@@ -114,7 +115,7 @@ def _add_agents(
             if matrix.given[i, j] and role == "attribute":
                 agent.attributes[str(matrix.columns.labels[j])] = f"{value:.15g}"
             elif matrix.given[i, j]:
-                terms.set_agent_term(agent, role, value, matrix.place(i, j))
+                set_agent_term(agent, role, value, matrix.place(i, j))
                 if stated.setdefault((name, role), value) != value:
                     raise InputError(f"{matrix.place(i, j)}: agent {quote(name)} has two {role}s")
     return agents

@@ -14,8 +14,8 @@ from nswxos.files.cells.grid import Table, label
 from nswxos.files.cells.numbers import is_number
 from nswxos.files.cells.times import latest
 from nswxos.files.options import FORBID
-from nswxos.files.tables import terms
-from nswxos.files.tables.conflicts import is_marked
+from nswxos.files.rules.conflicts import is_marked
+from nswxos.files.rules.terms import set_agent_term, set_good_term
 from nswxos.files.tables.long_columns import LongLayout
 from nswxos.files.tables.scoring import Scorer
 from nswxos.model.draft import Draft
@@ -178,7 +178,7 @@ class _LongTable:
             for k, (owner, row) in enumerate(zip(owners, rows, strict=True)):
                 cell, place = column.at(row), partial(self.place, j, rows)
                 if numeric and cell != "" and role in counts:
-                    set_term: Any = terms.set_agent_term if is_agent else terms.set_good_term
+                    set_term: Any = set_agent_term if is_agent else set_good_term
                     set_term(owner, role, self.scorer.numbers.cell(cell, place, k), place(k))
                 else:
                     owner.attributes[head] = label(cell)  # type: ignore[attr-defined]

@@ -7,9 +7,8 @@ import numpy as np
 from nswxos.files.cells import headings
 from nswxos.files.tables.layout import look_like_ids
 from nswxos.files.tables.matrix import Matrix
-from nswxos.model.draft import AgentDraft, Draft, GoodDraft
+from nswxos.model.draft import Draft
 from nswxos.model.reading import Answer
-from nswxos.support import checks
 from nswxos.support.errors import InputError, quote, typed
 
 _DWARFS = 1000
@@ -20,27 +19,6 @@ _QUESTION = re.compile(
     r"^(?:Do|Did|Are|Have|Will|Would|Can|How many) .*\byour?\b"
     r"|^I (?:am|agree|accept|confirm|consent|have|need|understand)\b"
 )
-
-
-def set_agent_term(agent: AgentDraft, role: str, value: float, place: str) -> None:
-    if role == "weight":
-        agent.weight = checks.weight(value, place)
-    elif role == "least":
-        agent.least = 0 if agent.absent else checks.least(value, place)
-    else:
-        agent.set_capacity(checks.whole(value, place, "a limit", least=0))
-
-
-def set_good_term(good: GoodDraft, role: str, value: float, place: str) -> None:
-    if role == "least":
-        good.least = checks.least(value, place)
-    elif role == "each":
-        good.each = checks.copies(value, place)
-    elif role == "parts":
-        good.parts = checks.copies(value, place)
-    else:
-        good.copies = checks.copies(value, place, least=0)
-        good.least = good.least if good.copies else 0
 
 
 def _doubt(draft: Draft, name: str, taken: str, other: str, question: str) -> None:

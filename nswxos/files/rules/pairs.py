@@ -10,8 +10,7 @@ from nswxos.files.cells import headings
 from nswxos.files.cells.grid import Grid, Table, label
 from nswxos.files.cells.numbers import is_number
 from nswxos.files.names import Names, agent_names
-from nswxos.files.tables.conflicts import flag_meaning, says_no
-from nswxos.files.tables.long_layout import column_of
+from nswxos.files.rules.conflicts import flag_meaning, says_no
 from nswxos.model.document import as_list, as_mapping, keep_pairs
 from nswxos.model.draft import Draft
 from nswxos.support import checks
@@ -56,7 +55,7 @@ def table_pairs(grid: Grid, draft: Draft, transposed: bool, constraints: bool = 
         return PairList([])
     table = Table(grid, draft.notes)
     heads, every = table.heads, list(range(table.width))
-    agent, good = column_of(table, "agent", every), column_of(table, "good", every)
+    agent, good = _column_of(table, "agent"), _column_of(table, "good")
     header = agent is not None and good is not None
     third = next((j for j in every if j not in ((agent, good) if header else (0, 1))), None)
     flag = _flag_column(table, [j for j in every if j not in (agent, good)])
@@ -103,6 +102,16 @@ def table_pairs(grid: Grid, draft: Draft, transposed: bool, constraints: bool = 
         pairs += [Pair(label(cells[agent]), name, *places, rule) for name in named]
     from_system = "conflicttype" in map(headings.keyword, heads) or grid.description == "from CMT"
     return PairList(pairs, wider=coded or from_system)
+
+
+def _column_of(table: Table, side: str) -> int | None:
+    """The column whose heading speaks of this side. An id comes before an email or a name."""
+    roles = [headings.role(head) or "" for head in table.heads]
+    sides = list(map(headings.side, table.heads))
+    found = [j for j in range(table.width) if sides[j] == side]
+    if side == "agent" and not found:
+        found = [j for j in range(table.width) if roles[j] in ("email", "name") and not sides[j]]
+    return min(found, key=lambda j: {"id": 0, "email": 1, "name": 3}.get(roles[j], 2), default=None)
 
 
 def _flag_column(table: Table, others: list[int]) -> int | None:

@@ -9,7 +9,7 @@ from nswxos.files.cells.grid import Grid, Table, label
 from nswxos.files.cells.numbers import Cell, Numbers, is_number
 from nswxos.files.names import Names, agent_names, near_miss
 from nswxos.files.options import ReadOptions
-from nswxos.files.tables import terms
+from nswxos.files.rules import terms
 from nswxos.model.draft import AgentDraft, Draft, GoodDraft
 from nswxos.model.reading import Answer
 from nswxos.support import checks

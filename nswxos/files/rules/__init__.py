@@ -1,0 +1,1 @@
+"""From options, second tables and columns to rules: a file for each kind."""
