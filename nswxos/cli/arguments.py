@@ -20,6 +20,7 @@ from nswxos.files.options import (
     Merged,
     Negatives,
     OutFormat,
+    Repeats,
     ShortLists,
     Totals,
 )
@@ -148,6 +149,9 @@ INPUT = {
     "header_rows": _option(int | None, None, "How many rows hold the headings.", metavar="N"),
     "same": _texts("Two spellings of one name.", "A=B"),
     "layout": _text("Read the table as this file says, which --layout-out wrote.", "FILE"),
+    "repeats": _option(
+        Repeats | None, None, "If a name is on several rows: the last counts, or they stay apart."
+    ),
     "short_lists": _option(
         ShortLists | None,
         None,

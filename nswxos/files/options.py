@@ -24,8 +24,9 @@ Cells = Literal["values", "ranks", "choices"]
 Hidden = Literal["read", "skip"]
 Merged = Literal["first", "fill"]
 ShortLists = Literal["keep", "fill"]
+Repeats = Literal["last", "apart"]
 First = Literal["worst", "favourites"]
-Role = Literal["agent", "good", "attribute", "time", "weight", "limit", "copies", "least"]
+Role = Literal["agent", "good", "attribute", "id", "time", "weight", "limit", "copies", "least"]
 
 GOOD_ROLES = ("cost", "start", "end", "day", "period", "sessions", "host")
 AGENT_ROLES = ("budget", "least_cost", "together", "apart", "required", "priority")
@@ -47,6 +48,7 @@ _CHOICES = {
     "hidden": Hidden,
     "merged": Merged,
     "short_lists": ShortLists,
+    "repeats": Repeats,
     "first": First,
 }
 _SCORED_WORD = re.compile(r"\s*(.+?)\s*=\s*([^,=]*?)\s*(?:,|$)")
@@ -107,6 +109,7 @@ class ReadOptions:
     same: Texts = None
     layout: SideFile | Mapping[str, Any] = None
     short_lists: ShortLists | None = None
+    repeats: Repeats | None = None
     budget: float | str | Sequence[float] | None = None
     priority: Texts = None
     first: First | None = None
@@ -155,7 +158,7 @@ class ReadOptions:
                 "".encode(self.encoding)
         except (LookupError, ValueError):
             raise InputError(f"--encoding: unknown encoding {quote(self.encoding)}") from None
-        self.score_list(), self.word_scores(), self.roles()
+        self.score_list(), self.word_scores(), self.roles(), self.spellings()
 
     @property
     def clip(self) -> bool:
@@ -209,6 +212,16 @@ class ReadOptions:
             elif item.strip() != LOTTERY:
                 columns.append((item.strip(), False))
         return columns
+
+    def spellings(self) -> dict[str, str]:
+        """For each spelling that `same` replaces, the one that stands for it."""
+        spellings = {}
+        for item in texts(self.same):
+            other, _, name = map(str.strip, item.rpartition("="))
+            if not other or not name:
+                raise InputError(f"--same takes two spellings, as in A=B, not {quote(item)}")
+            spellings[other] = name
+        return spellings
 
     def score_list(self) -> list[float] | None:
         """The scores by place or category, if they were given so."""
