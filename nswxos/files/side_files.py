@@ -38,7 +38,8 @@ def inside(name: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{visible(name)}: {error}" if name else str(error)) from None
+        error.args = (f"{visible(name)}: {error}" if name else str(error),)
+        raise
 
 
 def apply_options(
