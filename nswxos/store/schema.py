@@ -5,7 +5,7 @@ from typing import Any
 
 from sqlalchemy import Select, TableClause, column, null, select, table
 
-REVISIONS = ("0001", "0002")
+REVISIONS = ("0001", "0002", "0003")
 """Every schema revision, oldest first. Listed here so that opening a database needs no Alembic."""
 VERSION_TABLE = "nswxos_version"
 
@@ -43,6 +43,10 @@ checkpoints = _table("checkpoints", "run_id state seal")
 leases = _table("leases", "run_id token beat_at progress wish")
 rule_rows = _table("rule_rows", "instance_id position rule agent good least most")
 counting = _table("counting", "n")
+jobs = _table("jobs", "id name created_at changed_at version")
+job_inputs = _table("job_inputs", "job_id hash kind name body")
+job_steps = _table("job_steps", "job_id position what made_at input_hash recipe run_id")
+job_runs = _table("job_runs", "run_id job_id title input_hash recipe")
 
 run_summary = _table(
     "run_summary",
@@ -73,7 +77,7 @@ _SINCE = dict.fromkeys(
         ),
     ),
     "0002",
-)
+) | dict.fromkeys(("jobs", "job_inputs", "job_steps", "job_runs"), "0003")
 """The revision that added each table or column, for databases that cannot be migrated."""
 
 

@@ -1,0 +1,72 @@
+"""The warm worker: a process that has Prefect and the solver loaded, and carries out small runs.
+
+A deployment starts a new Python for each run, which takes longer than a school's whole job. This
+process makes the same flow run, with the same tasks and artifacts, as soon as the page asks. It
+does one run at a time, and hands a run that would have to wait to the deployment.
+"""
+
+import gc
+import os
+import sys
+import threading
+import time
+import traceback
+from contextlib import suppress
+
+from nswxos.pipeline.server import prefect_env
+from nswxos.pipeline.server.children import watch_parent
+from nswxos.pipeline.server.starting import Server
+from nswxos.support.errors import Cancelled, InputError, RunError
+
+READY = "The worker is warm."
+_PATIENCE_SECONDS = 4
+"""How long a run waits for the one before it: about what a deployment takes to start."""
+_RETRY_SECONDS = 0.5
+
+
+def _warm_up() -> None:
+    """Do once, on a tiny job, all that is slow the first time."""
+    from nswxos.pipeline.prefect import flow_run, tasks  # noqa: F401
+    from nswxos.web.warming import warm_solver
+
+    warm_solver()
+    gc.freeze()
+
+
+def _carry_out(run: str, free: threading.Lock) -> None:
+    from nswxos.pipeline import stored
+    from nswxos.pipeline.prefect.flow_run import run_as_flow
+
+    try:
+        with suppress(InputError, RunError, Cancelled):  # the run's own record says why
+            stored.resume(None, run, stored.Manner(run_as_flow))
+    except Exception:
+        traceback.print_exc()
+    finally:
+        free.release()
+
+
+def _work(front: Server) -> None:
+    from nswxos.web import flow_runs
+
+    free = threading.Lock()
+    while True:
+        answer = front.ask("/next_run", {"token": os.environ["NSWXOS_WORKER_TOKEN"]})
+        if answer is None:
+            time.sleep(_RETRY_SECONDS)
+        elif not (run := answer["run"]):
+            continue
+        elif free.acquire(timeout=_PATIENCE_SECONDS):
+            threading.Thread(target=_carry_out, args=(run, free), daemon=True).start()
+        else:
+            with suppress(RunError):
+                flow_runs.submit("solve", run, {"stored": run})
+
+
+if __name__ == "__main__":
+    # A run that this cuts short keeps its checkpoints, and is noticed as interrupted.
+    watch_parent(lambda: os._exit(0))
+    prefect_env.prepare()
+    _warm_up()
+    print(READY, file=sys.stderr, flush=True)
+    _work(Server(sys.argv[1], os.environ.get("NSWXOS_AUTH") or None))
