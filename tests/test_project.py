@@ -22,6 +22,7 @@ LAYERS = [
     "bounds paper outcome",
     "search files",
     "examples store",
+    "jobs",
     "pipeline",
     "audit report",
     "web",

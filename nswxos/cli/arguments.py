@@ -72,7 +72,10 @@ DELIVERY = {
 }
 SEARCH = {
     "seed": _option(
-        int, 0, "The same input, options and seed give the same result. Default: 0.", metavar="N"
+        int | None,
+        None,
+        "The same input, options and seed give the same result. Default: 0.",
+        metavar="N",
     ),
     "effort": _option(float, 1.0, "Scale the search's work. Default: 1.", metavar="X"),
     "time_limit": _option(
@@ -187,6 +190,7 @@ RULES = {
     ),
     "without": _texts("Leave out this agent or good.", "NAME"),
     "late": _text("On each row, one more agent and the goods that it wants, best first.", "FILE"),
+    "like": _text("Read the file as this run's was read, with its rules and its seed.", "RUN"),
     "keep": _text(
         "Repair this earlier result, with as few changes as the rules allow.", "RUN_OR_FILE"
     ),

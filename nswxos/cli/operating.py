@@ -65,21 +65,20 @@ def sweep(
 
     Example: nswxos sweep inputs/*.json --seeds 5
     """
-    from nswxos.files.options import ReadOptions
-    from nswxos.files.reader import read
-    from nswxos.pipeline.keeping import with_kept_run
-    from nswxos.pipeline.options import Options
+    from nswxos.pipeline.keeping import Request
     from nswxos.pipeline.prefect.sweep import Workers, run_sweep
     from nswxos.pipeline.wording import doubt_lines, figure, percent
 
-    reading = with_kept_run(reading, db)
-    ReadOptions(**reading)
+    request = Request(reading, db)
     if no_prefect and (dask or scheduler or workers):
         raise InputError(
             "--no-prefect runs one at a time, without --workers, --dask or --scheduler"
         )
-    options, pool = Options(**search), None if no_prefect else Workers(workers, dask, scheduler)
-    sources = [(file, partial(read, file, **reading)) for file in dict.fromkeys(files)]
+    options, pool = (
+        request.search(search),
+        None if no_prefect else Workers(workers, dask, scheduler),
+    )
+    sources = [(file, partial(request.instance, file)) for file in dict.fromkeys(files)]
     with Progress() as progress:
         report = run_sweep(db, sources, seeds, options, pool, progress)
     jobs = report["runs"]

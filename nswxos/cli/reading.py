@@ -4,31 +4,33 @@ import sys
 from typing import Any
 
 from nswxos.cli.terminal import note
-from nswxos.files.options import ReadOptions, with_answer
-from nswxos.files.reader import load_file, read_data
+from nswxos.files.options import Attached
+from nswxos.files.reader import load_file
+from nswxos.jobs.recipe import Recipe
 from nswxos.model.instance import Instance
 from nswxos.model.reading import Answer, Doubt
-from nswxos.pipeline.keeping import with_kept_run
+from nswxos.pipeline.keeping import Request
 from nswxos.support.errors import visible
 
 
 def read_input(file: str, reading: dict[str, Any], db: str | None) -> Instance:
-    options, asked = with_kept_run(reading, db), set[str]()
-    chosen = ReadOptions(**options)
-    data, name = load_file(file)
+    return read_request(file, Request(reading, db))[0]
+
+
+def read_request(file: str, request: Request) -> tuple[Instance, Recipe]:
+    (data, name), asked = load_file(file), set[str]()
     while True:
-        instance = read_data(data, name, chosen)
+        instance, recipe = request.read(Attached(name, data))
         doubts = [d for d in instance.reading.doubts if d.answers and d.text not in asked]
         if (
             not doubts
             or file == "-"
             or not (sys.stdin and sys.stdin.isatty() and sys.stderr.isatty())
         ):
-            return instance
+            return instance, recipe
         asked.add(doubts[0].text)
         if answer := _ask(doubts[0]):
-            options = with_answer(options, answer.options)
-            chosen = ReadOptions(**options)
+            request.answer(answer.options)
 
 
 def _ask(doubt: Doubt) -> Answer | None:

@@ -35,22 +35,23 @@ def solve(
 
     Example: nswxos solve estate.csv --out shares.xlsx
     """
-    from nswxos.cli.reading import read_input
+    from nswxos.cli.reading import read_request
     from nswxos.cli.results import Delivery, side_files
     from nswxos.pipeline import stored
     from nswxos.pipeline.api import driver
-    from nswxos.pipeline.options import Options
+    from nswxos.pipeline.keeping import Request
 
-    options, wanted = Options(**search), Delivery(**delivery)
+    wanted = Delivery(**delivery)
     wanted.check(db, file, *side_files(reading))
     with Progress() as progress:
         manner = stored.Manner(driver(not no_prefect), stop_after, progress)
         progress.started("reading")
-        instance = read_input(file, reading, db)
+        request = Request(reading, db)
+        request.search(search)  # a bad option is refused before a long reading
+        instance, recipe = read_request(file, request)
         progress.announce("Read " + "; ".join(instance.notes))
-        result = stored.start(
-            db, instance, "standard input" if file == "-" else file, options, manner
-        )
+        name = "standard input" if file == "-" else file
+        result = stored.start(db, instance, name, request.search(search), manner, recipe)
     wanted.deliver(instance, result)
 
 

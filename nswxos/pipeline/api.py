@@ -4,12 +4,10 @@ import inspect
 import os
 from typing import Any
 
-from nswxos.files.options import ReadOptions
-from nswxos.files.reader import as_instance
 from nswxos.model.instance import Instance
 from nswxos.model.stage_names import STAGE_NAMES
 from nswxos.model.state import Finished
-from nswxos.pipeline.keeping import with_kept_run
+from nswxos.pipeline.keeping import Request
 from nswxos.pipeline.options import Options
 from nswxos.pipeline.result import OUT_OF_TIME, Result, make_result
 from nswxos.pipeline.stages import Context, check_runnable, run_stage, stages_until
@@ -21,7 +19,7 @@ Where = str | os.PathLike[str] | None
 
 def solve(
     instance: Any,
-    seed: int = 0,
+    seed: int | None = None,
     *,
     effort: float = 1.0,
     time_limit: float | None = None,
@@ -38,20 +36,23 @@ def solve(
     `instance` is an `Instance`, a dict in the instance file's shape, a dict of dicts, a list of
     lists, an array, a pandas DataFrame or a path; `input_options` are those of `nswxos.read`.
     The run stays in memory unless `db` names a database. With one, `prefect=True` runs the stages
-    as Prefect tasks. The other options are the command line's.
+    as Prefect tasks. The other options are the command line's. The seed is 0 unless it is given,
+    or unless `like` names an earlier run.
     """
-    options = Options(seed, effort, time_limit, exact, allocate_all, allow_shortfall)
+    request = Request(input_options, db, _SOLVE_OPTIONS)
+    given = Options(seed or 0, effort, time_limit, exact, allocate_all, allow_shortfall)
+    options = request.search(vars(given) | {"seed": seed})
     stages_until(stop_after)
     if prefect and db is None:
         raise InputError("prefect=True needs a database for the checkpoints; pass db=")
     name = os.fspath(instance) if isinstance(instance, str | os.PathLike) else "Python object"
-    reading = ReadOptions.of(with_kept_run(input_options, db), _SOLVE_OPTIONS)
-    instance = as_instance(instance, reading)
+    instance, recipe = request.read(instance)
     if db is None:
         return solve_in_memory(instance, options, stop_after)
     from nswxos.pipeline import stored
 
-    return stored.start(db, instance, name, options, stored.Manner(driver(prefect), stop_after))
+    manner = stored.Manner(driver(prefect), stop_after)
+    return stored.start(db, instance, name, options, manner, recipe)
 
 
 _SOLVE_OPTIONS = tuple(inspect.signature(solve).parameters)[1:-1]

@@ -1,24 +1,132 @@
-"""`--keep` names a file or a stored run, and only this layer knows both."""
+"""Reading an input in the light of earlier runs: `--like` and `--keep`."""
 
 import os
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
+from nswxos.files.options import ReadOptions, with_answer
+from nswxos.jobs.building import Source, build, with_layout_of
+from nswxos.jobs.inheriting import kinds_in_words, lost_rules
+from nswxos.jobs.recipe import Recipe, stated, with_files_loaded
+from nswxos.jobs.sentences import without_overridden
+from nswxos.model.instance import Instance
+from nswxos.model.reading import Answer, Doubt
+from nswxos.pipeline.options import Options
 from nswxos.pipeline.result import Result
 from nswxos.support.errors import InputError, quote
 
+if TYPE_CHECKING:
+    from nswxos.store.loading import StoredRun
 
-def with_kept_run(options: dict[str, Any], where: Any) -> dict[str, Any]:
-    """The input options, with a run or a result in `keep` replaced by its allocation."""
-    keep = options.get("keep")
-    if isinstance(keep, Result):
-        return options | {"keep": keep.allocation or {}}
-    if not isinstance(keep, str) or os.path.exists(keep) or not keep.removeprefix("#").isalnum():  # noqa: PTH110
-        return options
-    from nswxos.pipeline.stored import told_by
+_REPAIR = ("keep", "changes")
+"""These options belong to one run, and are no part of its recipe."""
+_ADD_UP = ("skip", "role", "same")
+_RIVALS = {"copies": "per_good", "per_good": "copies", "limit": "per_agent", "per_agent": "limit"}
 
-    try:
-        return options | {"keep": told_by(where, keep)}
-    except InputError as error:
-        raise InputError(
-            f"--keep {quote(keep)} is no file, and {str(error).removeprefix('--keep: ')}"
-        ) from None
+
+class Request:
+    """What someone asks of an input: its options, and the earlier runs that they name.
+
+    Making one checks the options and loads those runs and the side files, so it can then read any
+    number of inputs, and read one again after a doubt was answered.
+    """
+
+    def __init__(
+        self, options: Mapping[str, Any], where: Any, others: tuple[str, ...] = ()
+    ) -> None:
+        """`others` are the caller's own options, which a misspelt one may be nearest to."""
+        self._where, given = where, dict(options)
+        like, self._kept = given.pop("like", None), None
+        self._like = None if like is None else self._earlier(like)
+        given["keep"] = self._told(given.get("keep"))
+        ReadOptions.of(given, ("like", *others))
+        self._given = with_files_loaded(stated(given))
+
+    def answer(self, options: Mapping[str, Any]) -> None:
+        """Take the options that settle a doubt."""
+        if "like" in options:
+            self._like = self._earlier(options["like"])
+        elif options.get("keep"):
+            self._kept = None
+        else:
+            self._given = with_answer(self._given, options)
+
+    def search(self, given: Mapping[str, Any]) -> Options:
+        """The options of the search. Those that are not given are the earlier run's."""
+        usual = vars(Options(seed=0)) | {"seed": None}
+        chosen = {name: value for name, value in given.items() if value != usual[name]}
+        return Options(**(self._like[0].options if self._like else {}) | chosen)
+
+    def read(self, content: Any) -> tuple[Instance, Recipe]:
+        """`content` is an `Attached` file, or whatever else `nswxos.solve` takes."""
+        source = Source(content)
+        repair = {name: value for name, value in self._given.items() if name in _REPAIR}
+        reading = {name: value for name, value in self._given.items() if name not in _REPAIR}
+        recipe = _like(*self._like, source, reading) if self._like else Recipe(reading)
+        instance = build(source, recipe, **repair)
+        if self._kept and not self._like:
+            instance = _doubting_lost_rules(instance, self._kept, reading)
+        return instance, recipe
+
+    def instance(self, content: Any) -> Instance:
+        return self.read(content)[0]
+
+    def _earlier(self, run: Any) -> "tuple[StoredRun, Recipe]":
+        from nswxos.jobs.job import recipe_of
+        from nswxos.pipeline.stored import fetch
+        from nswxos.store.database import Database
+
+        try:
+            stored = fetch(self._where, str(run.run if isinstance(run, Result) else run))
+        except InputError as error:
+            raise InputError(f"--like: {error}") from None
+        with Database(self._where) as database:
+            return stored, recipe_of(database, stored.id)
+
+    def _told(self, keep: Any) -> Any:
+        """`keep` with a run or a result replaced by its allocation."""
+        if isinstance(keep, Result):
+            return keep.allocation or {}
+        if not isinstance(keep, str) or os.path.exists(keep):  # noqa: PTH110
+            return keep
+        if not keep.removeprefix("#").isalnum():
+            return keep
+        from nswxos.pipeline.stored import fetch, result_of
+
+        try:
+            self._kept = fetch(self._where, keep)
+        except InputError as error:
+            raise InputError(f"--keep {quote(keep)} is no file, and {error}") from None
+        if "refine" not in self._kept.done:
+            raise InputError(f"--keep: run {self._kept.id} has no result yet")
+        return result_of(self._kept).allocation or {}
+
+
+def _like(run: "StoredRun", recipe: Recipe, source: Source, given: Mapping[str, Any]) -> Recipe:
+    """The run's recipe, with the options that are given now in place of its own."""
+    replaced = {_RIVALS.get(name) for name in given}
+    reading = {name: value for name, value in recipe.reading.items() if name not in replaced}
+    added = {n: [v] if isinstance(v, str) else v for n, v in given.items() if n in _ADD_UP}
+    reading = with_answer(reading, added) | {n: v for n, v in given.items() if n not in added}
+    recipe = replace(recipe, reading=reading, rules=without_overridden(recipe.rules, given))
+    recipe = with_layout_of(run.instance, source, recipe)
+    return replace(recipe, inherited=lost_rules(run.instance, build(source, recipe), given))
+
+
+def _doubting_lost_rules(
+    instance: Instance, kept: "StoredRun", given: Mapping[str, Any]
+) -> Instance:
+    if not (kinds := kinds_in_words(lost_rules(kept.instance, instance, given))):
+        return instance
+    question = f"Run {kept.id} had rules that this repair lacks: {', '.join(kinds)}."
+    text = (
+        f"{question} Pass --like {kept.id} to keep them. To go on without them, give --keep the "
+        "file that --out wrote"
+    )
+    answers = (
+        Answer("Go on without those rules", {"keep": kept.id}),
+        Answer("Keep those rules", {"like": kept.id}),
+    )
+    doubt = Doubt(text, answers, "keep", question)
+    return replace(instance, reading=instance.reading.doubting(doubt))

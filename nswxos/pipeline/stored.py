@@ -3,14 +3,17 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
+from nswxos.jobs.recipe import Recipe
 from nswxos.model.instance import Instance
 from nswxos.pipeline.options import Options
 from nswxos.pipeline.result import OUT_OF_TIME, Result, make_result
 from nswxos.pipeline.stages import Context, check_runnable, run_stage, stages_until
 from nswxos.store.catalog import NewRun, find_run
 from nswxos.store.database import Database
+from nswxos.store.jobs import link_run
 from nswxos.store.live import COLLECT
 from nswxos.store.loading import StoredRun, load_run
 from nswxos.store.opening import open_database
@@ -127,11 +130,14 @@ def _resumable(run: StoredRun) -> Iterator[None]:
         raise
 
 
-def start(where: Any, instance: Instance, name: str, options: Options, manner: Manner) -> Result:
+def start(
+    where: Any, instance: Instance, name: str, options: Options, manner: Manner, recipe: Recipe
+) -> Result:
+    """The recipe is kept beside the run, for `--like`."""
     check_runnable(instance, options)
     new = NewRun(instance, name)
     with open_database(where, create=True) as database:
-        run = new.create(database, options.stored())
+        run = new.create(database, options.stored(), also=partial(link_run, recipe=recipe.text))
         return carry_out(database, run, manner, new.just_stored)
 
 

@@ -3,7 +3,7 @@
 import json
 import re
 import secrets
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
 from typing import Any
 
@@ -32,9 +32,16 @@ class NewRun:
         """The instance, once it was this object that stored it: no need to read it back."""
 
     def create(
-        self, database: Database, options: Mapping[str, Any], flow_run_id: str | None = None
+        self,
+        database: Database,
+        options: Mapping[str, Any],
+        flow_run_id: str | None = None,
+        also: Callable[[Connection, str], object] | None = None,
     ) -> str:
-        """Store a paused run with no stage done, and return its id."""
+        """Store a paused run with no stage done, and return its id.
+
+        `also` gets that id, and writes in the same transaction.
+        """
         with database.writing() as connection:
             row = {
                 "id": secrets.choice("abcdef") + secrets.token_hex(6)[1:],  # never like a number
@@ -53,6 +60,8 @@ class NewRun:
             }
             row["number"] = connection.scalar(insert(runs).values(row).returning(runs.c.number))
             connection.execute(update(runs).where(runs.c.id == row["id"]).values(seal=seal(row)))
+            if also:
+                also(connection, str(row["id"]))
         return str(row["id"])
 
     def earlier(self, database: Database, options: Mapping[str, Any]) -> list[str]:

@@ -43,7 +43,7 @@ def test_a_database_of_the_first_release_opens_whole(cli, new_database):
     finish(start("runs", "--db", url, prelude=KILL_MIGRATION), -9)
     assert execute(url, "SELECT * FROM nswxos_version") == [("0001",)]
     assert cli("verify", "--all", "--replay", "--db", url).code == 0
-    assert execute(url, "SELECT * FROM nswxos_version") == [("0002",)]
+    assert execute(url, "SELECT * FROM nswxos_version") == [("0003",)]
     assert [execute(url, query) for query in views] == before
     assert all(nswxos.resume(f"#{k}", db=url).optimal for k in range(1, 5))
     assert cli("export", "#1", "--db", url, "--out", "one.db").code == 0

@@ -1,0 +1,138 @@
+"""From an input and a recipe to an instance."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+from nswxos.files.options import Attached, ReadOptions
+from nswxos.files.reader import as_instance, read_data
+from nswxos.files.rules.offers import ACTIVITY
+from nswxos.jobs.inheriting import with_inherited, without_capacity_doubt
+from nswxos.jobs.recipe import Recipe
+from nswxos.jobs.sentences import SENTENCES, among, joined
+from nswxos.model.instance import Instance
+from nswxos.support.errors import InputError
+
+_REMEMBERED = 4
+"""A page asks for the same reading again and again; so many are kept in memory."""
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    content: Any
+    """An `Attached` file, or whatever else `nswxos.solve` takes."""
+    is_read: bool = False
+    """It is a run's instance, to which the recipe's input options were applied already."""
+
+    def read(self, options: Mapping[str, Any]) -> Instance:
+        chosen = ReadOptions.of(options)
+        if isinstance(self.content, Attached):
+            return read_data(self.content.data, self.content.name, chosen)
+        return as_instance(self.content, chosen)
+
+    def options(self, recipe: Recipe) -> dict[str, Any]:
+        return _wording(recipe) if self.is_read else recipe.reading
+
+
+def _wording(recipe: Recipe) -> dict[str, Any]:
+    return {name: value for name, value in recipe.reading.items() if name == "nouns"}
+
+
+def unedited(source: Source, recipe: Recipe) -> Instance:
+    """The instance before anything was typed in. It has the names that typed rules may use."""
+    return _unedited(source, Recipe(source.options(recipe), inherited=recipe.inherited))
+
+
+@lru_cache(_REMEMBERED)
+def _unedited(source: Source, recipe: Recipe) -> Instance:
+    instance = source.read(recipe.reading)
+    return with_inherited(instance, recipe.inherited) if recipe.inherited else instance
+
+
+def forget() -> None:
+    _unedited.cache_clear()
+
+
+def activities(instance: Instance) -> list[str]:
+    """For each good, its name without its period."""
+    named = instance.reading.good_attributes.get(ACTIVITY, instance.goods)
+    return [activity or good for activity, good in zip(named, instance.goods, strict=True)]
+
+
+class _Goods(set[str]):
+    """Holds `Chess (Mon)` if it holds `Chess`, as periods may be added after the input is read."""
+
+    def __contains__(self, name: object) -> bool:
+        return super().__contains__(name) or super().__contains__(str(name).rpartition(" (")[0])
+
+
+@dataclass(frozen=True)
+class Names:
+    """Those whom typed rules can be about."""
+
+    agents: set[str]
+    goods: set[str]
+
+    @staticmethod
+    def of(plain: Instance, recipe: Recipe) -> "Names":
+        goods = _Goods((*plain.goods, *activities(plain), *recipe.goods))
+        return Names({*plain.agents, *recipe.late}, goods)
+
+
+def typed_options(options: Mapping[str, Any], plain: Instance, recipe: Recipe) -> dict[str, Any]:
+    """Input options with the recipe's edits added.
+
+    An edit about someone who has left the input waits, unused, in case they come back. Someone
+    who was added by hand and now stands in the input has the input's wishes.
+    """
+    names, stated = Names.of(plain, recipe), set(plain.agents)
+    rows = {
+        "goods": [{"good": name, **cells} for name, cells in recipe.goods.items()],
+        "agents": [{"agent": n, **row} for n, row in recipe.agents.items() if n in names.agents],
+        "late": _late_rows({n: w for n, w in recipe.late.items() if n not in stated}, names),
+    }
+    merged = joined(options, {"typed": {sheet: given for sheet, given in rows.items() if given}})
+    for rule in recipe.rules:
+        if left := among(rule, names.agents, names.goods):
+            merged = joined(merged, SENTENCES[rule["kind"]].options(left))
+    if gone := [name for name in recipe.removed if name in names.agents or name in names.goods]:
+        before = merged.get("without") or []
+        merged["without"] = [*([before] if isinstance(before, str) else before), *gone]
+    return merged
+
+
+def _late_rows(late: Mapping[str, Any], names: Names) -> dict[str, Any]:
+    return {
+        name: {good: value for good, value in wishes.items() if good in names.goods}
+        if isinstance(wishes, dict)
+        else [good for good in wishes if good in names.goods]
+        for name, wishes in late.items()
+    }
+
+
+def build(source: Source, recipe: Recipe, **repair: Any) -> Instance:
+    """`repair` may have the options `keep` and `changes`, which belong to one run alone."""
+    options = source.options(recipe)
+    if not recipe.has_edits and not recipe.inherited:
+        return source.read(options | repair)
+    plain = unedited(source, recipe)
+    if source.is_read or recipe.inherited:
+        source, options = Source(without_capacity_doubt(plain)), _wording(recipe)
+    return source.read(typed_options(options, plain, recipe) | repair)
+
+
+def with_layout_of(earlier: Instance, source: Source, recipe: Recipe) -> Recipe:
+    """The recipe for a new input, which is read as the earlier one was if that fits it."""
+    recipe = replace(recipe, inherited={})
+    if not earlier.reading.layout or "layout" in recipe.reading:
+        return recipe
+    laid_out = replace(recipe, reading=recipe.reading | {"layout": earlier.reading.layout})
+    return laid_out if _fits(source, laid_out) else recipe
+
+
+def _fits(source: Source, recipe: Recipe) -> bool:
+    try:
+        return isinstance(source.content, Attached) and bool(unedited(source, recipe).n)
+    except InputError:
+        return False
