@@ -3,92 +3,100 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from nswxos.audit.history import diff, position
 from nswxos.model.instance import Instance
+from nswxos.outcome.causes import BETTER, DRAW, RULE, UNKNOWN, Cause
+from nswxos.outcome.choices import Choices
+from nswxos.outcome.words import figure, listed, percent
 from nswxos.pipeline.api import solve_in_memory
 from nswxos.pipeline.options import Options
-from nswxos.pipeline.result import Result
+from nswxos.pipeline.result import Result, bundles_in
 from nswxos.pipeline.stored import result_of
-from nswxos.pipeline.wording import figure, listed, percent
+from nswxos.pipeline.what_if import Trial, first_difference, try_pair, with_pair
 from nswxos.store.loading import StoredRun
 from nswxos.support.arrays import Ragged
-from nswxos.support.errors import InputError, RulesCannotHold, count
-from nswxos.support.limits import OPTIMAL_GAP
+from nswxos.support.errors import InputError, RulesCannotHold
 from nswxos.support.watcher import Watcher
 
 _FEW_CHANGES = (2, 4, 8)
 """Equal allocations are many, so one that breaks only so many pairs is looked for too."""
+_NAMED = 10
 
 
 def why(
     run: StoredRun, agent_name: str, good_name: str, seconds: float | None, watcher: Watcher
 ) -> dict[str, Any]:
-    instance, before = run.instance, result_of(run)
-    agent, good = (
-        position("agent", agent_name, instance.agents),
-        position("good", good_name, instance.goods),
-    )
-    if run.next_stage:
-        raise InputError(f"run {run.id} has not finished; first run: nswxos resume {run.id}")
-    held = run.done["certify"].output.held
-    answer: dict[str, Any] = {
-        "run": run.id,
-        "agent": agent_name,
-        "good": good_name,
-        "held": good in held[agent],
+    """`why_not` for a stored run."""
+    options = Options(**run.options)
+    return why_not(run.instance, result_of(run), options, agent_name, good_name, seconds, watcher)
+
+
+def why_not(
+    instance: Instance,
+    before: Result,
+    options: Options,
+    agent_name: str,
+    good_name: str,
+    seconds: float | None = None,
+    watcher: Watcher | None = None,
+) -> dict[str, Any]:
+    """The `answer` names other agents. The `reason` names none, unless it quotes a rule."""
+    agent = position("agent", agent_name, instance.agents)
+    good = position("good", good_name, instance.goods)
+    if before.stage != "certify":
+        raise InputError(
+            f"run {before.run} has not finished; first run: nswxos resume {before.run}"
+        )
+    answer: dict[str, Any] = {"run": before.run, "agent": agent_name, "good": good_name}
+    answer |= {"held": False, "possible": True, "proved": True, "rule": None}
+    answer |= {"before": None, "after": None, "agents": {}, "doubts": before.doubts}
+    if good_name in (before.allocation or {})[agent_name]:
+        reason = f"{agent_name} did get {good_name}."
+        return answer | {"held": True, "cause": "held", "reason": reason, "answer": [reason]}
+    options = replace(options, time_limit=seconds or options.time_limit)
+    trial = _try(instance, before, options, (agent, good), watcher)
+    cause, nouns = trial.cause, instance.reading.nouns
+    if trial.after:
+        near = _nearest_equal(with_pair(instance, agent, good), options, before, trial.after)
+        answer |= {key: value for key, value in diff(before, near, False).items() if key in answer}
+    reason = cause.sentence(agent_name, good_name, nouns, False)
+    if not trial.proved:
+        reason = _unproved(trial, agent_name, good_name, instance)
+    losers = [name for name, c in answer["agents"].items() if c["value_after"] < c["value_before"]]
+    lines = [_about_wish(instance, agent, good), reason, _figures(trial)]
+    lines += [f"Worse off: {listed(losers, _NAMED)}." * bool(losers), _proof(trial, before)]
+    return answer | {
+        "possible": cause.kind != RULE if trial.proved or trial.after else None,
+        "proved": trial.proved,
+        "rule": cause.rule or None,
+        "cause": cause.name if trial.proved else UNKNOWN,
+        "reason": reason,
+        "answer": list(filter(None, lines)),
     }
-    answer |= {
-        "possible": True,
-        "proved": True,
-        "rule": None,
-        "before": None,
-        "after": None,
-        "agents": {},
-        "doubts": before.doubts,
-    }
-    if answer["held"]:
-        return answer | {"answer": [f"{agent_name} did get {good_name}."]}
+
+
+def _try(
+    instance: Instance,
+    before: Result,
+    options: Options,
+    pair: tuple[int, int],
+    watcher: Watcher | None,
+) -> Trial:
+    agent, good = pair
     if good in instance.forbidden[agent]:
-        rule = f"{good_name} is forbidden to {agent_name}."
-        return answer | {"possible": False, "rule": rule, "answer": [rule]}
+        rule = f"{instance.goods[good]} is forbidden to {instance.agents[agent]}"
+        return Trial(Cause(RULE, rule=rule), True)
     if instance.plugins:
         raise InputError(
             "cannot honour the rule 'required' for a valuation that is known only by its oracles"
         )
-    options = replace(Options(**run.options), time_limit=seconds or run.options["time_limit"])
-    rows = [instance.rules.required[i] for i in range(instance.n)]
-    rows[agent] = np.union1d(rows[agent], [good])
-    forced = replace(instance, rules=replace(instance.rules, required=Ragged.of(rows)))  # type: ignore[arg-type]
-    try:
-        after = solve_in_memory(forced, options, watcher=watcher)
-    except RulesCannotHold as error:
-        lines = [
-            (
-                f"No allocation that keeps the rules gives {good_name} to {agent_name}. This is "
-                "proved."
-            ),
-            str(error),
-        ]
-        return answer | {"possible": False, "rule": str(error), "answer": lines}
-    if after.status != "completed":
-        lines = [
-            "The time limit came before any allocation with that pair was found. Nothing is proved."
-        ]
-        return answer | {"possible": None, "proved": False, "answer": lines}
-    near = _nearest_equal(forced, Ragged.of([sorted(set(b)) for b in held]), options, before, after)
-    answer |= {key: value for key, value in diff(before, near, False).items() if key in answer}
-    answer["proved"] = bool(before.optimal and after.optimal) or _is_worse(after, before)
-    return answer | {
-        "answer": _in_words(answer, before, after, not instance.oracles[agent].value([good]))
-    }
+    return try_pair(instance, before, options, pair, watcher)
 
 
-def _nearest_equal(
-    forced: Instance, told: Ragged, options: Options, before: Result, best: Result
-) -> Result:
+def _nearest_equal(forced: Instance, options: Options, before: Result, best: Result) -> Result:
+    """An allocation as good as the best one with the pair, that moves few people."""
     moved = len(diff(before, best, False)["agents"])
+    told = Ragged.of([sorted(set(bundle)) for bundle in bundles_in(forced, before)])
     for changes in _FEW_CHANGES if forced.rules.previous is None else ():
         if moved <= 2 * changes:
             break
@@ -97,74 +105,44 @@ def _nearest_equal(
             near = solve_in_memory(repair, options)
         except RulesCannotHold:
             continue
-        if (
-            near.optimal is not None
-            and near.served == best.served
-            and near.shortfalls == best.shortfalls
-            and _drop(best, near) <= OPTIMAL_GAP
-        ):
+        if near.status == "completed" and not first_difference(best, replace(near, changed=None)):
             return near
     return best
 
 
-def _drop(before: Result, after: Result) -> float:
-    return 1 - (after.nsw_served or 0) / before.nsw_served if before.nsw_served else 0.0
+def _about_wish(instance: Instance, agent: int, good: int) -> str:
+    name, wish, choices = instance.agents[agent], instance.goods[good], Choices(instance)
+    if choices.named(agent, good) or good in instance.forbidden[agent]:
+        return ""
+    if good in choices.worth(agent):
+        return f"{name} did not name {wish}; it was filled in at the end of a short list."
+    return f"{wish} is worth nothing to {name}, as the input was read."
 
 
-def _is_worse(after: Result, before: Result) -> bool:
-    """Whether the bound shows that no allocation with the pair is as good."""
-    bounded = (
-        after.served == before.served
-        and not after.warnings
-        and after.shortfalls == before.shortfalls
+def _unproved(trial: Trial, agent: str, good: str, instance: Instance) -> str:
+    """What was found, with no claim about what was not."""
+    if trial.cause.kind == UNKNOWN:
+        return "The time limit came before any allocation with that pair was found."
+    if trial.cause.kind == DRAW:
+        return f"An allocation that gives {good} to {agent} is just as good as the run's."
+    loss = trial.cause.loss(instance.reading.nouns, False)
+    return f"In the best allocation found that gives {good} to {agent}, {loss}."
+
+
+def _figures(trial: Trial) -> str:
+    if not (found := trial.difference):
+        return ""
+    return f"{found.name} would go from {figure(found.before)} to {figure(found.after)}."
+
+
+def _proof(trial: Trial, before: Result) -> str:
+    if trial.cause.kind == BETTER:
+        return ""
+    if trial.proved:
+        return "This is proved" + ", for this reading of the input" * bool(before.doubts) + "."
+    if not trial.after:
+        return "Nothing is proved."
+    return (
+        f"The reason is not proved: with that pair the gap is {percent(trial.after.gap or 0)}, "
+        f"and in the run {percent(before.gap or 0)}."
     )
-    return bounded and (after.upper_bound or 0) < (before.nsw_served or 0)
-
-
-def _in_words(answer: dict[str, Any], before: Result, after: Result, worthless: bool) -> list[str]:
-    agent, good, drop = answer["agent"], answer["good"], _drop(before, after)
-    missed = [sum(s["wanted"] - s["given"] for s in r.shortfalls or ()) for r in (before, after)]
-    broken = [len((r.changed or {}).get("broken", ())) for r in (before, after)]
-    lost = (before.served or 0) - (after.served or 0)
-    if missed[1] > missed[0]:
-        cost = f"the minimums would be missed by {missed[1]:,} in place of {missed[0]:,}"
-    elif lost > 0:
-        cost = f"{count(lost, 'more agent')} would get nothing that they value"
-    elif drop > OPTIMAL_GAP:
-        cost = (
-            f"Nash welfare would fall by {percent(drop)}, from {figure(before.nsw_served)} to "
-            f"{figure(after.nsw_served)}"
-        )
-    elif broken[1] > broken[0]:
-        cost = f"{broken[1]:,} earlier pairs would be broken in place of {broken[0]:,}"
-    elif drop < -OPTIMAL_GAP:
-        cost = (
-            f"Nash welfare would rise to {figure(after.nsw_served)}: the run had not found this "
-            "allocation"
-        )
-    else:
-        cost = (
-            "Nash welfare would be the same. It was a tie, and the run chose another of the "
-            "equal allocations"
-        )
-    lines = [f"{good} is worth nothing to {agent}, as the input was read."] * worthless
-    lines.append(f"If {agent} got {good}, {cost}.")
-    losers = [name for name, c in answer["agents"].items() if c["value_after"] < c["value_before"]]
-    lines += [f"Worse off: {listed(losers, 10)}."] if losers else []
-    if before.optimal and after.optimal:
-        return [*lines, "This is proved: both allocations are optimal."]
-    if answer["proved"]:
-        return [
-            *lines,
-            (
-                "It is proved that no allocation with that pair exceeds "
-                f"{figure(after.upper_bound)}, so the run's is better."
-            ),
-        ]
-    return [
-        *lines,
-        (
-            f"This is not proved: with that pair the gap is {percent(after.gap or 0)}, and in the "
-            f"run {percent(before.gap or 0)}."
-        ),
-    ]

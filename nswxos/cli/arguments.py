@@ -148,6 +148,7 @@ INPUT = {
     ),
     "hidden": _option(Hidden | None, None, "What to do with a sheet's hidden rows and columns."),
     "merged": _option(Merged | None, None, "Whether a merged number fills all its cells."),
+    "nouns": _text("Your words for agents and goods: pupil,club or child/children,club.", "WORDS"),
     "wishes": _text("The columns of wishes, by heading, number or range: 4-9,12.", "COLUMNS"),
     "header_rows": _option(int | None, None, "How many rows hold the headings.", metavar="N"),
     "same": _texts("Two spellings of one name.", "A=B"),

@@ -41,7 +41,7 @@ def solve(
     from nswxos.pipeline.api import driver
     from nswxos.pipeline.keeping import Request
 
-    wanted = Delivery(**delivery)
+    wanted = Delivery(**delivery, stage=stop_after)
     wanted.check(db, file, *side_files(reading))
     with Progress() as progress:
         manner = stored.Manner(driver(not no_prefect), stop_after, progress)
@@ -49,7 +49,8 @@ def solve(
         request = Request(reading, db)
         request.search(search)  # a bad option is refused before a long reading
         instance, recipe = read_request(file, request)
-        progress.announce("Read " + "; ".join(instance.notes))
+        size, *notes = instance.notes
+        progress.announce("Read " + "; ".join([instance.reading.nouns.say(size), *notes]))
         name = "standard input" if file == "-" else file
         result = stored.start(db, instance, name, request.search(search), manner, recipe)
     wanted.deliver(instance, result)
@@ -74,7 +75,7 @@ def resume(
     from nswxos.pipeline import stored
     from nswxos.pipeline.api import driver
 
-    wanted = Delivery(**delivery)
+    wanted = Delivery(**delivery, stage=stop_after)
     wanted.check(db)
     with Progress() as progress:
         result = stored.resume(
@@ -136,7 +137,7 @@ def show(
     from nswxos.cli.results import Delivery
     from nswxos.pipeline.stored import fetch, result_of
 
-    wanted = Delivery(**delivery)
+    wanted = Delivery(**delivery, stage=stage)
     wanted.check(db)
     stored = fetch(db, run)
     wanted.deliver(
@@ -144,25 +145,36 @@ def show(
     )
 
 
-def summary(run: Run, as_json: Json = False, db: Db = None) -> None:
+def summary(
+    run: Run,
+    more_places: Annotated[
+        int | None,
+        Option(
+            metavar="N", help="Solve again to see which good would gain most from N more places."
+        ),
+    ] = None,
+    as_json: Json = False,
+    db: Db = None,
+) -> None:
     """Show the organiser's view: choices, loads, each good's fill, and the worst off.
 
-    Example: nswxos summary last
+    Example: nswxos summary last --more-places 3
     """
-    from nswxos.pipeline import wording
+    from nswxos.audit import more_places as advising
+    from nswxos.cli.results import print_summary
+    from nswxos.pipeline.options import Options
     from nswxos.pipeline.stored import fetch, result_of
-    from nswxos.report.sheets import Sheets
 
-    stored = fetch(db, run)
+    stored, advice = fetch(db, run), None
     result = result_of(stored)
     if result.summary is None:
         raise InputError(f"run {stored.id} has no result yet; first run: nswxos resume {stored.id}")
+    if more_places is not None:
+        with Progress() as progress:
+            advice = advising.more_places(
+                stored.instance, result, Options(**stored.options), more_places, watcher=progress
+            )
     if as_json:
-        return print_json({"run": stored.id, **result.summary, "doubts": result.doubts})
-    say(
-        result.summary["headline"],
-        *(f"{topic}: {text}" for topic, text in wording.organiser_lines(result)),
-    )
-    say(*wording.outcome_lines(result), *wording.doubt_lines(result.doubts), "")
-    heads, *rows = Sheets(stored.instance, result).fills()
-    return print_table([head.title() for head in heads], rows, right=[1, 2, 3])
+        more = {} if advice is None else {"more_places": advice}
+        return print_json({"run": stored.id, **result.summary, "doubts": result.doubts, **more})
+    return print_summary(stored.instance, result, advice)

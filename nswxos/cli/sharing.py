@@ -1,8 +1,9 @@
 """report, why, export and delete."""
 
 import sys
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from typer import Option
 
@@ -11,54 +12,76 @@ from nswxos.cli.terminal import Progress, note, print_json, print_table, say
 from nswxos.support.errors import InputError, RunError
 
 _SHOWN_CHANGES = 20
+Handout = Literal["registers", "classes", "timetable", "slips", "letters", "mail-merge"]
 
 
 def report(
     run: Run,
-    out: Annotated[Path | None, Option(metavar="FILE.html", help="The page to write.")] = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help="The file to write.")] = None,
     agent: Annotated[
         str | None, Option(metavar="NAME", help="Write this person's own page.")
     ] = None,
     each: Annotated[
         Path | None, Option(metavar="FOLDER", help="Write every person's own page.")
     ] = None,
+    handout: Annotated[
+        Handout | None,
+        Option(help="Write this to --out: a page to print, or for mail-merge a .csv file."),
+    ] = None,
+    by: Annotated[
+        str | None, Option(metavar="COLUMN", help="Group a handout by this column, such as Class.")
+    ] = None,
+    title: Annotated[
+        str | None, Option(metavar="TEXT", help="The job's name on handouts and personal pages.")
+    ] = None,
     as_json: Json = False,
     db: Db = None,
 ) -> None:
-    """Write the organiser's report, which shows everyone's values, or personal pages.
+    """Write the organiser's report, which shows everyone's values, or things to hand out.
 
-    Example: nswxos report last --out estate.html
+    Example: nswxos report last --handout registers --out registers.html
     """
     from nswxos.audit.history import position
     from nswxos.cli.results import check_out
     from nswxos.files.writers.output import write_atomically
+    from nswxos.pipeline.options import Options
     from nswxos.pipeline.stored import fetch
     from nswxos.pipeline.wording import doubt_lines
-    from nswxos.report.page import render
-    from nswxos.report.personal import PersonalPages
+    from nswxos.report.handouts import Handouts
+    from nswxos.report.page import finished_result, render
 
-    if (out is None) == (each is None) or (each and agent is not None):
-        raise InputError("give --out FILE.html, with or without --agent, or else --each FOLDER")
-    check_out(out, db, suffixes=(".html", ".htm"))
+    if (out is None) == (each is None) or sum(x is not None for x in (each, agent, handout)) > 1:
+        raise InputError("give --out FILE, alone or with --agent or --handout; or --each FOLDER")
+    if by is not None and not handout:
+        raise InputError("--by groups a handout, so it needs --handout")
+    check_out(out, db, suffixes=(".csv",) if handout == "mail-merge" else (".html", ".htm"))
     stored = fetch(db, run)
-    if each:
-        pages = PersonalPages(stored)
-        try:
-            each.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"--each {each}: no folder can be there: {error.strerror}") from None
-        for name, data in pages.files():
-            write_atomically(each / name, data, durable=False)
-    elif out and agent is not None:
-        write_atomically(
-            out,
-            PersonalPages(stored).render(position("agent", agent, stored.instance.agents)).encode(),
-        )
-    elif out:
+    title = Path(stored.row["name"]).stem if title is None else title
+    if out and agent is None and not handout:
         write_atomically(out, render(stored).encode())
+    else:
+        made = Handouts(stored.instance, finished_result(stored), title, Options(**stored.options))
+        if each:
+            _write_folder(each, made.pages())
+        elif out and handout:
+            write_atomically(out, made.file(handout, by)[1])
+        elif out:
+            page = made.page(position("agent", str(agent), stored.instance.agents))
+            write_atomically(out, page.encode())
     note(f"Wrote {out or each}", *doubt_lines(stored.instance.doubts))
     if as_json:
         print_json({"run": stored.id, "out": str(out or each)})
+
+
+def _write_folder(folder: Path, files: Iterable[tuple[str, bytes]]) -> None:
+    from nswxos.files.writers.output import write_atomically
+
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"--each {folder}: no folder can be there: {error.strerror}") from None
+    for name, data in files:
+        write_atomically(folder / name, data, durable=False)
 
 
 def why(

@@ -109,6 +109,7 @@ class ReadOptions:
     same: Texts = None
     layout: SideFile | Mapping[str, Any] = None
     short_lists: ShortLists | None = None
+    nouns: str | Sequence[str] | None = None
     repeats: Repeats | None = None
     budget: float | str | Sequence[float] | None = None
     priority: Texts = None

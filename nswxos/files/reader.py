@@ -23,6 +23,7 @@ from nswxos.files.transpose import transposed
 from nswxos.files.without import carry_reading
 from nswxos.model.draft import Draft
 from nswxos.model.instance import Instance
+from nswxos.model.nouns import Nouns
 from nswxos.model.reading import Answer
 from nswxos.support.errors import InputError, quote
 
@@ -191,7 +192,8 @@ def _finish(draft: Draft, name: str, options: ReadOptions, sheets: Sheets) -> In
         )
     draft.notes += ["transposed"] * options.transpose
     turned = draft.reading.papers_are_agents != options.transpose
-    draft.reading = replace(draft.reading, papers_are_agents=turned)
+    nouns = draft.reading.nouns if options.nouns is None else Nouns.parse(options.nouns)
+    draft.reading = replace(draft.reading, papers_are_agents=turned, nouns=nouns)
     apply_options(draft, options, sheets)
     with inside(name):
         instance = Instance.of(draft.build())

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from nswxos.model.nouns import Nouns
 from nswxos.support.errors import InputError
 
 CAPACITIES = "capacities"
@@ -66,6 +67,7 @@ class Reading:
     """The periods for which the table has separate choices."""
     named: dict[str, list[str]] = field(default_factory=dict)
     """For each agent whose short list was filled, the goods that it named itself."""
+    nouns: Nouns = field(default_factory=Nouns)
 
     def doubting(self, *doubts: Doubt) -> "Reading":
         return replace(self, doubts=(*self.doubts, *doubts))

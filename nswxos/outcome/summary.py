@@ -1,5 +1,6 @@
 """The organiser's view of an allocation, in the input's own terms."""
 
+import math
 from collections import Counter
 from typing import Any
 
@@ -7,42 +8,17 @@ import numpy as np
 
 from nswxos.model.constraints import Pairs, holdings
 from nswxos.model.instance import Instance
-from nswxos.model.to_document import plain_number
+from nswxos.model.reading import CAPACITIES, FILLED_IN
 from nswxos.model.welfare import changed_pairs, shortfalls
-from nswxos.support.arrays import Bundles, Floats, positions_in
-from nswxos.support.errors import count
+from nswxos.outcome.choices import NOTHING, filled_in, labels_of, pair_values
+from nswxos.outcome.headline import headline, want_of_places
+from nswxos.outcome.periods import timetable_of
+from nswxos.support.arrays import Bundles, Floats, Ints, distinct
+from nswxos.support.limits import SAME
 
-_FEW_VALUES = 8
-"""Up to so many different values, each is counted like a kind of bid."""
 _WORST = 5
-NOTHING = "not wanted"
-
-
-def pair_values(instance: Instance, pairs: Pairs) -> Floats:
-    """What each pair's good is worth alone, and whole, to its agent."""
-    if not instance.additive:
-        single = (instance.oracles[i].value([g]) for i, g in zip(*pairs, strict=True))
-        return np.fromiter(single, float) * instance.parts[pairs.good]
-    return np.r_[instance.stated_values, 0][
-        positions_in(instance.valued_keys, pairs.keys(instance.m))
-    ]
-
-
-def labels_of(instance: Instance) -> dict[float, str]:
-    """The input's word for each value, best first; empty where values are many."""
-    labels = instance.reading.labels()
-    if (
-        not labels
-        and not instance.plugins
-        and len(set(instance.stated_values[:1000].tolist())) <= _FEW_VALUES
-    ):
-        values = np.unique(instance.stated_values)[::-1].tolist()
-        labels = (
-            {v: f"value {plain_number(v):.6g}" for v in values}
-            if len(values) <= _FEW_VALUES
-            else {}
-        )
-    return labels
+_UNNAMED = math.ulp(0.0)
+"""Stands for the worth of a filled-in good: above 0, and below all that was asked for."""
 
 
 def rule_outcomes(instance: Instance, bundles: Bundles) -> dict[str, Any]:
@@ -72,32 +48,16 @@ def summarise(
 ) -> dict[str, Any]:
     """`ideal` is what each agent's own pick of all goods would be worth to it."""
     pairs, amounts = holdings(bundles, instance.m)
-    worth, best, top = pair_values(instance, pairs), np.zeros(instance.n), np.zeros(instance.n)
-    np.maximum.at(best, pairs.agent, worth)
-    np.maximum.at(top, instance.entry_agents, instance.stated_values)
-    for agent in instance.plugins:
-        top[agent] = instance.oracles[agent].singles()[1].max(initial=0)
-    by_pair, by_agent, labels = (
-        Counter(worth.tolist()),
-        Counter(best[np.unique(pairs.agent)].tolist()),
-        labels_of(instance),
-    )
-    levels = [
-        {"label": label, "value": value, "pairs": by_pair[value], "agents": by_agent[value]}
-        for value, label in (*labels.items(), *[(0.0, NOTHING)] * bool(labels and by_pair[0.0]))
-    ]
-    loads, fills = (
-        np.bincount(pairs.agent, minlength=instance.n),
-        np.bincount(pairs.good, amounts, instance.m).astype(int),
-    )
-    shares = np.where(ideal > 0, values / np.where(ideal > 0, ideal, 1), np.inf)
+    worth, best = pair_values(instance, pairs), np.zeros(instance.n)
+    asked = np.where(filled_in(instance, pairs) & (worth > 0), _UNNAMED, worth)
+    np.maximum.at(best, pairs.agent, asked)
+    labels = labels_of(instance)
+    loads = Counter(np.bincount(pairs.agent, minlength=instance.n).tolist())
+    fills = np.bincount(pairs.good, amounts, instance.m).astype(int)
     summary = {
-        "levels": levels,
-        "favourite": int(((best == top) & (top > 0)).sum()),
-        "loads": {
-            str(size): int(agents)
-            for size, agents in zip(*np.unique(loads, return_counts=True), strict=True)
-        },
+        "levels": _levels(labels, asked, best[distinct(pairs.agent)]),
+        "favourite": int(((best == _top_values(instance)) & (best > 0)).sum()),
+        "loads": {str(size): loads[size] for size in sorted(loads)},
         "goods": {
             name: {"given": given, "copies": copies, "least": least}
             for name, given, copies, least in zip(
@@ -109,46 +69,64 @@ def summarise(
             )
         },
         "left_over": int((instance.copies - fills).sum()),
-        "worst_off": [
-            {
-                "agent": instance.agents[i],
-                "value": float(values[i]),
-                "share": float(shares[i]),
-                "best": labels.get(best[i]),
-            }
-            for i in np.argsort(shares, kind="stable")[:_WORST]
-            if shares[i] < 1 - 1e-9
-        ],
+        "worst_off": _worst_off(instance, values, ideal, best, labels | {_UNNAMED: FILLED_IN}),
+        "periods": _periods(instance, pairs, fills),
+        "costs": None,
+        "asks_for_places": _lacks_capacities(instance, values, ideal),
     }
-    return {"headline": _headline(summary, instance.n, int(loads.max())), **summary}
+    served, nouns = int((values > 0).sum()), instance.reading.nouns
+    if summary["asks_for_places"]:
+        return {"headline": want_of_places(served, instance.n, instance.m, nouns), **summary}
+    return {"headline": headline(summary, served, instance.n, nouns), **summary}
 
 
-def _good_of(label: str) -> str:
-    if label == NOTHING:
-        return "a good that they did not ask for"
-    if "choice" in label:
-        return f"their {label}"
-    return f"a good of {label}" if label.startswith("value ") else f"a good marked '{label}'"
+def _top_values(instance: Instance) -> Floats:
+    top = np.zeros(instance.n)
+    np.maximum.at(top, instance.entry_agents, instance.stated_values)
+    for agent in instance.plugins:
+        top[agent] = instance.oracles[agent].singles()[1].max(initial=0)
+    return top
 
 
-def _headline(summary: dict[str, Any], agents: int, most: int) -> str:
-    levels = [level for level in summary["levels"] if level["pairs"]]
-
-    def sentence(parts: list[str]) -> str:
-        empty = summary["loads"].get("0", 0)
-        return (
-            ", ".join(parts + [f"{empty:,} got nothing"] * bool(empty)) + f" ({agents:,} in all)."
-        )
-
-    if not levels or len(summary["levels"]) == 1:
-        return sentence([f"{summary['favourite']:,} got a good that they value most"])
-    by_agent = [f"{level['agents']:,} got {_good_of(level['label'])}" for level in levels]
-    if most <= 1:
-        return sentence(by_agent)
-    by_pair = [
-        f"{level['pairs']:,} " + (label if "choice" in label else f"'{label}'")
-        for level in levels
-        for label in [level["label"]]
+def _levels(labels: dict[float, str], of_pairs: Floats, of_agents: Floats) -> list[dict[str, Any]]:
+    """How many pairs are each choice or bid, and for how many agents it is their best."""
+    pairs, agents = Counter(of_pairs.tolist()), Counter(of_agents.tolist())
+    unasked = {v: word for v, word in ((_UNNAMED, FILLED_IN), (0.0, NOTHING)) if pairs[v]}
+    return [
+        {"label": word, "value": v * (v > _UNNAMED), "pairs": pairs[v], "agents": agents[v]}
+        for v, word in (labels | unasked if labels else {}).items()
     ]
-    total = count(sum(level["pairs"] for level in levels), "pair")
-    return f"{sentence(by_agent[:1])} Of the {total} given: {', '.join(by_pair)}."
+
+
+def _worst_off(
+    instance: Instance, values: Floats, ideal: Floats, best: Floats, labels: dict[float, str]
+) -> list[dict[str, Any]]:
+    shares = np.where(ideal > 0, values / np.where(ideal > 0, ideal, 1), np.inf)
+    return [
+        {
+            "agent": instance.agents[i],
+            "value": float(values[i]),
+            "share": float(shares[i]),
+            "best": labels.get(best[i]),
+        }
+        for i in np.argsort(shares, kind="stable")[:_WORST]
+        if shares[i] < 1 - SAME
+    ]
+
+
+def _periods(instance: Instance, pairs: Pairs, fills: Ints) -> dict[str, dict[str, int]] | None:
+    """For each period, how many agents have a good in it, and how many of its goods run."""
+    table = timetable_of(instance)
+    if not table or not table.in_periods:
+        return None
+    busy = Counter(when for _, when in {(i, table.when[g]) for i, g in zip(*pairs, strict=True)})
+    running = Counter(table.when[g] for g in fills.nonzero()[0])
+    return {when: {"agents": busy[when], "goods": running[when]} for when in table.times}
+
+
+def _lacks_capacities(instance: Instance, values: Floats, ideal: Floats) -> bool:
+    """Whether most of those who asked got nothing, and no good has more than one copy."""
+    if any(doubt.kind == CAPACITIES for doubt in instance.reading.doubts):
+        return True
+    askers = int((ideal > 0).sum())
+    return bool((instance.copies == 1).all()) and 2 * max(instance.m, (values > 0).sum()) < askers

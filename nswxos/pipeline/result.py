@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 
 from nswxos.model.instance import Instance
+from nswxos.model.nouns import Nouns
 from nswxos.model.stage_names import STAGE_NAMES
 from nswxos.model.state import Certification, Finished, Output, Refinement, details_of
-from nswxos.model.welfare import spare_copies
+from nswxos.model.welfare import first_fault, spare_copies
 from nswxos.outcome.summary import rule_outcomes, summarise
-from nswxos.support.arrays import Floats
+from nswxos.support.arrays import Bundles, Floats, freeze
 from nswxos.support.errors import count
 
 OUT_OF_TIME = "The run paused before it had a valid result with its bound. It is not the final one."
@@ -60,6 +61,15 @@ class Result:
     notes: list[str] = field(default_factory=list)
     """What the reader understood of the input."""
     digest: str | None = None
+    waiting: dict[str, list[str]] | None = field(default=None, repr=False)
+    """For each full good, those who would rather have it, in the order in which it is offered."""
+    nouns: dict[str, str] = field(default_factory=lambda: dict(vars(Nouns())), repr=False)
+    """The words for agents and goods that the sentences use."""
+
+    @property
+    def is_final(self) -> bool:
+        """Whether the allocation is the search's. The stages before it ignore the rules."""
+        return self.stage in ("refine", "certify")
 
     def to_dict(self) -> dict[str, Any]:
         return {f.name: deepcopy(getattr(self, f.name)) for f in fields(self)}
@@ -89,14 +99,26 @@ def holdings(instance: Instance, output: Output) -> dict[str, Any]:
     }
 
 
+def bundles_in(instance: Instance, result: Result) -> Bundles:
+    """A result's allocation by position, with a good once for each copy held."""
+    amounts, index = result.amounts or {}, instance.good_index
+    return freeze(
+        [index[good] for good in goods for _ in range(amounts.get(agent, {}).get(good, 1))]
+        for agent, goods in (result.allocation or {}).items()
+    )
+
+
 def make_result(instance: Instance, done: Mapping[str, Finished], **heading: Any) -> Result:
     """`heading` has the keys that the stages do not give: `run`, `status`, `seed` and the like."""
     keys: dict[str, Any] = heading | {"notes": list(instance.notes), "doubts": instance.doubts}
+    keys["nouns"] = dict(vars(instance.reading.nouns))
     keys |= {"seconds": {s: done[s].seconds if s in done else None for s in STAGE_NAMES}}
     if done:
         keys["stage"] = last = STAGE_NAMES[len(done) - 1]
         keys |= holdings(instance, done[last].output)
-        if instance.rules and "refine" not in done:
+        if "refine" not in done and (
+            instance.rules or first_fault(instance, done[last].output.held)
+        ):
             keys["warnings"] = [*keys.get("warnings", ()), IGNORES_RULES]
     if "final_rematch" in done:
         keys["paper_nsw"] = done["final_rematch"].output.details.nsw

@@ -1,9 +1,14 @@
-"""A result in words, the same in the terminal, the Prefect UI, the workbook and the pages."""
+"""A result in words, the same in the terminal, the Prefect UI, the workbook and the pages.
 
-import math
+What happened to people comes first, then the proof in one plain sentence, then the figures.
+"""
+
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from typing import Any
 
+from nswxos.model.nouns import Nouns, capital
+from nswxos.outcome.words import figure, joined, listed, percent
 from nswxos.pipeline.result import Result
 from nswxos.support.errors import count
 
@@ -14,26 +19,12 @@ PROOFS = {
     "matching": "a matching and prices",
 }
 FAIRNESS = {"envy_free": "envy-free", "ef1": "EF1", "efx": "EFX", "proportional": "proportional"}
-_NAMED = 8
+NEW_DRAW = "Another --seed makes it a new draw; with the default, 0, it is the same every time."
+_NAMED, _WORST_NAMED = 8, 3
 
 
-def figure(value: float | None) -> str:
-    if value is None:
-        return ""
-    return f"{value:,.0f}" if 1e5 <= value < 1e15 else f"{value:,.6g}"
-
-
-def percent(share: float) -> str:
-    """Rounded up, so that a proved gap is never understated, and never needs an exponent."""
-    if share <= 0:
-        return "0%"
-    share = max(share, 1e-6)
-    unit = 10.0 ** (math.floor(math.log10(100 * share)) - 1)
-    return f"{math.ceil(100 * share / unit - 1e-9) * unit:.2g}%".replace("1e+02", "100")
-
-
-def listed(names: Sequence[str], most: int = 20) -> str:
-    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
+def nouns_of(result: Result) -> Nouns:
+    return Nouns(**result.nouns)
 
 
 def with_amounts(names: Sequence[str], amounts: Mapping[str, int] | None = None) -> list[str]:
@@ -57,91 +48,202 @@ def holders_of(result: Result) -> dict[str, list[str]]:
     return holders
 
 
+def headline(result: Result) -> str:
+    return result.summary["headline"] if result.summary else "This is not the final result."
+
+
+def asks_for_places(result: Result) -> bool:
+    """Whether the headline is a question, because capacities seem to be missing."""
+    return bool(result.summary and result.summary["asks_for_places"])
+
+
+def proof_sentence(result: Result) -> str:
+    """What is proved, for someone who has never heard of Nash welfare. It carries any doubt."""
+    if result.gap is None:
+        return "Nothing is proved yet, as the run has not finished."
+    nouns = nouns_of(result)
+    others = f"no other way to share out the {nouns.goods} that {joined(_conditions(result))}"
+    wishes = f"the wishes of the {nouns.agents}"
+    if result.optimal:
+        more = f"serves more {nouns.agents} or " * bool(result.unserved)
+        claim = f"it is proved that {others} {more}meets {wishes} better overall"
+    elif _earlier_aims_proved(result):
+        claim = (
+            f"it is proved that this meets {wishes} to within {percent(result.gap)} of the best "
+            f"way that {joined(_conditions(result))}"
+        )
+    else:
+        claim = "this is the best that the search found, but it is not proved that none is better"
+    if asks_for_places(result):
+        return f"If each {nouns.good} really has only one place, {claim}."
+    if result.doubts:
+        return f"If the input was read rightly, which is in doubt, {claim}."
+    return capital(claim) + "."
+
+
+def _conditions(result: Result) -> list[str]:
+    """What an allocation must do to be compared with this one."""
+    return [
+        "keeps the rules",
+        *["misses the minimums by as little"] * bool(result.shortfalls),
+        *["changes as little"] * (result.changed is not None),
+    ]
+
+
+def _earlier_aims_proved(result: Result) -> bool:
+    return not result.warnings
+
+
+def aims_in_words(result: Result) -> str:
+    """How the allocation was chosen, for those who get a share of it."""
+    nouns = nouns_of(result)
+    return (
+        "The allocation keeps the organiser's rules, and gives as many "
+        f"{nouns.agents} as it can something that they want. It then makes the product of "
+        "everyone's values as large as it can, which favours those who have least."
+    )
+
+
+def draw_sentence(result: Result, remedy: str = NEW_DRAW) -> str:
+    """Empty unless the draw is known to have decided something. `remedy` follows under seed 0."""
+    if not (result.summary and result.summary.get("drawn")):
+        return ""
+    decided = f"Where {nouns_of(result).agents} had equal claims, a draw decided."
+    return f"{decided} {remedy}".strip() if result.seed == 0 else decided
+
+
 def organiser_lines(result: Result) -> list[tuple[str, str]]:
     """What an organiser asks first, as topics and sentences. They hold users' text."""
-    summary = result.summary
+    summary, nouns = result.summary, nouns_of(result)
     if summary is None:
         left = with_amounts([], result.unallocated)
         return [("Unallocated", listed(left))] * bool(left)
-    goods = summary["goods"]
-    loads = [
-        f"{agents:,} with {count(int(size), 'good')}" for size, agents in summary["loads"].items()
-    ]
-    full = sum(g["given"] == g["copies"] > 0 for g in goods.values())
-    empty = sum(not g["given"] for g in goods.values())
-    fills = {"full": full, "partly filled": len(goods) - full - empty, "given to no one": empty}
-    if len(loads) > _NAMED:
-        loads = [
-            f"from {min(summary['loads'], key=int)} to {max(summary['loads'], key=int)} goods each"
-        ]
-    one_each = max(map(int, summary["loads"])) <= 1
-    worst = [
-        f"{w['agent']} ({w['best']})"
-        if one_each and w["best"]
-        else f"{w['agent']} ({w['share']:.0%} of their own pick)"
-        if w["value"]
-        else f"{w['agent']} (nothing of value)"
-        for w in summary["worst_off"]
-    ]
     reasons = defaultdict(list)
     for agent, reason in (result.unserved or {}).items():
         reasons[reason].append(agent)
-    changed, closed = result.changed, result.closed or []
-    short = [f"{s['on']} has {s['given']:,} of {s['wanted']:,}" for s in result.shortfalls or ()]
-    left = [
-        good + f" ({number:,})" * (goods[good]["copies"] > 1)
-        for good, number in (result.unallocated or {}).items()
-        if good not in closed
+    short = [
+        f"{nouns.say(s['on'])} has {figure(s['given'])} of {figure(s['wanted'])}"
+        for s in result.shortfalls or ()
     ]
-    filled = [f"{n:,} {what}" for what, n in fills.items() if n]
-    repair = changed and (
-        f"{count(len(changed['broken']), 'earlier pair')} broken, {len(changed['added']):,} added"
-    )
+    periods = [
+        (when, f"{nouns.of_agents(held['agents'])} in {nouns.of_goods(held['goods'])}")
+        for when, held in (summary["periods"] or {}).items()
+    ]
     lines = [
-        ("Loads", ", ".join(loads)),
-        ("Goods", ", ".join(filled) * any(g["copies"] > 1 for g in goods.values())),
-        ("Closed", listed(closed)),
+        ("Shares", _loads(summary["loads"], nouns)),
+        (capital(nouns.goods), _fills(summary["goods"])),
+        *periods,
+        ("Total cost", _costs(summary["costs"] or {})),
+        ("Closed", listed(result.closed or [])),
         ("Short", listed(short, _NAMED)),
-        ("Unallocated", listed(left, _NAMED)),
-        ("Changed", repair or ""),
-        ("Worst off", ", ".join(worst[:3])),
+        ("Left over", _left_over(result, summary["goods"])),
+        ("Changed", _changes(result.changed)),
+        ("Waiting", _waiting(result, summary["goods"])),
+        ("Worst off", _worst_off(summary)),
         *((f"Not served ({reason})", listed(agents)) for reason, agents in reasons.items()),
     ]
     return [line for line in lines if line[1]]
 
 
+def _loads(loads: Mapping[str, int], nouns: Nouns) -> str:
+    """Nothing where no one has two goods, as the headline has said it."""
+    sizes = [int(size) for size in loads]
+    if max(sizes) <= 1:
+        return ""
+    if len(sizes) > _NAMED:
+        return f"from {min(sizes):,} to {nouns.of_goods(max(sizes))} each"
+    return ", ".join(f"{loads[str(size)]:,} with {nouns.of_goods(size)}" for size in sizes)
+
+
+def _fills(goods: Mapping[str, Mapping[str, int]]) -> str:
+    if all(good["copies"] <= 1 for good in goods.values()):
+        return ""
+    full = sum(good["given"] == good["copies"] > 0 for good in goods.values())
+    empty = sum(not good["given"] for good in goods.values())
+    fills = {"full": full, "partly filled": len(goods) - full - empty, "given to no one": empty}
+    return ", ".join(f"{number:,} {what}" for what, number in fills.items() if number)
+
+
+def _costs(costs: Mapping[str, float]) -> str:
+    if len(costs) > _NAMED:
+        return f"from {figure(min(costs.values()))} to {figure(max(costs.values()))} each"
+    return "; ".join(f"{agent} {figure(cost)}" for agent, cost in costs.items())
+
+
+def _left_over(result: Result, goods: Mapping[str, Mapping[str, int]]) -> str:
+    closed = set(result.closed or ())
+    left = [
+        good + f" ({number:,})" * (goods[good]["copies"] > 1)
+        for good, number in (result.unallocated or {}).items()
+        if good not in closed
+    ]
+    return listed(left, _NAMED)
+
+
+def _changes(changed: Mapping[str, Any] | None) -> str:
+    if changed is None:
+        return ""
+    taken = count(len(changed["broken"]), "earlier place")
+    return f"{taken} taken back, {len(changed['added']):,} newly given"
+
+
+def _waiting(result: Result, goods: Mapping[str, Mapping[str, int]]) -> str:
+    """The goods with several places for which someone waits."""
+    lists = (result.waiting or {}).items()
+    wanted = [good for good, agents in lists if agents and goods[good]["copies"] > 1]
+    ranked = bool(result.summary and result.summary["levels"])
+    return f"for {listed(wanted, _NAMED)}" if wanted and ranked else ""
+
+
+def _worst_off(summary: Mapping[str, Any]) -> str:
+    """Those with nothing are left to the lines that say why."""
+    one_each = max(map(int, summary["loads"])) <= 1
+    return ", ".join(
+        f"{w['agent']} ({w['best']})"
+        if one_each and w["best"]
+        else f"{w['agent']} ({w['share']:.0%} of their own pick)"
+        for w in summary["worst_off"][:_WORST_NAMED]
+        if w["value"]
+    )
+
+
 def outcome_lines(result: Result) -> list[str]:
-    """The welfare and its proof. They hold no user text; `doubt_lines` must follow them."""
+    """The figures. They hold no name from the input; `doubt_lines` must follow them."""
     if result.values is None or result.served is None:
-        return []
-    agents, mean = len(result.values), figure(result.nsw_served)
+        return [*result.warnings]
+    agents, mean, nouns = len(result.values), figure(result.nsw_served), nouns_of(result)
     if result.served == agents:
         lines = [f"Nash welfare {mean}."]
     elif result.served:
-        lines = [
-            f"{result.served:,} of {count(agents, 'agent')} served; Nash welfare among them {mean}."
-        ]
+        among = f"{result.served:,} of {nouns.of_agents(agents)}"
+        lines = [f"Nash welfare {mean}, among the {among} who are served."]
     else:
-        lines = ["No agent is served."]
-    if result.gap is not None:
-        proof = PROOFS[str(result.bound_source)]
-        doubted = (
-            ", but only for this reading of the input, which has "
-            f"{count(len(result.doubts), 'doubt')}" * bool(result.doubts)
+        lines = ["No one is served."]
+    if result.optimal:
+        lines[0] += f" Optimal to within 0.0001%{_reservation(result)}."
+    elif result.gap is not None:
+        lines[0] += (
+            f" Gap {percent(result.gap)}: no allocation that is as good in the earlier aims "
+            f"exceeds {figure(result.upper_bound)}{_reservation(result)}."
         )
-        if result.optimal:
-            lines.append(f"Optimal (gap at most 0.0001%), proved by {proof}{doubted}.")
-        else:
-            bound = figure(result.upper_bound)
-            lines.append(
-                f"Gap {percent(result.gap)}: no allocation that serves as many exceeds "
-                f"{bound}, proved by {proof}{doubted}."
-            )
     cut = {
         "time limit": "The time limit stopped the search.",
         "stopped": "The search was stopped early.",
     }
     return [*lines, *result.warnings, *filter(None, [cut.get(result.stop_reason or "")])]
+
+
+def _reservation(result: Result) -> str:
+    if result.doubts:
+        doubts = count(len(result.doubts), "doubt")
+        return f", but only for this reading of the input, which has {doubts}"
+    return f", but only if each {nouns_of(result).good} has one place" * asks_for_places(result)
+
+
+def verdict_lines(result: Result) -> list[str]:
+    """The plain sentences, the figures and the doubts, in the order in which they are shown."""
+    plain = [draw_sentence(result), proof_sentence(result)] if result.gap is not None else []
+    return [*filter(None, plain), *outcome_lines(result), *doubt_lines(result.doubts)]
 
 
 def doubt_lines(doubts: Sequence[str]) -> list[str]:

@@ -2,28 +2,14 @@
 
 from pathlib import Path
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
-from markupsafe import Markup
-
 from nswxos.pipeline.result import Result, own_picks
 from nswxos.pipeline.stored import result_of
-from nswxos.pipeline.wording import PROOFS, bundle_of, figure, holders_of, organiser_lines, percent
+from nswxos.pipeline.wording import PROOFS, bundle_of, holders_of, organiser_lines
 from nswxos.report.charts import envy_chart, levels_chart, welfare_chart
 from nswxos.report.sentences import about_envy, about_share
+from nswxos.report.templates import template
 from nswxos.store.loading import StoredRun
-from nswxos.support.errors import InputError, visible
-
-
-def template(name: str) -> Template:
-    environment = Environment(
-        loader=FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=StrictUndefined,
-        lstrip_blocks=True,
-        finalize=lambda x: visible(x) if isinstance(x, str) and not isinstance(x, Markup) else x,
-    )
-    environment.filters.update(figure=figure, percent=percent)
-    return environment.get_template(name)
+from nswxos.support.errors import InputError
 
 
 def finished_result(run: StoredRun) -> Result:

@@ -1,77 +1,104 @@
 """One person's page: their own preferences and share, and nothing of anyone else's."""
 
 import re
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from nswxos.files.cells.headings import folded
 from nswxos.files.writers.output import csv_bytes
-from nswxos.outcome.summary import labels_of
-from nswxos.pipeline.result import own_picks
-from nswxos.pipeline.wording import figure
-from nswxos.report.page import finished_result, template
+from nswxos.outcome.words import figure
+from nswxos.pipeline.options import Options
+from nswxos.pipeline.wording import aims_in_words, proof_sentence
+from nswxos.report.page import finished_result
+from nswxos.report.reasons import Reasons
+from nswxos.report.roster import Roster
+from nswxos.report.templates import template
 from nswxos.store.loading import StoredRun
-from nswxos.support.errors import count
 
-_EXPLAINED = 10
-"""So many of the goods that a person would have liked get a reason."""
+_SLUG = 40
 
 
-class PersonalPages:
+class Personal:
     """The welfare is left out too: among few people, it would give the others' values away."""
 
-    def __init__(self, run: StoredRun) -> None:
-        self.run, self.instance, self.result = run, run.instance, finished_result(run)
-        self.held, self.ideal = run.done["certify"].output.held, own_picks(run.instance, run.done)
-        # Words made from the values themselves would list other people's too.
-        self.labels = labels_of(run.instance) if run.instance.reading.levels else {}
-        self._template = template("personal.html")
+    def __init__(self, roster: Roster, title: str, options: Options | None) -> None:
+        self._roster, self._instance, self._result = roster, roster.instance, roster.result
+        self._title, self._reasons = title, Reasons(roster, options)
 
     def render(self, agent: int) -> str:
-        instance, result, held = self.instance, self.result, Counter(self.held[agent])
-        name, (goods, values) = instance.agents[agent], instance.oracles[agent].singles()
-        worth = dict(zip(goods.tolist(), (values * instance.parts[goods]).tolist(), strict=True))
-        order = sorted(
-            worth.keys() | held.keys(), key=lambda g: (-worth.get(g, 0), g not in held, g)
-        )
-        least = min((worth.get(g, 0) for g in held), default=0) * (
-            len(held) >= instance.room[agent]
-        )
-        missed = [g for g in order if g not in held and worth[g] > least][:_EXPLAINED]
+        return self.render_all({agent: ""})
+
+    def render_all(self, groups: Mapping[int, str]) -> str:
+        """The pages of these agents in one file. Each is labelled with its group, if it has one."""
+        self._reasons.prepare(groups)
+        pages = [self._page(agent) | {"group": group} for agent, group in groups.items()]
+        return template("personal.html").render(pages=pages, **self._common)
+
+    def files(self) -> Iterator[tuple[str, bytes]]:
+        """Every page under a safe name of its own, and a list of which is whose."""
+        instance, about = self._instance, self._instance.reading.agent_attributes
+        index: list[Iterable[str]] = [("agent", "file", *about)]
+        self._reasons.prepare(range(instance.n))
+        for agent, name in enumerate(instance.agents):
+            index.append((name, self.file_name(agent), *(cells[agent] for cells in about.values())))
+            yield self.file_name(agent), self.render(agent).encode()
+        yield "index.csv", csv_bytes(map(list, index))
+
+    def file_name(self, agent: int) -> str:
+        slug = re.sub(r"[^a-z0-9]+", "-", folded(self._instance.agents[agent])).strip("-")[:_SLUG]
+        return f"{agent + 1:0{len(str(self._instance.n))}}-{slug or 'page'}.html"
+
+    @cached_property
+    def _common(self) -> dict[str, Any]:
+        result = self._result
+        return {
+            "title": self._title,
+            "nouns": self._roster.nouns,
+            "aims": aims_in_words(result),
+            "proof": proof_sentence(result),
+            "result": result,
+        }
+
+    def _page(self, agent: int) -> dict[str, Any]:
+        instance, roster, choices = self._instance, self._roster, self._roster.choices
+        name, held, wishes = instance.agents[agent], roster.bundles[agent], choices.wishes(agent)
+        value, costs = (self._result.values or {})[name], (self._result.summary or {})["costs"]
         rows = [
             {
-                "good": instance.goods[g],
-                "said": self.labels.get(worth.get(g, 0)) or figure(worth.get(g, 0)),
-                "got": held[g],
-                "parts": int(instance.parts[g]),
-                "why": self._given(agent, g, g in worth)
-                if held[g]
-                else self._missed(agent, g)
-                if g in missed
-                else "",
+                "good": instance.goods[good],
+                "said": choices.label(agent, good),
+                "got": good in held,
+                "why": self._reasons.about(agent, good),
             }
-            for g in order
+            for good in dict.fromkeys([*wishes, *held])
         ]
-        value = (result.values or {})[name]
-        return self._template.render(
-            name=name,
-            rows=rows,
-            clauses=self._clauses(agent),
-            value=value,
-            share=value / self.ideal[agent] if value else 0,
-            unserved=(result.unserved or {}).get(name),
-            forbidden=[instance.goods[g] for g in instance.forbidden[agent]],
-            limit=int(instance.limits[agent]),
-            run=self.run.id,
-            digest=result.digest,
-            optimal=result.optimal,
-            gap=result.gap,
-            doubts=len(result.doubts),
-        )
+        timed = roster.timetable and not roster.periods
+        return {
+            "name": name,
+            "shares": [
+                roster.share(agent, good)
+                + f" ({roster.when(good)})" * bool(timed and roster.when(good))
+                for good in roster.in_time_order(held)
+            ],
+            "rows": rows,
+            "value": value,
+            "ideal": 0 if instance.reading.levels or not value else self._own_pick(agent),
+            "cost": costs and costs[name],
+            "unserved": (self._result.unserved or {}).get(name),
+            "filled": len(wishes) < len(choices.worth(agent)),
+            "clauses": self._clauses(agent),
+            "forbidden": [instance.goods[g] for g in instance.forbidden[agent]],
+        }
+
+    def _own_pick(self, agent: int) -> float:
+        instance, verdicts = self._instance, (self._result.fairness or {})["agents"]
+        due = verdicts[instance.agents[agent]]["proportional_share"]
+        return float(due * instance.weights.sum() / instance.weights[agent])
 
     def _clauses(self, agent: int) -> list[list[str]]:
-        clauses, instance = self.instance.clauses(agent), self.instance
+        clauses, instance = self._instance.clauses(agent), self._instance
         return [
             [
                 f"{instance.goods[g]} {figure(v * instance.parts[g])}"
@@ -80,44 +107,10 @@ class PersonalPages:
             for clause in (clauses if len(clauses) > 1 else ())
         ]
 
-    def _given(self, agent: int, good: int, valued: bool) -> str:
-        if good in self.instance.rules.required[agent]:
-            return "The organiser fixed this."
-        return (
-            ""
-            if valued
-            else "You did not ask for it, but it had to be filled, or you had to have one more."
-        )
 
-    def _missed(self, agent: int, good: int) -> str:
-        instance, name = self.instance, self.instance.goods[good]
-        fill: dict[str, Any] = (self.result.summary or {})["goods"][name]
-        if name in (self.result.closed or ()):
-            return f"It was closed: it needs {fill['least']:,} to run."
-        if not instance.clashes.allow({*self.held[agent], good}):
-            return "It clashes with one that you got."
-        if fill["given"] == fill["copies"]:
-            gone = (
-                "It went to someone else"
-                if fill["copies"] == 1
-                else f"All {count(fill['copies'], 'place')} went to others"
-            )
-            return f"{gone}." + " Giving it to you would not make the whole better." * bool(
-                self.result.optimal
-            )
-        return (
-            "It has room, but a rule stands in the way."
-            if instance.rules
-            else "It would add nothing to what you got."
-        )
+class PersonalPages(Personal):
+    """The pages of a stored run."""
 
-    def files(self) -> Iterator[tuple[str, bytes]]:
-        """Every page under a safe name of its own, and a list of which is whose."""
-        instance, about = self.instance, self.instance.reading.agent_attributes
-        width, index = len(str(instance.n)), [("agent", "file", *about)]
-        for agent, name in enumerate(instance.agents):
-            slug = re.sub(r"[^a-z0-9]+", "-", folded(name)).strip("-")[:40]
-            file = f"{agent + 1:0{width}}-{slug or 'page'}.html"
-            index.append((name, file, *(cells[agent] for cells in about.values())))
-            yield file, self.render(agent).encode()
-        yield "index.csv", csv_bytes(index)
+    def __init__(self, run: StoredRun) -> None:
+        roster = Roster(run.instance, finished_result(run))
+        super().__init__(roster, Path(run.row["name"]).stem, Options(**run.options))

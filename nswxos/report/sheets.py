@@ -2,19 +2,23 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import cache, cached_property
 from typing import Any
 
 from nswxos.files.options import OutFormat
 from nswxos.files.writers.output import csv_bytes, json_text, xlsx_bytes
 from nswxos.files.writers.systems import import_file
 from nswxos.model.instance import Instance
-from nswxos.outcome.summary import NOTHING, labels_of
+from nswxos.model.reading import FILLED_IN
+from nswxos.outcome.choices import NOTHING, labels_of
+from nswxos.pipeline import wording
 from nswxos.pipeline.result import Result
-from nswxos.pipeline.wording import bundle_of, doubt_lines, organiser_lines, outcome_lines
+from nswxos.report.roster import Roster
 from nswxos.support.errors import InputError
 
 Rows = list[Sequence[Any]]
 _FIGURES = ("run", "status", "stage", "seed", "served", "nsw", "nsw_served", "upper_bound", "gap")
+NOT_FINAL = "NOT FINAL: this is from before the search, and may break the rules"
 
 
 class Sheets:
@@ -85,11 +89,46 @@ class Sheets:
         return rows
 
     def by_agent(self) -> Rows:
+        costs = (self.result.summary or {}).get("costs")
         rows = (
-            (agent, *self._agent(i), "; ".join(bundle_of(self.result, agent)), self.values[agent])
+            (
+                agent,
+                *self._agent(i),
+                "; ".join(wording.bundle_of(self.result, agent)),
+                self.values[agent],
+                *([costs[agent]] if costs else []),
+            )
             for i, agent in enumerate(self.allocation)
         )
-        return [("agent", *self.about_agents, "goods", "value"), *rows]
+        return [
+            ("agent", *self.about_agents, "goods", "value", *["total cost"] * bool(costs)),
+            *rows,
+        ]
+
+    def waiting(self) -> Rows:
+        """A row for each place on each waiting list, with what the agent has now."""
+        roster, rows = self._roster, list[Sequence[Any]]()
+        position = {name: i for i, name in enumerate(self.instance.agents)}
+        has = cache(lambda agent: "; ".join(roster.shares(agent)) or None)
+        for good, agents in (self.result.waiting or {}).items():
+            for place, name in enumerate(agents, 1):
+                i, g = position[name], self.instance.good_index[good]
+                rows.append(
+                    (good, place, name, *self._agent(i), roster.choices.label(i, g), has(i))
+                )
+        return [("good", "place", "agent", *self.about_agents, "preference", "has now"), *rows]
+
+    def timetable(self) -> Rows:
+        roster = self._roster
+        rows = (
+            (agent, *self._agent(i), *(cell or None for cell in roster.week(i)))
+            for i, agent in enumerate(self.allocation)
+        )
+        return [("agent", *self.about_agents, *roster.periods), *rows]
+
+    @cached_property
+    def _roster(self) -> Roster:
+        return Roster(self.instance, self.result)
 
     def by_good(self) -> Rows:
         instance, labels, several = (
@@ -110,6 +149,8 @@ class Sheets:
         for i, g, amount in sorted(self._pairs(), key=lambda pair: pair[1]):
             worth = instance.oracles[i].value([g]) * int(instance.parts[g])
             said = labels.get(worth, worth or NOTHING) if labels else worth
+            if worth and instance.reading.is_filled_in(instance.agents[i], instance.goods[g]):
+                said = FILLED_IN
             rows.append(
                 (
                     instance.goods[g],
@@ -138,13 +179,15 @@ class Sheets:
 
     def summary(self) -> Rows:
         result, summary = self.result, self.result.summary or {}
-        rows: Rows = [("key", "value"), *[("result", summary.get("headline"))] * bool(summary)]
-        rows += [("doubt", line) for line in doubt_lines(result.doubts)]
-        rows += [(topic.lower(), text) for topic, text in organiser_lines(result)]
+        rows: Rows = [("key", "value"), ("result", wording.headline(result))]
+        rows += [("doubt", line) for line in wording.doubt_lines(result.doubts)]
+        rows += [(topic.lower(), text) for topic, text in wording.organiser_lines(result)]
         rows += [
             (f"pairs: {level['label']}", level["pairs"]) for level in summary.get("levels", ())
         ]
-        rows.append(("outcome", " ".join(outcome_lines(result))))
+        rows += [("draw", drawn)] if (drawn := wording.draw_sentence(result)) else []
+        rows.append(("proof", wording.proof_sentence(result)))
+        rows.append(("outcome", " ".join(wording.outcome_lines(result))))
         return [*rows, *((key, getattr(result, key)) for key in (*_FIGURES, "digest"))]
 
     def as_file(
@@ -153,18 +196,28 @@ class Sheets:
         if suffix == ".json":
             return json_text(self.result.to_dict() | (extra or {})).encode()
         if suffix == ".csv":
-            return csv_bytes(self.by_good() if by_good else self.pairs())
+            return csv_bytes(self._marked(self.by_good() if by_good else self.pairs()))
         sheets = {
             "allocation": self.pairs(),
             "summary": self.summary(),
             "by person": self.by_agent(),
+            "by good": self.by_good(),
+            "fill": self.fills(),
         }
-        return xlsx_bytes(
-            sheets | {"by good": self.by_good(), "fill": self.fills()}, active="summary"
-        )
+        if self._roster.periods:
+            sheets["timetable"] = self.timetable()
+        if self.result.waiting:
+            sheets["waiting"] = self.waiting()
+        return xlsx_bytes({name: self._marked(rows) for name, rows in sheets.items()}, "summary")
+
+    def _marked(self, rows: Rows) -> Rows:
+        """Every row of a draft says so, since rows get sorted, filtered and sent on alone."""
+        if self.result.is_final:
+            return rows
+        return [(*rows[0], "warning"), *((*row, NOT_FINAL) for row in rows[1:])]
 
     def for_system(self, kind: OutFormat) -> bytes:
-        if self.result.stage not in ("refine", "certify"):
+        if not self.result.is_final:
             raise InputError(
                 "--out-format needs a finished search: earlier stages ignore the rules"
             )

@@ -40,7 +40,7 @@ def test_standard_input_and_a_clean_standard_output(estate):
             processes.start("solve", "-", "--no-prefect", "--json", stdin=table)
         )
     assert json.loads(out)["values"] == {"Spouse": 620, "Daughter": 520, "Son": 330}
-    assert err.startswith("Read wide table separated by commas: 3 agents, 8 goods")
+    assert err.startswith("Read wide table separated by commas: 3 people, 8 items")
 
 
 def test_pausing_showing_and_resuming_without_the_file(cli, roomy):

@@ -96,7 +96,7 @@ def test_the_summary_speaks_in_the_inputs_terms(cli):
         "name,email,choice 1,choice 2\nA,a@x.org,P,Q\nB,b@x.org,P,Q\nC,c@x.org,R,P\n"
     )
     shown = cli("solve", "in.csv", "--limit", 1, "--no-prefect", "--out", "r.xlsx").out
-    assert shown.startswith("2 got their first choice, 1 got their second choice (3 in all).")
+    assert shown.startswith("Of 3 people, 2 got their first choice and 1 got their second choice.")
     summary = cli("summary", "last", "--json").json
     assert summary["loads"] == {"1": 3} and summary["goods"]["Q"] == {
         "given": 1,

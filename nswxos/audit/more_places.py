@@ -1,0 +1,93 @@
+"""Which good would do most with a few more copies, found by solving again with them."""
+
+from dataclasses import replace
+from functools import cmp_to_key
+from typing import Any
+
+from nswxos.model.instance import Instance
+from nswxos.model.nouns import Nouns
+from nswxos.outcome.words import joined, percent
+from nswxos.pipeline.api import solve_in_memory
+from nswxos.pipeline.options import Options
+from nswxos.pipeline.result import Result
+from nswxos.pipeline.what_if import first_difference
+from nswxos.support import checks
+from nswxos.support.errors import InputError, RulesCannotHold, count
+from nswxos.support.limits import SAME
+from nswxos.support.watcher import Watcher
+
+TRIED = 10
+"""So many full goods are tried: those for which most wait with nothing, then most wait at all."""
+
+
+def more_places(
+    instance: Instance,
+    result: Result,
+    options: Options,
+    extra: int = 3,
+    seconds: float | None = None,
+    watcher: Watcher | None = None,
+) -> list[dict[str, Any]]:
+    """The goods that gain from `extra` more copies, best first by the job's own aims."""
+    if result.stage != "certify":
+        raise InputError("more places can be tried only when the run has finished")
+    if not checks.copies(extra, "--more-places"):
+        raise InputError("--more-places must be 1 or more")
+    options, tried = replace(options, time_limit=seconds or options.time_limit), {}
+    for good in _candidates(instance, result):
+        copies = instance.copies.copy()
+        copies[instance.good_index[good]] += extra
+        try:
+            after = solve_in_memory(replace(instance, copies=copies), options, watcher=watcher)
+        except RulesCannotHold:
+            continue
+        if after.status == "completed" and _order(after, result) < 0:
+            tried[good] = after
+    best_first = sorted(tried, key=cmp_to_key(lambda a, b: _order(tried[a], tried[b])))
+    return [
+        _advice(good, extra, result, tried[good], instance.reading.nouns) for good in best_first
+    ]
+
+
+def _candidates(instance: Instance, result: Result) -> list[str]:
+    """A divided good is left out, since more parts of it would each be smaller."""
+    waiting, unserved = result.waiting or {}, result.unserved or {}
+    whole = [good for good in waiting if instance.parts[instance.good_index[good]] == 1]
+    whole.sort(key=lambda g: (-sum(a in unserved for a in waiting[g]), -len(waiting[g])))
+    return whole[:TRIED] if any(waiting.values()) or result.shortfalls else []
+
+
+def _order(first: Result, second: Result) -> int:
+    """-1 if the first is the better result."""
+    found = first_difference(second, first)
+    return 0 if found is None else -1 if found.after > found.before else 1
+
+
+def _advice(good: str, extra: int, before: Result, after: Result, nouns: Nouns) -> dict[str, Any]:
+    pairs = list(zip((before.values or {}).values(), (after.values or {}).values(), strict=True))
+    served = (after.served or 0) - (before.served or 0)
+    favourites = (after.summary or {})["favourite"] - (before.summary or {})["favourite"]
+    better = sum(new > old * (1 + SAME) for old, new in pairs)
+    worse = sum(old > new * (1 + SAME) for old, new in pairs)
+    more = f"more {nouns.agent}", f"more {nouns.agents}"
+    effects = [f"{count(served, *more)} would get something that they want"] * (served > 0)
+    effects += [f"{count(favourites, *more)} would get their favourite"] * (favourites > 0)
+    if not effects and before.nsw_served and (after.nsw_served or 0) > before.nsw_served:
+        effects = [
+            f"Nash welfare would rise by {percent((after.nsw_served or 0) / before.nsw_served - 1)}"
+        ]
+    return {
+        "good": good,
+        "extra": extra,
+        "served": served,
+        "favourites": favourites,
+        "better_off": better,
+        "worse_off": worse,
+        "nsw_served": after.nsw_served,
+        "proved": bool(before.optimal and after.optimal),
+        "sentence": (
+            f"With {count(extra, 'more place')} in {good}, "
+            f"{joined(effects) or 'an earlier aim would be met better'}. {better:,} would be "
+            f"better off than now{f', and {worse:,} worse off' * bool(worse)}."
+        ),
+    }

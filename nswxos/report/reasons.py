@@ -1,0 +1,127 @@
+"""Why a person got a good or did not, in words that give nothing of anyone else away."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+
+from nswxos.outcome.causes import RULE, UNKNOWN, Cause
+from nswxos.outcome.words import joined
+from nswxos.pipeline.options import Options
+from nswxos.pipeline.what_if import try_pair
+from nswxos.report.roster import Roster
+from nswxos.support.limits import ROUNDING
+
+_EXPLAINED = 10
+"""So many of the goods that a person would have liked get a reason."""
+_SOLVING_SECONDS, _SETTING_UP, _PATIENCE = 30.0, 0.05, 5
+"""Reasons that need another solve get one if all of them should take no longer than this. Each
+counts as the run's own time and a little more, and may take several times that."""
+
+
+class Reasons:
+    def __init__(self, roster: Roster, options: Options | None) -> None:
+        self._roster, self._instance, self._result = roster, roster.instance, roster.result
+        self._options = None if self._instance.plugins else options
+        self._causes: dict[int, dict[int, Cause | None]] = {}
+        """For each missed wish its cause, or None if it would add nothing."""
+        self._named: dict[str, set[str]] = {}
+
+    def prepare(self, agents: Iterable[int]) -> None:
+        """Work out these agents' reasons together, so that all get the same care."""
+        pairs = []
+        for agent in agents:
+            if agent not in self._causes:
+                self._causes[agent] = dict.fromkeys(self._missed(agent))
+                pairs += [(agent, good) for good in self._causes[agent] if self._adds(agent, good)]
+        for (agent, good), cause in zip(pairs, self._find(pairs), strict=True):
+            self._causes[agent][good] = cause
+
+    def about(self, agent: int, good: int) -> str:
+        if good in self._roster.bundles[agent]:
+            return self._given(agent, good)
+        if good not in self._causes[agent]:
+            return ""
+        cause, fact = self._causes[agent][good], self._fact(agent, good)
+        if cause is None:
+            return f"{fact} It would add nothing to what you got.".strip()
+        said = (fact, self._sentence(agent, cause), self._waiting(agent, good))
+        return " ".join(filter(None, said))
+
+    def _missed(self, agent: int) -> list[int]:
+        choices, held = self._roster.choices, set(self._roster.bundles[agent])
+        worth, full = choices.worth(agent), len(held) >= self._instance.room[agent]
+        bar = min((worth.get(good, 0) for good in held), default=0) * full
+        return [g for g in choices.wishes(agent) if g not in held and worth[g] > bar][:_EXPLAINED]
+
+    def _adds(self, agent: int, good: int) -> bool:
+        richer = self._instance.oracles[agent].value(sorted((*self._roster.bundles[agent], good)))
+        return richer > (self._result.values or {})[self._instance.agents[agent]] * (1 + ROUNDING)
+
+    def _find(self, pairs: list[tuple[int, int]]) -> list[Cause]:
+        causes = [Cause(UNKNOWN)] * len(pairs)
+        unknown = [k for k, cause in enumerate(causes) if cause.kind == UNKNOWN]
+        each = sum(filter(None, self._result.seconds.values())) + _SETTING_UP
+        if self._options and each * len(unknown) <= _SOLVING_SECONDS:
+            options = replace(self._options, time_limit=_PATIENCE * (each + 1))
+            for k in unknown:
+                trial = try_pair(self._instance, self._result, options, pairs[k])
+                causes[k] = trial.cause if trial.proved else causes[k]
+        return causes
+
+    def _given(self, agent: int, good: int) -> str:
+        rules, choices = self._instance.rules, self._roster.choices
+        if good in rules.required[agent]:
+            return "The organiser fixed this."
+        if choices.named(agent, good):
+            return ""
+        if good in choices.worth(agent):
+            return "You did not name it. It was open to you because your list was short."
+        if rules.previous is not None and good in rules.previous[agent]:
+            return "You did not ask for it, but it had already been announced as yours."
+        if self._options and self._options.allocate_all:
+            return "You did not ask for it. It was left over, or a rule needed it to be given."
+        return "You did not ask for it, but the organiser's rules needed it to be given."
+
+    def _fact(self, agent: int, good: int) -> str:
+        instance = self._instance
+        fill = (self._result.summary or {})["goods"][instance.goods[good]]
+        clashing = [
+            instance.goods[other]
+            for other in dict.fromkeys(self._roster.bundles[agent])
+            if not instance.clashes.allow((other, good))
+        ]
+        facts = [f"It cannot be combined with {joined(clashing)}."] * bool(clashing)
+        if instance.rules.optional[good] and not fill["given"]:
+            facts.append(f"It is closed; it needs {fill['least']:,} to run.")
+        elif fill["given"] == fill["copies"] == 1:
+            facts.append("It went to someone else.")
+        elif fill["given"] == fill["copies"] > 1:
+            places = f"All {fill['copies']:,} places" if instance.each[good] == 1 else "All of it"
+            facts.append(f"{places} went to others.")
+        return " ".join(facts)
+
+    def _sentence(self, agent: int, cause: Cause) -> str:
+        if cause.kind == UNKNOWN:
+            return "Giving it to you would not make the whole better." * bool(self._result.optimal)
+        if cause.kind == RULE and self._names_in(cause.rule) - {self._instance.agents[agent]}:
+            return "One of the organiser's rules, which concerns others too, does not allow it."
+        return cause.sentence("you", "it", self._roster.nouns, False)
+
+    def _names_in(self, text: str) -> set[str]:
+        """The agents that a message may be naming, in full or cut short."""
+        if text not in self._named:
+            starts = ((name, name[:40]) for name in self._instance.agents)
+            self._named[text] = {
+                name
+                for name, start in starts
+                for spelt in (start, repr(start)[1:-1])
+                if spelt in text
+                and re.search(rf"(?<!\w){re.escape(spelt)}" + r"(?!\w)" * (name == start), text)
+            }
+        return self._named[text]
+
+    def _waiting(self, agent: int, good: int) -> str:
+        instance = self._instance
+        place = self._roster.waits.get(instance.agents[agent], {}).get(instance.goods[good])
+        several = instance.copies[good] > 1 == instance.each[good]
+        return f"You are number {place:,} on its waiting list." if place and several else ""
