@@ -13,13 +13,15 @@ from nswxos.model.stage_names import STAGE_NAMES
 def runs(context: Context, incomplete: str) -> list[str]:
     import sqlite3
 
+    from nswxos.support.system import sqlite_uri
+
     path, found = (
         Path(context.params.get("db") or os.environ.get("NSWXOS_DB") or "nswxos.db"),
         ["last"],
     )
     with (
         suppress(sqlite3.Error, OSError, ValueError),
-        closing(sqlite3.connect(path.resolve().as_uri() + "?mode=rw", 1, uri=True)) as database,
+        closing(sqlite3.connect(sqlite_uri(path.resolve()) + "?mode=rw", 1, uri=True)) as database,
     ):
         found += [
             str(run) for (run,) in database.execute("SELECT id FROM runs ORDER BY number DESC")

@@ -11,7 +11,7 @@ import typer
 from nswxos import __version__
 from nswxos.cli import auditing, instances, operating, running, sharing
 from nswxos.cli.signals import Stopped, catch_signals
-from nswxos.cli.terminal import note
+from nswxos.cli.terminal import note, prepare_streams
 from nswxos.support.errors import Cancelled, InputError, RunError
 from nswxos.support.pulse import SOLVER_THREAD
 
@@ -76,8 +76,7 @@ def _complain(message: str, error: BaseException) -> None:
 
 def main() -> None:
     catch_signals()
-    for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    prepare_streams()
     gc.set_threshold(_OBJECTS_BEFORE_COLLECTING)
     code = run()
     try:

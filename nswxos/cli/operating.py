@@ -30,6 +30,9 @@ def serve(
         ),
     ] = None,
     db: Db = None,
+    browse: Annotated[
+        bool, Option("--open", help="Open the front page in the browser once it is ready.")
+    ] = False,
 ) -> None:
     """Start the front page for the browser, and the Prefect UI.
 
@@ -39,7 +42,7 @@ def serve(
 
     note("Starting Prefect; the first start takes about half a minute.")
     try:
-        serving.serve(db, data, host, port, auth, say)
+        serving.serve(db, data, host, port, auth, say, browse)
     except Stopped:
         note("Stopped.")
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Literal
 
-from typer import Option
+from typer import Exit, Option
 
 from nswxos.cli.arguments import Db, Json, Run
 from nswxos.cli.terminal import Progress, note, print_json, print_table, say
@@ -147,26 +147,37 @@ def delete(
     as_json: Json = False,
     db: Db = None,
 ) -> None:
-    """Remove a run, and any values that only it used, from the database and its file.
+    """Remove a run, any values that only it used, and Prefect's records of it.
+
+    Digits mean the run of that number. A prefix of an id needs four characters or more.
 
     Example: nswxos delete 3
     """
-    from nswxos.store.catalog import find_run
+    from nswxos.pipeline.erasing import erase_runs
+    from nswxos.store.catalog import find_run_surely
     from nswxos.store.opening import open_database
-    from nswxos.store.removal import delete_run
 
     with open_database(db) as database:
-        found = find_run(database, run)
-        if not yes and not sys.stdin.isatty():
-            raise InputError(f"deleting run {found} cannot be undone; pass --yes to do it")
+        found = find_run_surely(database, run)
         if not yes:
-            note(f"Delete run {found}? This cannot be undone. [y/N]")
-            if sys.stdin.readline().strip().lower() not in ("y", "yes"):
-                raise RunError("nothing was deleted")
-        values = delete_run(database, found)
+            _confirm_deleting(f"run {found['id']} (number {found['number']}, {found['name']})")
+        erased = erase_runs(database, [found["id"]])
     if as_json:
-        return print_json({"run": found, "values_deleted": values})
-    return say(
-        f"Deleted run {found}"
-        + (" and its values." if values else ". Another run uses its values, so they stay.")
-    )
+        print_json(
+            {"run": found["id"], "values_deleted": erased.values_deleted, "left": erased.left}
+        )
+    elif erased.values_deleted:
+        say(f"Deleted run {found['id']} and its values{' from the database' * bool(erased.left)}.")
+    else:
+        say(f"Deleted run {found['id']}. Another run uses its values, so they stay.")
+    note(*(f"WARNING: {sentence}" for sentence in erased.left))
+    if erased.failed:
+        raise Exit(1)
+
+
+def _confirm_deleting(what: str) -> None:
+    if not sys.stdin.isatty():
+        raise InputError(f"deleting {what} cannot be undone; pass --yes to do it")
+    note(f"Delete {what}? This cannot be undone. [y/N]")
+    if sys.stdin.readline().strip().lower() not in ("y", "yes"):
+        raise RunError("nothing was deleted")

@@ -1,6 +1,7 @@
 """Printing. All text goes through here, so that users' text stays text."""
 
 import json
+import os
 import shutil
 import sys
 import time
@@ -15,6 +16,15 @@ _QUIET_SECONDS = 3
 _LAID_OUT_ROWS = 5000
 _RULE = "    \n    \n -  \n" + "    \n" * 5
 """A Rich box with nothing but a dashed rule under the heads."""
+
+
+def prepare_streams() -> None:
+    """Write UTF-8 into pipes and files, where Windows would use a code page that loses names."""
+    for stream in (sys.stdout, sys.stderr):
+        chosen = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+        stream.reconfigure(  # type: ignore[union-attr]
+            encoding=None if chosen else "utf-8", errors="backslashreplace"
+        )
 
 
 def say(*lines: str) -> None:
@@ -61,7 +71,7 @@ class Progress(Watcher):
     """On standard error: a line that overwrites itself, or an occasional line in a log."""
 
     def __init__(self) -> None:
-        self._live, self._stage = sys.stderr.isatty(), ""
+        self._live, self._stage, self._width = sys.stderr.isatty(), "", 0
         self._started = self._shown = time.monotonic()
 
     def __enter__(self) -> Self:
@@ -93,6 +103,12 @@ class Progress(Watcher):
             (self._overwrite if self._live else note)(f"[{now - self._started:3.0f} s] {text}")
 
     def _overwrite(self, text: str) -> None:
-        if self._live:
-            line = visible(text)[: shutil.get_terminal_size().columns - 1]
-            print(f"\r\x1b[K{line}", end="", file=sys.stderr, flush=True)
+        """With blanks and carriage returns, as Windows' console prints escape codes raw."""
+        if not self._live:
+            return
+        from rich.cells import cell_len, set_cell_size
+
+        line = visible(text)
+        width = min(cell_len(line), shutil.get_terminal_size().columns - 1)
+        blanks, self._width = " " * self._width, width
+        print(f"\r{blanks}\r{set_cell_size(line, width)}", end="", file=sys.stderr, flush=True)

@@ -16,6 +16,9 @@ from nswxos.store.rows import instance_rows
 from nswxos.store.schema import all_of, instances, run_summary, runs
 from nswxos.support.errors import InputError, quote, visible
 
+_SURE_PREFIX = 4
+"""How many characters of an id a command that destroys a run asks for."""
+
 
 def now() -> str:
     return datetime.now(UTC).isoformat(timespec="seconds")
@@ -103,6 +106,26 @@ def find_run(database: Database, wanted: str) -> str:
     if not found:
         raise InputError(f"no run {quote(wanted)} in {database.address}; `nswxos runs` lists them")
     return str(found[0])
+
+
+def find_run_surely(database: Database, wanted: str) -> dict[str, Any]:
+    """Like `find_run`, for a command that destroys the run. Returns its id, number and name.
+
+    A number or a short prefix may be meant for a run that is gone, and match another by chance.
+    So digits only ever mean a run's number or its whole id, and a prefix must be a few characters.
+    """
+    named = select(runs.c.id, runs.c.number, runs.c.name)
+    run = find_run(database, wanted)
+    with database.reading() as connection:
+        found = dict(connection.execute(named.where(runs.c.id == run)).mappings().one())
+    exact = wanted in ("last", run, str(found["number"]), f"#{found['number']}")
+    if exact or (len(wanted) >= _SURE_PREFIX and not wanted.isdecimal()):
+        return found
+    cause = "is no run's number" if wanted.isdecimal() else "is too short to be sure of"
+    raise InputError(
+        f"{quote(wanted)} {cause}. It is the start of run {run}, number {found['number']}; "
+        "give that whole id if you mean that run"
+    )
 
 
 def run_of_flow(database: Database, flow_run_id: str) -> str | None:

@@ -4,7 +4,7 @@ import os
 import sqlite3
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, Self
 
 from sqlalchemy import Connection, Engine, TableClause, create_engine, event, inspect, select
@@ -13,7 +13,7 @@ from sqlalchemy.exc import DBAPIError
 from nswxos.store import schema
 from nswxos.store.address import Address
 from nswxos.support.errors import InputError, RunError, quote
-from nswxos.support.system import network_disk
+from nswxos.support.system import create_private_file, network_disk, sqlite_uri
 
 _MIGRATION_LOCK = 0x6E7377786F73
 _LEAST_SQLITE = (3, 35)
@@ -84,6 +84,9 @@ class Database:
                 f"this Python has SQLite {sqlite3.sqlite_version}, and nswxos needs 3.35 or later; "
                 "use a newer Python, or PostgreSQL"
             )
+        if path and create:
+            with suppress(OSError):  # SQLite then fails too, and says why
+                create_private_file(path)  # its log files take the same permissions
         self.engine = self._engine()
         try:
             with self.reading() as connection:
@@ -128,14 +131,6 @@ class Database:
                 connection.exec_driver_sql(f"SET LOCAL lock_timeout = {max(1, milliseconds)}")
             yield connection
             connection.commit()
-
-    def maintain(self, *statements: str) -> Any:
-        """Run statements that no transaction may hold, and return the last one's first row."""
-        with self.translated(), self.engine.connect() as connection:
-            if not self.address.path:
-                connection.execution_options(isolation_level="AUTOCOMMIT")
-            results = [connection.exec_driver_sql(statement) for statement in statements]
-            return results[-1].first() if results[-1].returns_rows else None
 
     @property
     def warning(self) -> str | None:
@@ -187,7 +182,7 @@ class Database:
         )
         mode = "?mode=ro&immutable=1" if frozen else ""
         connection = sqlite3.connect(
-            path.as_uri() + mode,
+            sqlite_uri(path) + mode,
             patience(),
             isolation_level=None,
             check_same_thread=False,

@@ -1,11 +1,14 @@
-"""Copying one run into a database of its own, and deleting one."""
+"""Copying one run into a database of its own, and deleting runs."""
 
 import secrets
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import ColumnElement, TableClause, delete, select
+from sqlalchemy import ColumnElement, Connection, TableClause, delete, func, select
 
 from nswxos.store import schema
 from nswxos.store.database import Database, insert_many
@@ -48,43 +51,70 @@ def export_run(database: Database, run: str, target: Path) -> str | None:
                         rows = source.execute(schema.all_of(table, database.revision).where(where))
                         insert_many(connection, table, list(map(tuple, rows)))
             digest = load_run(copy, run).digest
-            copy.maintain("PRAGMA journal_mode = DELETE")  # one file, which reads anywhere
+            with copy.translated(), copy.engine.connect() as connection:
+                connection.exec_driver_sql("PRAGMA journal_mode = DELETE")  # one file, for anywhere
         scratch.replace(target)
     finally:
         scratch.unlink(missing_ok=True)
     return digest
 
 
-def delete_run(database: Database, run: str) -> bool:
-    """Returns whether its instance went too, as no other run used it."""
-    release = try_lock(database, run, wait=2)
-    if release is None:
-        raise RunError(f"run {run} is still running; stop it first")
-    try:
+@dataclass(frozen=True)
+class Deleted:
+    """What is known of some runs once their rows are gone."""
+
+    runs: Sequence[str]
+    values_too: bool
+    """Whether their instances went too, as no other run uses them."""
+    flow_runs: list[str]
+    """The Prefect flow runs that created them."""
+    last_active: float
+    """When their last stage ended, in seconds since the epoch."""
+
+
+def delete_runs(
+    database: Database, runs: Sequence[str], also: Callable[[Connection], object] | None = None
+) -> Deleted:
+    """Delete all of these runs or none, after `also` has deleted the caller's own rows."""
+    with ExitStack() as locks:
+        for run in dict.fromkeys(runs):
+            release = try_lock(database, run, wait=2)
+            if release is None:
+                raise RunError(f"run {run} is still running; stop it first")
+            locks.callback(release)
         with database.writing() as connection:
             if database.address.path:
                 connection.exec_driver_sql("PRAGMA secure_delete = ON")
-            key = connection.scalar(
-                select(schema.runs.c.instance_id).where(schema.runs.c.id == run)
-            )
-            for table, where in reversed(
-                [*_of_run(run), (schema.leases, schema.leases.c.run_id == run)]
-            ):
-                connection.execute(delete(table).where(where))
-            shared = connection.scalar(
-                select(schema.runs.c.id).where(schema.runs.c.instance_id == key)
-            )
-            for table, where in () if shared else reversed(list(_of_instance(key))):
-                connection.execute(delete(table).where(where))
-    finally:
-        release()
-    if not database.address.path:
-        database.maintain(
-            "VACUUM FULL instances, agents, goods, runs, attempts, holdings, checkpoints"
-        )
-    elif database.maintain("VACUUM", "PRAGMA wal_checkpoint(TRUNCATE)")[0]:
-        raise RunError(
-            f"run {run} is deleted, but another program is reading the database, so the file may "
-            "hold traces of it until that program closes"
-        )
-    return not shared
+            if also:
+                also(connection)
+            return _delete_rows(connection, runs)
+
+
+def _delete_rows(connection: Connection, runs: Sequence[str]) -> Deleted:
+    columns = schema.runs.c
+    rows = connection.execute(
+        select(columns.instance_id, columns.flow_run_id).where(columns.id.in_(runs))
+    ).all()
+    last_active = _last_active(connection, runs)
+    for run in runs:
+        for table, where in reversed(
+            [*_of_run(run), (schema.leases, schema.leases.c.run_id == run)]
+        ):
+            connection.execute(delete(table).where(where))
+    instances = {row.instance_id for row in rows}
+    shared = set(
+        connection.scalars(select(columns.instance_id).where(columns.instance_id.in_(instances)))
+    )
+    for key in instances - shared:
+        for table, where in reversed(list(_of_instance(key))):
+            connection.execute(delete(table).where(where))
+    flow_runs = [row.flow_run_id for row in rows if row.flow_run_id]
+    return Deleted(runs, not shared, flow_runs, last_active)
+
+
+def _last_active(connection: Connection, runs: Sequence[str]) -> float:
+    attempts = schema.attempts.c
+    ended = connection.scalar(select(func.max(attempts.ended_at)).where(attempts.run_id.in_(runs)))
+    with suppress(TypeError, ValueError):  # no stage has ended, or the run is damaged
+        return datetime.fromisoformat(ended).timestamp()
+    return 0.0

@@ -13,7 +13,9 @@ from nswxos.support.system import private_folder
 
 # Kernels get their scratch arrays from the caller. Without Numba's allocator (`_nrt`) there is
 # no reference counting, which would cost more than the small functions that take a `Market`.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_SPEED_OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True}
+"""Numba does not promise to keep these. Kernels give the same results without them."""
+_OPTIONS = {"nogil": True, "error_model": "numpy"}
 _KERNEL_FILES = (
     "bounds/descent.py",
     "bounds/market.py",
@@ -44,14 +46,24 @@ def _compiled(function: Callable[..., Any]) -> Any:
     # and would keep stale copies of the kernels and constants that it takes from others.
     function.__qualname__ += f"_{_sources_digest()}"
     try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
+        return numba.njit(cache=True, **_options())(function)
     except RuntimeError:  # the install and the home folder are both read-only
         pass
     before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, private_folder("nswxos-kernels")
     try:
-        return numba.njit(cache=bool(numba.config.CACHE_DIR), **_OPTIONS)(function)
+        return numba.njit(cache=bool(numba.config.CACHE_DIR), **_options())(function)
     finally:
         numba.config.CACHE_DIR = before
+
+
+@cache
+def _options() -> dict[str, Any]:
+    """Leave out the speed options that this Numba does not know, as it would refuse them."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return _OPTIONS
+    return _OPTIONS | {k: v for k, v in _SPEED_OPTIONS.items() if hasattr(CPUTargetOptions, k)}
 
 
 @cache

@@ -7,8 +7,11 @@ import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
+from urllib.parse import quote
+
+from nswxos.support import windows
 
 _NETWORK_DISKS = (
     "nfs",
@@ -21,6 +24,7 @@ _NETWORK_DISKS = (
     "fuse.rclone",
     "fuse.s3fs",
 )
+_BACKGROUND_NICENESS = 10
 
 
 def try_file_lock(path: Path) -> Callable[[], None] | None:
@@ -78,6 +82,25 @@ def same_file(first: str | Path, second: str | Path) -> bool:
         )
 
 
+def sqlite_uri(path: PurePath) -> str:
+    """An absolute path as a URI that SQLite opens, to which `?mode=ro` can be added.
+
+    `Path.as_uri` makes a network share's server the URI's authority, which SQLite refuses. After
+    an empty authority, the same server is taken as part of the path.
+    """
+    text = path.as_posix()
+    return "file://" + "/" * (not text.startswith("/")) + quote(os.fsencode(text), safe="/:")
+
+
+def create_private_file(path: Path) -> None:
+    """Create an empty file that only its owner can read. A file that exists stays as it is.
+
+    On Windows a file takes its folder's permissions instead.
+    """
+    with suppress(FileExistsError):
+        path.touch(mode=0o600, exist_ok=False)
+
+
 def private_folder(name: str) -> str:
     """A temporary folder that no other user can write to, or "" if there is none."""
     if sys.platform == "win32":  # each user has a temporary folder of their own
@@ -96,6 +119,28 @@ def own_group() -> dict[str, Any]:
     if sys.platform == "win32":
         return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
     return {"start_new_session": True}
+
+
+def lead_group() -> None:
+    """In a child of `own_group`: make sure that what it starts can be ended with it."""
+    if sys.platform == "win32":
+        windows.join_new_job()
+
+
+def wait_for_closed_input() -> None:
+    """Wait until the pipe on standard input, to which nothing is written, has been closed."""
+    if sys.platform == "win32":
+        windows.wait_for_closed_input()
+    else:
+        os.read(0, 1)
+
+
+def lower_priority() -> None:
+    """Let this process use only the processor time that others leave."""
+    import psutil
+
+    with suppress(psutil.Error):  # it may be lower already
+        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", _BACKGROUND_NICENESS))
 
 
 def end_group(leader: int, gently: bool = False) -> None:

@@ -1,6 +1,8 @@
 """Start the server and the runner of the deployments, and keep them up."""
 
+import threading
 import time
+import webbrowser
 from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
@@ -8,7 +10,8 @@ from urllib.parse import urlsplit
 
 from nswxos.pipeline.prefect.connection import configured_server
 from nswxos.pipeline.server.children import Child
-from nswxos.pipeline.server.starting import Launch, advertise, is_loopback, running_server
+from nswxos.pipeline.server.proxies import is_loopback
+from nswxos.pipeline.server.starting import Launch, advertise, running_server
 from nswxos.store.opening import open_database
 from nswxos.support.errors import InputError, RunError
 from nswxos.web.deployments import READY
@@ -21,8 +24,9 @@ def serve(
     port: int,
     auth: str | None,
     say: Callable[[str], None],
+    browse: bool = False,
 ) -> None:
-    """Serve until interrupted."""
+    """Serve until interrupted. With `browse`, open the front page once it is ready."""
     if auth is not None and not all(auth.partition(":")):
         raise InputError("the auth string must have the form user:password")
     if not is_loopback(host) and not auth:
@@ -44,6 +48,7 @@ def serve(
         }
         port = 0 if urlsplit(shared.url).port == port else port
     with ExitStack() as stack:
+        stack.callback(Child("nswxos.pipeline.server.warming", {}).stop)
         front, child = stack.enter_context(
             running_server(Launch(host, port, auth, "nswxos.web.process", env | own))
         )
@@ -63,5 +68,8 @@ def serve(
                 folder = f", files come from {data}" if data else ""
                 say(f"Prefect UI: {str(server).removesuffix('/api')}/v2/deployments")
                 say(f"Runs go to {address}{folder}. Ctrl-C stops.")
-                say(f"Open {str(front).removesuffix('/api')}/nswxos/ in your browser.")
+                page = f"{str(front).removesuffix('/api')}/nswxos/"
+                say(f"Open {page} in your browser.")
+                if browse:  # in a thread, as some browsers return only when they are closed
+                    threading.Thread(target=webbrowser.open, args=[page], daemon=True).start()
             time.sleep(0.1)

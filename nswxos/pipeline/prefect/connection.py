@@ -5,12 +5,13 @@ import secrets
 import socket
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from urllib.parse import urlsplit
 
 from nswxos.pipeline.server import prefect_env
+from nswxos.pipeline.server.proxies import bypass_proxy, is_loopback
 from nswxos.pipeline.server.starting import Launch, Server, advertise, find_served, running_server
 from nswxos.support.errors import InputError, RunError, quote
 from nswxos.support.watcher import Watcher
@@ -32,8 +33,10 @@ def configured_server() -> Server | None:
     server = Server(
         api.url.rstrip("/"), api.auth_string.get_secret_value() if api.auth_string else None
     )
+    if is_loopback(server.host):
+        bypass_proxy(server.host)
     try:
-        with get_client(sync_client=True) as client:
+        with _environment(server.client_env()), get_client(sync_client=True) as client:
             client.hello().raise_for_status()
     except Exception as error:
         status = getattr(getattr(error, "response", None), "status_code", None)
@@ -91,31 +94,43 @@ def _linger_seconds(watcher: Watcher) -> float:
 def _pointed_at(server: Server) -> Iterator[None]:
     """Prefect's helper threads see only its global settings, and workers only the environment.
 
-    Any of them that finds no server starts one of its own, and leaves it behind.
+    Any of them that finds no server starts one of its own, and leaves it behind. Prefect has no
+    public way to replace the global settings for a while, which is one reason for the upper bound
+    on its version. A Prefect without this attribute would simply not see the assignment.
     """
     from prefect import context
     from pydantic import SecretStr
 
     # A copy, as `temporary_settings` reads every source again, which takes a tenth of a second.
-    current, env = context.get_settings_context(), server.client_env()
+    current = context.get_settings_context()
     auth = {"auth_string": SecretStr(server.auth)} if server.auth else {}
     api = current.settings.api.model_copy(update={"url": server.url, **auth})
     client = current.settings.client.model_copy()
     settings = current.settings.model_copy(update={"api": api, "client": client})
-    before, before_env = (
-        context.GLOBAL_SETTINGS_CONTEXT,
-        {name: os.environ.get(name) for name in env},
-    )
-    with context.SettingsContext(profile=current.profile, settings=settings):
+    before = getattr(context, "GLOBAL_SETTINGS_CONTEXT", current)
+    with (
+        context.SettingsContext(profile=current.profile, settings=settings),
+        _environment(server.client_env()),
+    ):
         context.GLOBAL_SETTINGS_CONTEXT = context.get_settings_context()
-        os.environ.update(env)
         try:
             yield
         finally:
             context.GLOBAL_SETTINGS_CONTEXT = before
-            for name, value in before_env.items():
-                del os.environ[name]
-                os.environ.update({} if value is None else {name: value})
+
+
+@contextmanager
+def _environment(changes: Mapping[str, str]) -> Iterator[None]:
+    before = {name: os.environ.get(name) for name in changes}
+    os.environ.update(changes)
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            if value is None:
+                os.environ.pop(name, None)
+            else:
+                os.environ[name] = value
 
 
 @contextmanager
@@ -143,14 +158,20 @@ def _no_retries_while_lost(server: Server) -> Iterator[None]:
 
 
 def _flush(seconds: float = _FLUSH_SECONDS) -> None:
-    """Send the events and logs that Prefect has queued, but do not wait long for a lost server."""
-    from prefect.events.worker import EventsWorker
-    from prefect.logging.handlers import APILogWorker
+    """Send the events and logs that Prefect has queued, but do not wait long for a lost server.
+
+    Events have no public call for this. Without `drain_all` they still go, in the background.
+    """
 
     def drain() -> None:
+        from prefect.logging.handlers import APILogHandler
+
         with suppress(Exception):
+            from prefect.events.worker import EventsWorker
+
             EventsWorker.drain_all()
-            APILogWorker.drain_all()
+        with suppress(Exception):
+            APILogHandler().flush()
 
     thread = threading.Thread(target=drain, daemon=True)
     thread.start()

@@ -1,5 +1,6 @@
 """Child processes that never outlive their parent, even one that is killed."""
 
+import mmap
 import os
 import subprocess
 import sys
@@ -9,7 +10,7 @@ import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 
-from nswxos.support.system import end_group, own_group
+from nswxos.support.system import end_group, lead_group, own_group, wait_for_closed_input
 
 GRACE_SECONDS = 6
 _TAIL_BYTES = 2000
@@ -34,8 +35,11 @@ class Child:
         return self._process.poll() is None
 
     def last_words(self) -> str:
-        self._log.seek(max(0, os.fstat(self._log.fileno()).st_size - _TAIL_BYTES))
-        tail = self._log.read().decode(errors="replace")
+        tail = ""
+        if os.fstat(self._log.fileno()).st_size:
+            # The child shares the file's position, and on Windows writes wherever a seek left it.
+            with mmap.mmap(self._log.fileno(), 0, access=mmap.ACCESS_READ) as log:
+                tail = log[-_TAIL_BYTES:].decode(errors="replace")
         return " ".join(tail.strip().splitlines()[-3:])[-400:] or "it printed nothing"
 
     def stop(self, seconds: float = GRACE_SECONDS) -> None:
@@ -54,10 +58,11 @@ def watch_parent(wind_down: Callable[[], None], linger: Callable[[], None] = lam
     """In a `Child`: once the parent lets go, wind down, and soon after end the whole group."""
 
     def watch() -> None:
-        os.read(0, 1)
+        wait_for_closed_input()
         linger()
         wind_down()
         time.sleep(GRACE_SECONDS)
         end_group(os.getpid())
 
+    lead_group()
     threading.Thread(target=watch, daemon=True).start()

@@ -9,13 +9,19 @@ import sqlite3
 from contextlib import closing, suppress
 from pathlib import Path
 
+from nswxos.support.system import create_private_file, sqlite_uri
+
 NAME = "nswxos-prefect.db"
 _LIVE = ("automation", "deployment_schedule")
 """Tables whose rows would make a second server act on the user's behalf."""
 
 
+def file_url(file: Path) -> str:
+    return f"sqlite+aiosqlite:///{file}"
+
+
 def database_env(home: Path) -> dict[str, str]:
-    url = os.environ.get("NSWXOS_PREFECT_DB") or f"sqlite+aiosqlite:///{home / NAME}"
+    url = os.environ.get("NSWXOS_PREFECT_DB") or file_url(home / NAME)
     names = ("PREFECT_SERVER_DATABASE_CONNECTION_URL", "PREFECT_API_DATABASE_CONNECTION_URL")
     return dict.fromkeys(names, url) | {
         "PREFECT_SERVER_MEMO_STORE_PATH": str(home / "nswxos-memo.toml")
@@ -29,9 +35,10 @@ def copy_earlier_runs(home: Path) -> bool:
     mode = "mode=ro" if (home / "prefect.db-wal").exists() else "immutable=1"
     with (
         suppress(sqlite3.Error, OSError),
-        closing(sqlite3.connect(f"{theirs.as_uri()}?mode=ro&{mode}", uri=True)) as source,
+        closing(sqlite3.connect(f"{sqlite_uri(theirs)}?mode=ro&{mode}", uri=True)) as source,
     ):
         if source.execute("SELECT 1 FROM flow WHERE name LIKE 'nswxos-%'").fetchone():
+            create_private_file(scratch)
             with closing(sqlite3.connect(scratch)) as copy, copy:
                 source.backup(copy)
                 for table in _LIVE:

@@ -3,6 +3,8 @@
 import os
 from pathlib import Path
 
+from nswxos.pipeline.server.proxies import LOOPBACK, bypass_proxy
+
 _DEFAULTS = {
     # Nothing about a run leaves the machine.
     "DO_NOT_TRACK": "1",
@@ -16,22 +18,12 @@ _DEFAULTS = {
     "PREFECT_CLIENT_MAX_RETRIES": "3",
     "PREFECT_RUNNER_POLL_FREQUENCY": "1",
 }
-_LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 
 def prepare() -> None:
     for name, value in _DEFAULTS.items():
         os.environ.setdefault(name, value)
-    bypass_proxy(*_LOOPBACK)
-
-
-def bypass_proxy(*hosts: str) -> None:
-    """A proxy cannot reach this machine's own servers, and must not see their password."""
-    if any(name.lower() in ("http_proxy", "https_proxy", "all_proxy") for name in os.environ):
-        listed = os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or ""
-        if listed != "*":
-            whole = ",".join(dict.fromkeys(filter(None, (*listed.split(","), *hosts))))
-            os.environ.update(no_proxy=whole, NO_PROXY=whole)
+    bypass_proxy(*LOOPBACK)
 
 
 def home() -> Path:

@@ -1,5 +1,6 @@
 """The process that runs Prefect's server."""
 
+import asyncio
 import gc
 import os
 import socket
@@ -32,7 +33,7 @@ class Idle:
 def prefect_app(temporary: bool) -> Any:
     from prefect.server.api.server import create_app
 
-    return RetryWhileBusy(create_app(ephemeral=temporary, final=True))
+    return RetryWhileBusy(create_app(ephemeral=temporary))
 
 
 def main(make_app: Callable[[], Any], host: str, port: str, linger: str, *hosts: str) -> None:
@@ -61,8 +62,10 @@ def main(make_app: Callable[[], Any], host: str, port: str, linger: str, *hosts:
     gc.enable()
     config = uvicorn.Config(idle, log_level="error", lifespan="on", timeout_graceful_shutdown=1)
     servers.append(uvicorn.Server(config))
-    servers[0].run([listener])
-    os._exit(0 if servers[0].started else 1)  # Python's own shutdown takes a second more
+    # Windows' default loop stops listening for good when one client hangs up before it is accepted.
+    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+        runner.run(servers[0].serve([listener]))
+        os._exit(0 if servers[0].started else 1)  # Python's own shutdown takes a second more
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
 """Starting a Prefect server, and finding the one that `nswxos serve` runs."""
 
-import ipaddress
 import json
 import socket
 import time
@@ -16,7 +15,9 @@ from filelock import FileLock
 
 from nswxos.pipeline.server import history, prefect_env
 from nswxos.pipeline.server.children import GRACE_SECONDS, Child
+from nswxos.pipeline.server.proxies import LOOPBACK, bypass_proxy, direct_env, is_loopback
 from nswxos.support.errors import InputError, RunError
+from nswxos.support.system import create_private_file
 
 TEMPORARY = "nswxos.pipeline.server.process"
 _START_SECONDS = 240
@@ -38,8 +39,12 @@ class Server:
         parts = urlsplit(self.url)
         return parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl()
 
+    @property
+    def host(self) -> str:
+        return urlsplit(self.url).hostname or ""
+
     def client_env(self) -> dict[str, str]:
-        env = {"PREFECT_API_URL": self.url}
+        env = {"PREFECT_API_URL": self.url} | (direct_env() if is_loopback(self.host) else {})
         return env | ({"PREFECT_API_AUTH_STRING": self.auth} if self.auth else {})
 
     def ask(self, path: str, body: Any = None, seconds: float = 5) -> Any:
@@ -80,16 +85,9 @@ def find_served() -> Server | None:
         with suppress(OSError, ValueError, TypeError):
             server = Server(**json.loads(_notice(temporary).read_text()))
             if server.ask("/hello"):
-                prefect_env.bypass_proxy(str(urlsplit(server.url).hostname))
+                bypass_proxy(server.host)
                 return server
     return None
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
 
 
 @dataclass(frozen=True)
@@ -124,7 +122,7 @@ def running_server(launch: Launch) -> Iterator[tuple[Server, Child]]:
         _free_port(host, launch.port),
         {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host),
     )
-    prefect_env.bypass_proxy(shown)
+    bypass_proxy(shown)
     site = f"http://{f'[{shown}]' if ':' in shown else shown}:{port}"
     server = Server(f"{site}/api", launch.auth, temporary)
     env = {
@@ -139,11 +137,13 @@ def running_server(launch: Launch) -> Iterator[tuple[Server, Child]]:
         f"{_RECORDER}BATCH_SIZE": "100",
         f"{_RECORDER}READ_BATCH_SIZE": "100",
         f"{_RECORDER}FLUSH_INTERVAL": "1",
+        # Deleting a run that has just ended waits for its events.
+        "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_FLUSH_INTERVAL": "1",
     } | ({"PREFECT_SERVER_API_AUTH_STRING": launch.auth} if launch.auth else {})
     env |= {**history.database_env(home), **server.client_env(), **launch.env}
-    hosts = ("localhost", "127.0.0.1", "::1", host) if is_loopback(host) and not launch.auth else ()
+    hosts = (*LOOPBACK, host) if is_loopback(host) and not launch.auth else ()
     try:
-        home.mkdir(parents=True, exist_ok=True)
+        home.mkdir(0o700, parents=True, exist_ok=True)
         # Prefect's own lock on its migrations covers threads, and not processes.
         with FileLock(home / "nswxos-start.lock"):
             child = _start(
@@ -170,6 +170,7 @@ def _start(server: Server, spawn: Callable[[], Child], home: Path, first_try: bo
     if not (home / history.NAME).exists():
         unfinished.touch()
         suspect = first_try and history.copy_earlier_runs(home)
+        create_private_file(home / history.NAME)
     child = spawn()
     try:
         deadline = time.monotonic() + _START_SECONDS
