@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 
 .PHONY: setup demo test lint bench bench-overheads docs
-.PHONY: trial-enumeration trial-kills trial-tampering test-long test-lowest
+.PHONY: trial-enumeration trial-kills trial-tampering test-lowest test-windows check-wheels
 
 setup: .venv/.installed
 
@@ -19,10 +19,13 @@ demo: setup
 	$(BIN)/nswxos solve nswxos/examples/estate.csv
 
 test: setup
-	$(BIN)/python -m pytest -n 2 --dist loadgroup -m 'not long' $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist loadgroup $(ARGS)
 
-test-long: setup
-	$(BIN)/python -m pytest -n 2 --dist loadgroup -m long $(ARGS)
+test-windows: .venv/.platforms-extra
+	tests/platforms/wine.sh -m pytest $(or $(ARGS),@tests/platforms/windows.txt)
+
+check-wheels: .venv/.platforms-extra
+	$(BIN)/python -m tests.platforms.wheels
 
 lint: .venv/.lint-extra
 	$(BIN)/ruff check .

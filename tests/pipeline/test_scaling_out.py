@@ -44,7 +44,6 @@ def test_a_sweep_names_the_best_goes_past_failures_and_skips_what_is_done(cli, e
 
 
 @pytest.mark.xdist_group("served")
-@pytest.mark.long
 def test_a_worker_killed_in_a_sweep(served):
     Path("in.json").write_text(json.dumps(generate("clauses", 45, 300, 3, 0.2)))
     arguments = ("sweep", "in.json", "--seeds", 3, "--effort", 0.1, "--workers", 2, "--json")

@@ -28,7 +28,6 @@ pytestmark = pytest.mark.xdist_group("served")
 MARKUP = "<img src=x>[link](x)"
 
 
-@pytest.mark.long
 def test_paste_submit_read_and_retry_in_a_browser(served):
     db, deployment = served.env["NSWXOS_DB"], served.deployment("solve")
     with browser_page() as page:
@@ -177,7 +176,6 @@ def test_calls_to_our_own_server_pass_a_proxy_by(served, estate):
         assert not select.select([proxy], [], [], 0)[0]
 
 
-@pytest.mark.long
 def test_serve_on_a_shared_server_leaves_other_deployments_alone(served, tmp_path):
     before = served.api(f"/deployments/{served.deployment('solve')}")
     with serving(tmp_path, PREFECT_API_URL=f"{served.site}/api") as second:

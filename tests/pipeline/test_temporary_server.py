@@ -41,9 +41,7 @@ def test_four_first_starts_record_every_task_quietly_and_leave_nothing(first_sta
     assert all(line.startswith(("Read ", "[")) for text in messages for line in text.splitlines())
 
 
-@pytest.mark.parametrize(
-    "number", [pytest.param(signal.SIGINT, marks=pytest.mark.long), signal.SIGTERM, signal.SIGKILL]
-)
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_no_process_outlives_a_signal(home, estate, number):
     process = start("solve", estate, prelude=patched("refine", HOLD))
     wait_for(Path("held").exists)
@@ -58,7 +56,6 @@ def test_no_process_outlives_a_signal(home, estate, number):
     assert nswxos.load().status == "interrupted" and nswxos.resume().optimal
 
 
-@pytest.mark.long
 def test_a_run_outlives_its_server(home, estate):
     process = start("solve", estate, "--json", prelude=patched("moving_knife", HOLD))
     wait_for(Path("held").exists)
@@ -94,7 +91,6 @@ def test_an_auth_string_guards_the_server_and_commands_still_find_it(home, tmp_p
         assert httpx.post(url, auth=("me", "secret")).json() == before + 1
 
 
-@pytest.mark.long
 def test_a_server_that_lingers_says_so_serves_the_next_run_and_ends_by_itself(home, estate):
     env = {"NSWXOS_LINGER": "0.25"}
     assert "stays for the next command" in finish(start("solve", estate, env=env))[1]
@@ -104,7 +100,7 @@ def test_a_server_that_lingers_says_so_serves_the_next_run_and_ends_by_itself(ho
     wait_for(lambda: not using(home))
 
 
-@pytest.mark.parametrize("version", ["ours", pytest.param("unknown", marks=pytest.mark.long)])
+@pytest.mark.parametrize("version", ["ours", "unknown"])
 def test_the_users_own_prefect_database_is_left_alone_and_its_runs_stay_visible(
     home, estate, version
 ):
@@ -120,7 +116,6 @@ def test_the_users_own_prefect_database_is_left_alone_and_its_runs_stay_visible(
     ]
 
 
-@pytest.mark.long
 def test_a_sweep_says_when_dask_does_not_start(home, estate):
     prelude = (
         "import distributed\ndef fail(*_, **__): raise RuntimeError('no memory')\n"

@@ -13,11 +13,11 @@ from pathlib import Path
 PROJECT = Path(__file__).parents[2] / "pyproject.toml"
 PYTHONS = ("3.11", "3.12", "3.13", "3.14")
 PLATFORMS = {
-    "Windows on x86-64": "x86_64-pc-windows-msvc",
-    "macOS on Apple silicon": "aarch64-apple-darwin",
-    "macOS on Intel": "x86_64-apple-darwin",
-    "Linux on x86-64": "x86_64-manylinux_2_28",
-    "Linux on ARM": "aarch64-manylinux_2_28",
+    "Windows on x86-64": ("x86_64-pc-windows-msvc", PYTHONS),
+    "macOS on Apple silicon": ("aarch64-apple-darwin", PYTHONS),
+    "macOS on Intel": ("x86_64-apple-darwin", PYTHONS[:3]),  # Numba has left it since
+    "Linux on x86-64": ("x86_64-manylinux_2_28", PYTHONS),
+    "Linux on ARM": ("aarch64-manylinux_2_28", PYTHONS),
 }
 OLDEST_MACOS = "13.0"
 EXTRAS = ("dask", "fast", "postgres")
@@ -49,8 +49,8 @@ def problem(platform: str, python: str) -> str | None:
 
 def main() -> int:
     failed = False
-    for name, platform in PLATFORMS.items():
-        for python in PYTHONS:
+    for name, (platform, pythons) in PLATFORMS.items():
+        for python in pythons:
             found = problem(platform, python)
             print(f"{name}, Python {python}: {found or 'wheels alone'}", flush=True)
             failed |= found is not None

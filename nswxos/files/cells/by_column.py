@@ -62,9 +62,15 @@ def by_column(
 def _with_arrow(
     table: Table, header: bool, columns: Sequence[int], numeric: int | None
 ) -> tuple[Sequence[int], dict[int, Coded]] | None:
-    """None for any file that is not regular: the reader of rows then says where and why."""
-    import pyarrow as pa
-    import pyarrow.compute as pc
+    """None without the extra `fast`, and for any file that is not regular.
+
+    The reader of rows then takes over, and says where a file is wrong and why.
+    """
+    try:
+        import pyarrow as pa
+        import pyarrow.compute as pc
+    except ImportError:
+        return None
 
     text, delimiter = table.grid.text, table.grid.delimiter
     if f'{delimiter} "'.encode() in text or text.count(b'"') % 2 or table.width != table.raw_width:
