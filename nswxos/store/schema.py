@@ -35,7 +35,7 @@ attempts = _table(
     "attempts",
     "id run_id position attempt stage status ended_at code_version inputs input_hash seal details "
     "output_hash error seconds nsw nsw_served upper_bound gap served value_queries demand_queries "
-    "xos_queries",
+    "xos_queries timings",
 )
 holdings = _table("holdings", "attempt_id agent good copies")
 pool_goods = _table("pool_goods", "attempt_id pool good copies")
@@ -77,7 +77,7 @@ _SINCE = dict.fromkeys(
         ),
     ),
     "0002",
-) | dict.fromkeys(("jobs", "job_inputs", "job_steps", "job_runs"), "0003")
+) | dict.fromkeys(("jobs", "job_inputs", "job_steps", "job_runs", "attempts.timings"), "0003")
 """The revision that added each table or column, for databases that cannot be migrated."""
 
 

@@ -1,4 +1,4 @@
-"""Jobs: their inputs, their steps, and how each run was asked for.
+"""Jobs with their inputs and steps, how each run was asked for, and the search's timings.
 
 No stored row changes. A run that no job holds, as every earlier one, is shown as a job of its own.
 """
@@ -19,6 +19,7 @@ def reference(name: str, target: str, on_delete: str = "CASCADE", key: bool = Fa
 
 
 def upgrade() -> None:
+    op.add_column("attempts", sa.Column("timings", sa.Text))
     op.create_table(
         "jobs",
         sa.Column("id", sa.Text, primary_key=True),
