@@ -2,19 +2,39 @@
 
 import json
 import os
+import signal
 import sqlite3
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import closing, suppress
+from pathlib import Path
 
 import psutil
+import pytest
 
 NSWXOS = [sys.executable, "-m", "nswxos"]
+WINDOWS = sys.platform == "win32"
+posix_only = pytest.mark.skipif(WINDOWS, reason="Windows has no such thing")
+KILL = signal.SIGTERM if WINDOWS else signal.SIGKILL
+KILLED = KILL if WINDOWS else -KILL
+"""The exit code of a process that was killed."""
+_MAILBOX = str(Path(tempfile.gettempdir(), f"nswxos-signal-{os.getpid()}"))
+_AWAIT_SIGNAL = f"""
+import os, pathlib, signal, threading, time
+def await_signal(mailbox=pathlib.Path({_MAILBOX!r} + f"-{{os.getpid()}}")):
+    while not (mailbox.exists() and (number := mailbox.read_text())): time.sleep(0.05)
+    mailbox.unlink()
+    signal.raise_signal(int(number))
+threading.Thread(target=await_signal, daemon=True).start()
+"""
+"""Windows sends signals only through a console. There a thread raises them, as a console's does."""
 
 
 def start(*arguments, env=None, prelude=None, wrapper=(), **options):
     """`prelude` is Python that runs first, in the same process."""
+    prelude = _AWAIT_SIGNAL + (prelude or "") if WINDOWS else prelude
     script = f"{prelude}\nfrom nswxos.cli.main import main\nmain()"
     command = [sys.executable, "-c", script] if prelude else NSWXOS
     return subprocess.Popen(
@@ -22,9 +42,17 @@ def start(*arguments, env=None, prelude=None, wrapper=(), **options):
         env=os.environ | (env or {}),
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
-        text=True,
+        encoding="utf-8",
         **options,
     )
+
+
+def send(process, number):
+    """Send a signal that a process of `start` can catch."""
+    if WINDOWS:
+        Path(f"{_MAILBOX}-{process.pid}").write_text(str(int(number)))
+    else:
+        process.send_signal(number)
 
 
 def finish(process, code=0):
@@ -84,6 +112,6 @@ STAGES[{stage!r}] = wrap(STAGES[{stage!r}])
 """
 
 
-DIE = "os.kill(os.getpid(), signal.SIGKILL)"
+DIE = f"os.kill(os.getpid(), {int(KILL)})"
 HOLD = """pathlib.Path('held').touch()
         while not pathlib.Path('go').exists(): time.sleep(0.05)"""

@@ -10,7 +10,7 @@ import httpx
 import pytest
 
 from nswxos.examples import example_path
-from tests.processes import finish, start, using, wait_for
+from tests.processes import WINDOWS, finish, send, start, using, wait_for
 
 
 @dataclass
@@ -64,7 +64,7 @@ def serving(folder, *arguments, **env):
         front = [process.stdout.readline() for _ in range(2)][1].split()[1]
         yield Served(line.split()[-1].removesuffix("/v2/deployments"), folder, front)
     finally:
-        process.send_signal(signal.SIGTERM)
+        send(process, signal.SIGTERM)
         finish(process)
     assert not using(folder / "prefect")
 
@@ -75,7 +75,8 @@ def served(tmp_path_factory):
     (folder / "data").mkdir()
     (folder / "data/estate.csv").write_bytes(example_path("estate").read_bytes())
     (folder / "secret.csv").write_text("agent,x\nSecret,1\n")
-    (folder / "data/link.csv").symlink_to(folder / "secret.csv")
+    if not WINDOWS:  # where links need a privilege
+        (folder / "data/link.csv").symlink_to(folder / "secret.csv")
     with pytest.MonkeyPatch.context() as patch:
         for name in [name for name in os.environ if name.startswith("PREFECT_")]:
             patch.delenv(name)

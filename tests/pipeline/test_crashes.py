@@ -12,7 +12,18 @@ from nswxos.examples.generators import generate
 from nswxos.model.stage_names import STAGE_NAMES
 from nswxos.pipeline import stages
 from nswxos.search.anneal import rounds
-from tests.processes import DIE, HOLD, finish, patched, sql, start, wait_for, wait_for_rows
+from tests.processes import (
+    DIE,
+    HOLD,
+    KILLED,
+    finish,
+    patched,
+    send,
+    sql,
+    start,
+    wait_for,
+    wait_for_rows,
+)
 
 DIE_IN_COMMIT = f"""
 import os, signal
@@ -42,7 +53,7 @@ Writer.save_checkpoint = save
 )
 def test_killed_in_each_stage(cli, roomy, stage, prelude):
     whole = nswxos.solve(roomy, 5, db="whole.db")
-    finish(start("solve", roomy, "--seed", 5, "--no-prefect", prelude=prelude), -signal.SIGKILL)
+    finish(start("solve", roomy, "--seed", 5, "--no-prefect", prelude=prelude), KILLED)
     before = sql("SELECT * FROM attempts")
     assert len(before) == STAGE_NAMES.index(stage)
     assert cli("runs", "--json").json[0]["status"] == "interrupted"
@@ -58,7 +69,7 @@ def test_a_search_resumes_inside_its_stage(cli, monkeypatch):
     Path("in.json").write_text(json.dumps(generate("clauses", 45, 300, 3, 0.2)))
     whole = nswxos.solve("in.json", effort=0.02, db="whole.db")
     arguments = ("solve", "in.json", "--effort", 0.02, "--no-prefect")
-    finish(start(*arguments, prelude=DIE_AFTER_CHECKPOINTS), -signal.SIGKILL)
+    finish(start(*arguments, prelude=DIE_AFTER_CHECKPOINTS), KILLED)
     [(state,)] = sql("SELECT state FROM checkpoints")
     sql("UPDATE checkpoints SET state = replace(state, '\"steps\":3', '\"steps\":4')")
     refused = cli("resume", "last", "--no-prefect")
@@ -75,14 +86,14 @@ def test_one_writer_and_a_clean_stop(cli, estate, number):
     refused = cli("resume", "last", "--no-prefect")
     assert refused.code == 1 and "still running" in refused.err
     assert cli("runs", "--json").json[0]["status"] == "running"
-    process.send_signal(number)
+    send(process, number)
     assert "nswxos resume" in finish(process, 128 + number)[1]
     assert sql("SELECT status FROM run_summary") == [("interrupted",)]
     assert nswxos.resume().optimal
 
 
 def test_plain_sql_sees_a_dead_run_once_its_lease_is_old(estate):
-    finish(start("solve", estate, "--no-prefect", prelude=patched("refine", DIE)), -signal.SIGKILL)
+    finish(start("solve", estate, "--no-prefect", prelude=patched("refine", DIE)), KILLED)
     assert sql("SELECT status FROM run_summary") == [("running",)]
     sql("UPDATE leases SET beat_at = beat_at - 31")
     assert sql("SELECT status FROM run_summary") == [("interrupted",)]
@@ -131,7 +142,7 @@ def test_a_signal_ends_a_solver_and_its_best_result_can_be_collected(cli, number
     process = start(*hard_job(), prelude=IN_SOLVER)
     wait_for(Path("inside").exists)
     [(state,)] = wait_for_rows("SELECT state FROM checkpoints")
-    process.send_signal(number)
+    send(process, number)
     assert "--collect" in finish(process, 128 + number)[1]
     result = cli("resume", "last", "--collect", "--no-prefect", "--json").json
     saved = nswxos.read("hard.json").values_of(tuple(map(tuple, json.loads(state)["best"])))

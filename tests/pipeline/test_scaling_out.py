@@ -1,7 +1,6 @@
 """Sweeps on processes and on Dask, and runs on PostgreSQL."""
 
 import json
-import signal
 from contextlib import suppress
 from pathlib import Path
 
@@ -11,7 +10,7 @@ import pytest
 import nswxos
 from nswxos.examples.generators import generate
 from tests import services
-from tests.processes import DIE, HOLD, finish, patched, result_of, sql, start, wait_for
+from tests.processes import DIE, HOLD, KILLED, finish, patched, result_of, sql, start, wait_for
 
 
 @pytest.fixture(scope="module")
@@ -89,7 +88,7 @@ def test_a_sweep_on_a_dask_cluster_and_postgresql_shows_no_password(
     assert nswxos.verify(report["best"][1]["run"], db=url, replay=True).ok
     names = {"task_runs": {"name": {"any_": [f"run {run['run']}" for run in report["runs"]]}}}
     wait_for(lambda: served.api("/task_runs/count", names) == 6)
-    kept = b"".join(path.read_bytes() for path in (served.folder / "prefect").glob("prefect.db*"))
+    kept = b"".join(path.read_bytes() for path in (served.folder / "prefect").glob("*prefect.db*"))
     assert (
         services.PASSWORD.encode() not in kept + (out + err + Path("dask.log").read_text()).encode()
     )
@@ -131,7 +130,7 @@ class TestPostgreSQL:
         wait_for(Path("held").exists)
         assert "still running" in cli("resume", "last", "--no-prefect").err
         Path("go").touch()
-        finish(process, -signal.SIGKILL)
+        finish(process, KILLED)
         wait_for(lambda: cli("runs", "--json").json[0]["status"] == "interrupted", 10)
         assert nswxos.resume().optimal and nswxos.verify().ok
 

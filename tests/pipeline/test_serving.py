@@ -2,8 +2,6 @@
 
 import json
 import os
-import select
-import socket
 import sqlite3
 import subprocess
 import sys
@@ -168,12 +166,19 @@ def test_cancelling_a_commands_flow_run_stops_it(served):
     assert served.api(f"/flow_runs/{flow_run['id']}")["state_type"] == "CANCELLED"
 
 
-def test_calls_to_our_own_server_pass_a_proxy_by(served, estate):
-    with socket.create_server(("127.0.0.1", 0)) as proxy:
-        address = f"http://127.0.0.1:{proxy.getsockname()[1]}"
-        env = {"HTTP_PROXY": address, "http_proxy": address, "NO_PROXY": "", "no_proxy": ""}
-        assert "failed" not in finish(start("solve", estate, env=served.env | env))[1]
-        assert not select.select([proxy], [], [], 0)[0]
+def test_a_forms_run_is_cancelled_and_then_resumed(served):
+    db, hard = served.env["NSWXOS_DB"], json.dumps(generate("clauses", 30, 300, 5, 0.3))
+    flow_run = served.submit("solve", text=hard, exact=True)
+    [(run,)] = wait_for_rows(
+        "SELECT id FROM runs JOIN run_summary ON run_id = id "
+        f"WHERE stage = 'final_rematch' AND flow_run_id = '{flow_run}'",
+        db,
+    )
+    served.api(f"/flow_runs/{flow_run}/set_state", {"state": {"type": "CANCELLING"}})
+    wait_for(lambda: served.api(f"/flow_runs/{flow_run}")["state_type"] == "CANCELLED")
+    wait_for(lambda: nswxos.load(run, db=db).status == "interrupted")
+    assert served.ended(served.submit("resume", run=run, collect=True))["type"] == "COMPLETED"
+    assert nswxos.load(run, db=db).status == "completed" and nswxos.verify(run, db=db).ok
 
 
 def test_serve_on_a_shared_server_leaves_other_deployments_alone(served, tmp_path):

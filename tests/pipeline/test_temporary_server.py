@@ -11,7 +11,19 @@ import psutil
 import pytest
 
 import nswxos
-from tests.processes import HOLD, finish, patched, result_of, sql, start, using, wait_for
+from tests.processes import (
+    HOLD,
+    KILLED,
+    WINDOWS,
+    finish,
+    patched,
+    result_of,
+    send,
+    sql,
+    start,
+    using,
+    wait_for,
+)
 from tests.serving import serving
 
 pytestmark = pytest.mark.xdist_group("temporary")
@@ -41,17 +53,18 @@ def test_four_first_starts_record_every_task_quietly_and_leave_nothing(first_sta
     assert all(line.startswith(("Read ", "[")) for text in messages for line in text.splitlines())
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, "kill"])
 def test_no_process_outlives_a_signal(home, estate, number):
     process = start("solve", estate, prelude=patched("refine", HOLD))
     wait_for(Path("held").exists)
     [server] = psutil.Process(process.pid).children()
     assert server.environ()["PREFECT_SERVER_ANALYTICS_ENABLED"] == "false"
-    process.send_signal(number)
-    if number == signal.SIGKILL:
-        finish(process, -number)
+    if number == "kill":
+        psutil.Process(process.pid).kill()
+        finish(process, KILLED)
         wait_for(lambda: not using(home), 30)
     else:
+        send(process, number)
         assert "nswxos resume" in finish(process, 128 + number)[1] and not using(home)
     assert nswxos.load().status == "interrupted" and nswxos.resume().optimal
 
@@ -86,7 +99,8 @@ def test_an_auth_string_guards_the_server_and_commands_still_find_it(home, tmp_p
         )
         assert httpx.get(served.front, auth=("me", "secret")).status_code == 200
         before = httpx.post(url, auth=("me", "secret")).json()
-        assert (home / "nswxos-server.json").stat().st_mode & 0o077 == 0
+        for private in () if WINDOWS else ("nswxos-server.json", "nswxos-prefect.db"):
+            assert (home / private).stat().st_mode & 0o077 == 0
         finish(start("solve", estate))
         assert httpx.post(url, auth=("me", "secret")).json() == before + 1
 

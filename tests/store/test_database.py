@@ -1,5 +1,4 @@
 import os
-import resource
 import shutil
 import sqlite3
 from contextlib import closing
@@ -14,13 +13,27 @@ import nswxos
 from nswxos.model.stage_names import STAGE_NAMES
 from nswxos.store import schema
 from nswxos.store.database import Database
-from tests.processes import DIE, HOLD, finish, patched, result_of, sql, start, wait_for
+from tests.processes import (
+    DIE,
+    HOLD,
+    KILLED,
+    WINDOWS,
+    finish,
+    patched,
+    posix_only,
+    result_of,
+    sql,
+    start,
+    wait_for,
+)
 
 FIXTURES = Path(__file__).with_name("fixtures")
 
 
 def without_root():
     """A wrapper under which file permissions count."""
+    if WINDOWS:
+        pytest.skip("chmod cannot make a folder read-only on Windows")
     if os.geteuid() == 0 and not shutil.which("setpriv"):
         pytest.skip("root ignores permissions, and setpriv is missing")
     return ["setpriv", "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
@@ -106,8 +119,11 @@ def test_a_database_locked_during_a_run(cli, estate):
     assert cli("resume", "last", "--no-prefect", "--json").json["optimal"]
 
 
+@posix_only
 def test_a_full_disk(cli, roomy):
     """A limit on file size stands in for the disk: it fails SQLite's writes in the same way."""
+    import resource
+
     whole = nswxos.solve(roomy, db="nswxos.db")
 
     def shrink():
@@ -179,7 +195,7 @@ alembic.op.bulk_insert = lambda *_: {DIE}
 def test_a_migration_that_is_killed_loses_nothing(cli):
     shutil.copy(FIXTURES / "0001.db", "nswxos.db")
     before = sql("SELECT * FROM runs")
-    finish(start("runs", prelude=KILL_MIGRATION), -9)
+    finish(start("runs", prelude=KILL_MIGRATION), KILLED)
     assert sql("SELECT * FROM runs") == before and sql("SELECT * FROM nswxos_version") == [
         ("0001",)
     ]
@@ -253,3 +269,47 @@ def test_an_old_sqlite_a_network_disk_and_a_second_name_for_the_input(cli, estat
     assert "locks cannot be trusted" in cli("solve", estate, "--no-prefect").err
     monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 34, 1))
     assert "needs 3.35" in cli("runs").err
+
+
+@posix_only
+def test_only_its_owner_can_read_a_new_database_and_an_old_one_keeps_its_permissions(cli, estate):
+    with Database("nswxos.db", create=True) as database, database.writing():
+        assert {file.stat().st_mode & 0o777 for file in Path().glob("nswxos.db*")} == {0o600}
+    Path("nswxos.db").chmod(0o660)
+    nswxos.solve(estate, db="nswxos.db")
+    assert cli("export", "last", "--out", "one.db").code == 0
+    assert [Path(name).stat().st_mode & 0o777 for name in ("nswxos.db", "one.db")] == [0o660, 0o600]
+
+
+@pytest.mark.parametrize("name", ["50% done #1.db", "Zoë's läufe.db"])
+def test_a_database_may_have_any_name(estate, name):
+    assert nswxos.solve(estate, db=name).optimal
+    assert sql("SELECT count(*) FROM runs", db=name) == [(1,)]
+
+
+@pytest.mark.parametrize("wanted", ["2", "234", "2345", "b"])
+def test_delete_does_not_guess_which_run_is_meant(cli, estate, wanted):
+    """Release 0.1.0 made ids that start with digits."""
+    with pytest.MonkeyPatch.context() as patch:
+        for first in "2ab":
+            patch.setattr("secrets.choice", lambda _, first=first: first)
+            patch.setattr("secrets.token_hex", lambda _: "03456789abcd")
+            nswxos.solve(estate, db="nswxos.db")
+    assert cli("delete", "#2", "--yes").code == 0
+    refused = cli("delete", wanted, "--yes")
+    assert refused.code == 2 and "whole id" in refused.err
+    assert sql("SELECT number FROM runs ORDER BY 1") == [(1,), (3,)]
+    assert cli("delete", "b345", "--yes").code == cli("delete", "23456789abcd", "--yes").code == 0
+
+
+def test_delete_says_when_a_reader_keeps_traces_in_the_file_and_the_next_removes_them(cli, estate):
+    for source in ({"Confidante": {"heirloom": 5}}, estate):
+        nswxos.solve(source, db="nswxos.db")
+    with closing(sqlite3.connect("nswxos.db")) as reader:
+        reader.execute("BEGIN")
+        reader.execute("SELECT * FROM runs").fetchall()
+        outcome = cli("delete", 1, "--yes")
+        assert outcome.code == 1 and "Deleted run" in outcome.out and "traces" in outcome.err
+        reader.rollback()
+        assert cli("delete", 2, "--yes").code == 0
+    assert not any(b"Confidante" in file.read_bytes() for file in Path().glob("nswxos.db*"))

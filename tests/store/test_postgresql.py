@@ -9,7 +9,7 @@ import nswxos
 from nswxos.store.database import Database
 from nswxos.store.locks import try_lock
 from tests import services
-from tests.processes import finish, start
+from tests.processes import KILLED, finish, start
 from tests.store.test_database import FIXTURES, KILL_MIGRATION
 
 pytestmark = pytest.mark.xdist_group("postgresql")
@@ -40,7 +40,7 @@ def test_a_database_of_the_first_release_opens_whole(cli, new_database):
     before = [execute(url, query) for query in views]
     read_only = f"{url}?options=-c%20default_transaction_read_only%3Don"
     assert cli("verify", "--all", "--replay", "--db", read_only).out.count("intact") == 4
-    finish(start("runs", "--db", url, prelude=KILL_MIGRATION), -9)
+    finish(start("runs", "--db", url, prelude=KILL_MIGRATION), KILLED)
     assert execute(url, "SELECT * FROM nswxos_version") == [("0001",)]
     assert cli("verify", "--all", "--replay", "--db", url).code == 0
     assert execute(url, "SELECT * FROM nswxos_version") == [("0003",)]
@@ -105,3 +105,19 @@ def test_an_idle_timeout_does_not_drop_a_runs_lock(new_database):
         time.sleep(2)
         assert try_lock(other, "run") is None
         release()
+
+
+def test_delete_does_not_hold_others_up_behind_an_open_reader(cli, estate, new_database):
+    import psycopg
+
+    url = new_database("busy")
+    first, second = (nswxos.solve(estate, seed, db=url).run for seed in range(2))
+    files = "SELECT relfilenode FROM pg_class WHERE relname IN ('agents', 'rule_rows', 'runs')"
+    with psycopg.connect(url) as reader:
+        reader.execute("SELECT * FROM agents")  # its transaction stays open, with a lock
+        outcome = cli("delete", first, "--yes", "--db", url)
+        assert outcome.code == 1 and first in outcome.out and "traces" in outcome.err
+        assert [run["run"] for run in cli("runs", "--json", "--db", url).json] == [second]
+    before = execute(url, files)
+    assert cli("delete", second, "--yes", "--json", "--db", url).json["left"] == []
+    assert not set(before) & set(execute(url, files))
