@@ -8,14 +8,18 @@ from typing import Any
 
 import numpy as np
 
+from nswxos.files.capacities import suspect_capacities
 from nswxos.files.cells import workbook
 from nswxos.files.cells.delimited import delimited_grid
 from nswxos.files.cells.grid import Grid
+from nswxos.files.doubts import doubt
 from nswxos.files.formats import arrays, cmt, preflib, spliddit
 from nswxos.files.formats.json_text import is_json, parse_json
 from nswxos.files.formats.json_values import read_document
-from nswxos.files.options import ReadOptions
+from nswxos.files.options import ReadOptions, flag
 from nswxos.files.preview import first_favourites
+from nswxos.files.saved_layout import with_layout
+from nswxos.files.short_lists import treat_short_lists
 from nswxos.files.side_files import SHEETS, apply_options, inside
 from nswxos.files.tables.reading import read_table
 from nswxos.files.text import decode, read_bytes
@@ -32,7 +36,7 @@ _UNREAD = {
     b"%PDF": "a PDF; save the table as CSV or .xlsx",
 }
 _CATS = re.compile(r"^goods \d+\s+bids \d+", re.MULTILINE)
-_TABLE_OPTIONS = ("agents", "goods", "values", "skip")
+_TABLE_OPTIONS = ("agents", "goods", "values", "skip", "wishes", "header_rows", "same", "layout")
 Sheets = dict[str, tuple[str, Grid]]
 
 
@@ -56,6 +60,7 @@ def load_file(path: str | os.PathLike[str]) -> tuple[bytes, str]:
 def read_data(data: bytes, name: str, options: ReadOptions) -> Instance:
     notes: list[str] = []
     sheets: Sheets = {}
+    options = with_layout(options)
     with inside(name):
         if _is_workbook(data, options):
             draft = _read_workbook(data, name, options, notes, sheets)
@@ -71,6 +76,7 @@ def as_instance(source: Any, options: ReadOptions) -> Instance:
         return read_data(*load_file(source), options)
     if isinstance(source, Instance) and options == ReadOptions():
         return source
+    options = with_layout(options)
     if arrays.is_frame(source):
         # An index other than pandas' own row numbers holds the names.
         named = source.index.name is not None or type(source.index).__name__ != "RangeIndex"
@@ -94,14 +100,29 @@ def _turned(draft: Draft, options: ReadOptions) -> Draft:
     """A draft from a format that has no columns."""
     for option in _TABLE_OPTIONS:
         if getattr(options, option):
-            raise InputError(f"--{option} is for tables, and this is none")
+            raise InputError(f"{flag(option)} is for tables, and this is none")
     if options.cells in ("ranks", "choices") and not draft.scored:
         raise InputError(f"--cells {options.cells} is for tables and arrays, and this is neither")
     return transposed(draft) if options.transpose else draft
 
 
 def _is_workbook(data: bytes, options: ReadOptions) -> bool:
-    return options.format == "xlsx" or (data.startswith(workbook.MAGIC) and not arrays.is_npz(data))
+    return options.format == "xlsx" or (workbook.is_workbook(data) and not arrays.is_npz(data))
+
+
+def main_grid(data: bytes, name: str, options: ReadOptions) -> Grid | None:
+    """The table that holds the wishes, or None for an input of another kind."""
+    if _is_workbook(data, options):
+        book = workbook.Workbook(data, options)
+        return book.grid(book.choose(options.sheet or book.named("values"))[0], [])
+    if data.startswith((*_UNREAD, arrays.NPY_MAGIC)) or arrays.is_npz(data):
+        return None
+    text = decode(data, options.encoding, [])
+    kind = options.format or _detect(text, PurePath(name).suffix.lower()[1:])
+    tabular = kind not in ("json", "instance", "fairpyx", "preflib", "spliddit", "cmt")
+    if not tabular or kind in preflib.KINDS:
+        return None
+    return delimited_grid(text, "\t" if kind == "tsv" else None)
 
 
 def _read_workbook(
@@ -122,12 +143,13 @@ def _read_workbook(
         notes.append(f"skipped sheets {', '.join(listed)}")
     draft = read_table(book.grid(chosen, notes), options)
     for rival in rivals[:1]:
-        draft.doubt(
+        question = (
             f"The sheet {quote(chosen)} was read, but the {'hidden ' * (rival not in book.shown)}"
-            f"sheet {quote(rival)} holds a table too. Choose with --sheet, or name the sheets "
-            "values, goods and agents",
-            *(Answer(f"Read {sheet}", {"sheet": sheet}) for sheet in (chosen, rival)),
+            f"sheet {quote(rival)} holds a table too. (To use both, name them values, goods or "
+            "agents.) Which holds the wishes?"
         )
+        answers = (Answer(quote(sheet), {"sheet": sheet}) for sheet in (chosen, rival))
+        draft.reading = draft.reading.doubting(doubt("sheet", question, *answers))
     return draft
 
 
@@ -195,6 +217,9 @@ def _finish(draft: Draft, name: str, options: ReadOptions, sheets: Sheets) -> In
     nouns = draft.reading.nouns if options.nouns is None else Nouns.parse(options.nouns)
     draft.reading = replace(draft.reading, papers_are_agents=turned, nouns=nouns)
     apply_options(draft, options, sheets)
+    treat_short_lists(draft, options)
+    if draft.reading.layout or draft.scored:
+        suspect_capacities(draft)
     with inside(name):
         instance = Instance.of(draft.build())
     kind, *notes = instance.notes

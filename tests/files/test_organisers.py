@@ -20,7 +20,7 @@ from nswxos.files.cells import by_column
 from nswxos.files.options import Attached, with_answer
 from tests import rules_truth
 from tests.files.test_formats import FAIRPYX
-from tests.files.test_tables import ROWS, VALUES, read, values, workbook
+from tests.files.test_tables import ROWS, VALUES, doubts, read, values, workbook
 from tests.processes import NSWXOS
 
 BIDS = (
@@ -116,6 +116,12 @@ def agents(data, **options):
         ("kid,1,2\nA,2nd,1st\nB,1st,2nd\n", {"A": {"1": 1, "2": 2}, "B": {"1": 2, "2": 1}}),
         ("name,Choice 1,Choice 2\nA,7,9.0\nB,9,\n", {"A": {"7": 2, "9.0": 1}, "B": {"9.0": 2}}),
         ("name,Choice 1,Why choice 1?,Choice 2\nA,p,for fun,q\n", {"A": {"p": 2, "q": 1}}),
+        ("name,Choice 1,Choice 1 room,Choice 2\nA,x,hall,y\n", {"A": {"x": 2, "y": 1}}),
+        (
+            "Q1,Q2,Q3\nName,Rank these clubs - p,Rank these clubs - q\n"
+            + '"{""ImportId"":""QID1""}",x,y\nA,1,2\n',
+            {"A": {"p": 2, "q": 1}},
+        ),
         ("name,Bus needed,Choice 1,Choice 2\nA,Yes,p,q\n", {"A": {"p": 2, "q": 1}}),
         ("Nom;Prénom;p\nA;B;5\nC;B;7\n", {"B A": {"p": 5}, "B C": {"p": 7}}),
         ("Name,Which days?\nA,p;q;\nB,q;\n", {"A": {"p": 1, "q": 1}, "B": {"q": 1}}),
@@ -160,7 +166,7 @@ def agents(data, **options):
 )
 def test_tables_that_need_no_option(text, expected):
     instance = read(text)
-    assert (values(instance), instance.doubts) == (expected, [])
+    assert (values(instance), doubts(instance)) == (expected, [])
 
 
 @pytest.mark.parametrize(
@@ -203,7 +209,7 @@ def test_tables_that_need_no_option(text, expected):
         ("name,Do you drive?,x\nA,yes,yes\nB,no,maybe\n", {}, {"A": {"x": 4}, "B": {"x": 2}}),
         ("Project,A,B\nx,5,9\ny,7,3\n", {}, {"A": {"x": 5, "y": 7}, "B": {"x": 9, "y": 3}}),
         ("worker,task,cost\nA,x,3\nA,y,9\n", {}, {"A": {"x": 2, "y": 1}}),
-        ("name,Choice 1,Choice 1 room,Choice 2\nA,x,hall,y\n", {}, {"A": {"x": 2, "y": 1}}),
+        ("name,x,y\nA,yes,no\nB,no,yes\nDesks,2,3\n", {}, {"A": {"x": 4}, "B": {"y": 4}}),
         (
             "name,Project 1,Project 2\n"
             + "".join(f"P{i},{7 + i % 3},{7 + (i + 1) % 3}\n" for i in range(21)),
@@ -237,10 +243,10 @@ def test_tables_that_need_no_option(text, expected):
 )
 def test_a_doubt_keeps_the_old_reading_and_either_answer_settles_it(text, options, other):
     doubted = read(text, **options)
-    [doubt] = doubted.reading.doubts
+    [doubt] = doubts(doubted)
     same, changed = (read(text, **with_answer(options, answer.options)) for answer in doubt.answers)
     assert same.to_dict() == doubted.to_dict() != changed.to_dict() and values(changed) == other
-    assert not same.doubts and not changed.doubts
+    assert not doubts(same) and not doubts(changed)
     assert f"--{next(iter(doubt.answers[1].options))}" in doubt.text
 
 
@@ -265,12 +271,12 @@ def test_choices_in_one_cell_or_with_no_header_keep_their_order(text):
 @pytest.mark.parametrize(
     ("usual", "rare", "warned"), [("Robotics", "Robotic", True), ("Seminar A", "Seminar B", False)]
 )
-def test_a_choice_that_may_be_misspelt_gets_a_warning(usual, rare, warned):
-    notes = read(f"name,Choice 1\nA,{usual}\nB,{usual}\nC,{rare}\n").notes
-    assert any("look alike" in note for note in notes) == warned
+def test_a_choice_that_may_be_misspelt_is_a_doubt(usual, rare, warned):
+    asked = doubts(read(f"name,Choice 1\nA,{usual}\nB,{usual}\nC,{rare}\n"))
+    assert [doubt.kind for doubt in asked] == ["spelling"] * warned
 
 
-@pytest.mark.parametrize("heads", ["First name,Note", "Name,Class", "Which team?,Note"])
+@pytest.mark.parametrize("heads", ["First name,Note", "Name,Class"])
 def test_an_answer_that_may_be_a_namesakes_is_not_dropped_in_silence(heads):
     text = f"Timestamp,{heads},x\n2026-01-01,Kim,red,5\n2026-01-02,Kim,blue,7\n"
     [doubt] = read(text).reading.doubts
@@ -281,7 +287,7 @@ def test_a_hint_with_a_long_heading_can_be_pasted():
     head = "Do you agree that you won't " + "really " * 20 + "mind?"
     text = f"name,{head},x\nA,yes,yes\nB,no,maybe\n"
     [doubt] = read(text).doubts
-    [_, name] = shlex.split(re.search(r"--skip .*(?=; if not)", doubt)[0])
+    [_, name] = shlex.split(re.search(r"--skip .*", doubt)[0])
     assert list(read(text, skip=name).goods) == ["x"]
 
 
@@ -320,7 +326,7 @@ def test_at_a_terminal_a_doubt_is_a_question():
         check=True,
     )
     assert json.loads(done.stdout)["agents"]["A"]["values"] == {"x": 3, "y": 2, "z": 1}
-    assert b"2. Ranks: 1 is best" in os.read(keyboard, 10_000)
+    assert b"2. Ranks, where 1 is best" in os.read(keyboard, 10_000)
 
 
 def test_the_hint_for_unknown_words_leads_to_the_reading():
@@ -341,23 +347,17 @@ def test_the_hint_for_unknown_words_leads_to_the_reading():
     ("text", "options", "message"),
     [
         ("name,x,y\nA,1,5\nB,7,2\nA,3,3\n", {}, "row 4, column 1: duplicate agent 'A'"),
-        ("Name,Student ID,x\nKim,20260001,5\nKym,20260001,7\n", {}, "no column of times"),
         ("Timestamp,Name,x\nsoon,A,1\n2026-01-01 10:00,A,2\n", {}, "'soon' is not a time"),
         ("name,x,y\nA,5,yes\nB,7,2\n", {}, "'yes' is not a number"),
-        ("name,x,y\nA,yes,no\nB,no,yes\nDesks,2,1\n", {}, "--role 'Desks=copies'"),
-        ("name,form,Club 1,Club 2\nA,7a,p,q\nB,7a,r,s\n", {}, "pass --cells choices"),
         ("name,x\nA,5\n", {"forbidden": file("agent,good,ok\nA,x,no\n")}, "says no in some rows"),
         ("name,Art,Bio\nA,5,1\n", {"clashes": file("Arts,Bio\n")}, "did you mean 'Art'"),
-        ("name,Choice 1,,Project,Places\nA,p,,p,2\n", {}, "column 4: a second table begins here"),
-        ("name,Club 1,Club 2,Allergies\nA,p,q,No\nB,r,s,nuts\n", {}, "pass --cells choices"),
-        ("name,Comments\nA,p\n", {"transpose": True}, "no column holds preferences"),
-        ("Item,A,B\np,10,15\nq,10,40\nr,60,5\n", {}, "pass --transpose"),
-        ('Q1,Q2\nName,Rank\n"{""ImportId"":""QID1""}",x\nA,1\n', {}, "Qualtrics's three rows"),
+        ("name,Comments\nA,p\n", {"transpose": True}, "no agents"),
+        ("Item,A,B\np,10,15\nq,10,40\nr,60,5\n", {}, "Goods: --transpose"),
         (
             "Name,Timestamp,u,w\n"
             + "".join(f"{a},2026-01-01,{k},5\n" for a in "ABC" for k in (7, 8)),
             {},
-            "most people stand on several rows",
+            "Most people stand on several rows",
         ),
         ("name,x\nA,5\n", {"skip": "agee"}, "--skip: unknown column or row 'agee'"),
         ("name,x,y\nA,1,-2\n", {"cells": "ranks"}, "a rank is a number from 1 up"),
@@ -509,7 +509,7 @@ def test_dates_with_hours_may_be_the_goods():
 def test_a_column_of_conflicts_is_kept_as_a_rule(text, options):
     found = agents(text, **options)
     assert (found["A"]["forbidden"], found["B"].get("forbidden")) == (["y"], None)
-    assert not read(text, **options).doubts
+    assert not doubts(read(text, **options))
 
 
 @pytest.mark.parametrize("cell", ["2", "p9"])

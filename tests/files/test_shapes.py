@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 import pytest
 
-from tests.files.test_tables import read, values, workbook
+from tests.files.test_tables import doubts, read, values, workbook
 
 ORDINALS = ["1st choice", "2nd choice", "3rd choice", "4th choice", "5th choice"]
 CHOICE_HEADS = (
@@ -114,7 +114,7 @@ def test_every_shape_reads_back_the_same_orders_with_no_doubt(seed):
                 worth = agent["values"].get
                 ties = groupby(sorted(agent["values"], key=worth, reverse=True), worth)
                 found[name] = [" = ".join(tie) for _, tie in ties]
-            assert (found, sorted(instance.goods), instance.doubts) == (wishes, goods, []), rows[0]
+            assert (found, sorted(instance.goods), doubts(instance)) == (wishes, goods, []), rows[0]
 
 
 def test_ordinary_tables_of_values_raise_no_doubt():
@@ -124,7 +124,7 @@ def test_ordinary_tables_of_values_raise_no_doubt():
         n, m, top = rng.integers(3, 30), rng.integers(4, 12), rng.choice([5, 10, 100, 1000])
         rows = [["name", *(f"good {j}" for j in range(m))]]
         rows += [[f"person {i}", *rng.integers(seed % 2, top + 1, m).tolist()] for i in range(n)]
-        doubted += bool(read(as_csv(rows, ",")).doubts)
+        doubted += bool(doubts(read(as_csv(rows, ","))))
     assert not doubted
 
 
@@ -161,5 +161,5 @@ def test_tied_values_never_pass_for_a_long_table(seed):
 def test_ranks_with_ties_in_every_row_raise_a_doubt(seed):
     drawn = np.random.default_rng(seed).integers(0, 4, (40, 5))
     rows = [[f"P{i}", *np.unique(row, return_inverse=True)[1] + 1] for i, row in enumerate(drawn)]
-    [doubt] = read(as_csv([["name", *"vwxyz"], *rows], ",")).doubts
-    assert "--cells ranks" in doubt
+    [doubt] = doubts(read(as_csv([["name", *"vwxyz"], *rows], ",")))
+    assert "--cells ranks" in doubt.text

@@ -24,6 +24,11 @@ def values(instance):
     return {name: agent["values"] for name, agent in instance.to_dict()["agents"].items()}
 
 
+def doubts(instance):
+    """Those about the layout. Most small tables lack capacities, and many have short lists."""
+    return [d for d in instance.reading.doubts if d.kind not in ("capacities", "short_lists")]
+
+
 def workbook(**sheets):
     book, stream = openpyxl.Workbook(), io.BytesIO()
     book.remove(book.active)

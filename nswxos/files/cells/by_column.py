@@ -43,10 +43,10 @@ class Coded:
 
 
 def by_column(
-    table: Table, header: bool, columns: Sequence[int], numeric: int | None
+    table: Table, header: int, columns: Sequence[int], numeric: int | None
 ) -> tuple[Sequence[int], dict[int, Coded]]:
     """Each row's number, and the columns. `numeric` may come back as numbers."""
-    if len(table.grid.text) >= ARROW_BYTES and table.top == 1:
+    if len(table.grid.text) >= ARROW_BYTES and table.top == 1 and header < 2:
         found = _with_arrow(table, header, columns, numeric)
         if found is not None:
             return found
@@ -60,7 +60,7 @@ def by_column(
 
 
 def _with_arrow(
-    table: Table, header: bool, columns: Sequence[int], numeric: int | None
+    table: Table, header: int, columns: Sequence[int], numeric: int | None
 ) -> tuple[Sequence[int], dict[int, Coded]] | None:
     """None without the extra `fast`, and for any file that is not regular.
 
@@ -101,7 +101,7 @@ def _with_arrow(
     return range(1 + header, 1 + header + len(found[columns[0]].codes)), found
 
 
-def _batches(table: Table, header: bool, columns: Sequence[int]) -> Any:
+def _batches(table: Table, header: int, columns: Sequence[int]) -> Any:
     import pyarrow as pa
     from pyarrow import csv
 

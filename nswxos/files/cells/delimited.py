@@ -15,6 +15,7 @@ from nswxos.support.errors import InputError
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 """In order of preference: a comma is the likeliest to stand inside a cell."""
 _HINT = re.compile(r'"?sep=(.)"?[\t;,|]*(?:\r\n|\r|\n)', re.IGNORECASE)
+_LOOKED_AT = 100_000
 _END = "\0end\0"
 """Follows the last line. An unclosed quote swallows it."""
 
@@ -27,11 +28,21 @@ def delimited_grid(text: str, delimiter: str | None = None) -> Grid:
             raise InputError(f"row 1: {delimiter!r} cannot separate cells")
     data = text.encode("utf-8", "replace")
     chosen = delimiter or _detect(data)
+    data = _without_stray_ends(data, chosen)
     cells = text.count(chosen) + max(text.count("\n"), text.count("\r"))
     description = f"separated by {_NAMES.get(chosen, repr(chosen))}"
     return Grid(
         lambda: _rows(data, chosen, first_row), chosen, description, cells, data * (first_row == 1)
     )
+
+
+def _without_stray_ends(data: bytes, delimiter: str) -> bytes:
+    """A spreadsheet that was set to another separator pads every line with that one."""
+    mark = b"," if delimiter == ";" else b";"
+    lines = data[:_LOOKED_AT].splitlines()[:-1] if len(data) > _LOOKED_AT else data.splitlines()
+    if not all(line.endswith(mark) for line in lines if line):
+        return data
+    return re.sub(rb"(?<!%s)%s+(?=\r|\n|\Z)" % (mark, mark), b"", data)
 
 
 def _lines(data: bytes, delimiter: str) -> Iterator[str]:

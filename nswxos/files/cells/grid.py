@@ -14,6 +14,8 @@ Row = tuple[int, list[Cell]]
 """A row's number, from 1, and its cells."""
 
 _SAMPLE_ROWS, _SAMPLE_CELLS = 2000, 200_000
+_UNEVEN_ROWS = 4
+"""If so many rows differ in length, the file is written that way, and is not damaged."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,10 @@ def filled(cells: list[Cell]) -> list[int]:
 class Table:
     """A grid without the titles above it and the empty columns beside it."""
 
-    def __init__(self, grid: Grid, notes: list[str], titles: bool = True) -> None:
+    def __init__(
+        self, grid: Grid, notes: list[str], titles: bool = True, skip: int | None = None
+    ) -> None:
+        """`skip` counts the rows of titles, if that is known."""
         self.grid, self._rest = grid, grid.rows()
         sample, size = [], 0
         for row in islice(self._rest, _SAMPLE_ROWS):
@@ -52,15 +57,21 @@ class Table:
                 break
         if not sample:
             raise InputError("the file is empty")
-        skip = _titles(sample) if titles else 0
-        self.titles = [label(cell) for _, cells in sample[:skip] for cell in cells if cell != ""]
+        if skip is None:
+            skip = _titles(sample) if titles else 0
+        if skip >= len(sample):
+            raise InputError(f"nothing follows the {count(skip, 'title row')}")
+        self.above = [cells for _, cells in sample[:skip]]
         if skip:
             first = next(cell for cell in sample[0][1] if cell != "")
             notes.append(f"skipped {count(skip, 'title row')} ({quote(label(first))})")
         self._sample = sample[skip:]
         self._right = max(filled(cells)[-1] + 1 for _, cells in self._sample)
-        if grid.delimiter:  # the first row sets the width, and may end in empty cells
-            self._right = min(len(self._sample[0][1]), self._right)
+        lengths = Counter(len(cells) for _, cells in self._sample)
+        self._uneven = lengths.total() - max(lengths.values()) >= _UNEVEN_ROWS
+        longer = sum(n for length, n in lengths.items() if length > len(self._sample[0][1]))
+        if grid.delimiter and not (longer >= _UNEVEN_ROWS and longer * 5 >= lengths.total()):
+            self._right = min(len(self._sample[0][1]), self._right)  # the first row's width
         self.columns = self._used_columns()
         self._unused = set(range(self._right)) - set(self.columns)
         self.width = len(self.columns)
@@ -73,7 +84,7 @@ class Table:
 
     def rows(self, short: bool = False) -> Iterator[Row]:
         """All rows, once. With `short`, a row of text may end early."""
-        return (self._cut(row, short) for row in chain(self._sample, self._rest))
+        return (self._cut(row, short or self._uneven) for row in chain(self._sample, self._rest))
 
     def below(self, column: int, header: bool = True) -> list[Cell]:
         """The filled cells of a column, as far as the sample goes."""
@@ -85,7 +96,9 @@ class Table:
     def _used_columns(self) -> list[int]:
         top = self._sample[0][1]
         used = {j for _, cells in self._sample for j in filled(cells)}
-        if all(is_number(top[j]) for j in filled(top)):  # in a bare matrix, empty is a good too
+        if used and all(
+            is_number(top[j]) for j in filled(top)
+        ):  # in a bare matrix, empty is a good too
             used = set(range(min(used), self._right))
         return [j for j in range(self._right) if j in used]
 

@@ -46,8 +46,11 @@ def _first(section: str, word: str) -> str | None:
 
 @lru_cache(_CACHED)
 def role(cell: Cell) -> str | None:
+    """Text after a colon is something's name, as in HotCRP's `topic: Network capacity`."""
     word = keyword(cell)
-    return _first("roles", word) or _first("roles", re.sub(r" ?\(.*\)$", "", word))
+    found = _first("roles", word) or _first("roles", re.sub(r" ?\(.*\)$", "", word))
+    counts = found in ("capacity", "copies", "least")
+    return None if counts and re.match(r"[^:(]+:\s*[^\s(]", label(cell)) else found
 
 
 def side(cell: Cell) -> str | None:

@@ -9,6 +9,8 @@ from nswxos.files.cells.numbers import Cell
 from nswxos.support.errors import InputError, quote
 
 _DATE = re.compile(r"\s*(\d{1,2})([./-])(\d{1,2})[./-]\d{2,4}")
+_YEAR_FIRST = re.compile(r"(\d{4})\D{1,3}(\d\d?)\D{1,3}(\d\d?)(?:[.日일]|(?= ))")
+_HALVES = {"上午": "am", "下午": "pm", "午前": "am", "午後": "pm", "오전": "am", "오후": "pm"}
 _MONTHS = 12
 
 
@@ -19,6 +21,10 @@ def _moment(cell: Cell, day_first: bool) -> float:
         return float(cell)  # a spreadsheet's serial number, or seconds
     # dateutil reads GMT+1 as POSIX does, an hour behind. Forms mean an hour ahead.
     text = re.sub(r"(?:GMT|UTC)([-+])(\d\d?)(?::?(\d\d))?", _offset, cell)
+    if ymd := _YEAR_FIRST.match(text):  # with words between its numbers, as in 2027年 3月 5日
+        text = "{}-{}-{} ".format(*ymd.groups()) + text[ymd.end() :]
+    for word, half in _HALVES.items():
+        text = f"{text.replace(word, '')} {half}" if word in text else text
     text = re.sub(r"([ap])\.\s?m\.", r"\1m", text)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # a zone's name that it does not know

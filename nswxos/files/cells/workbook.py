@@ -1,17 +1,21 @@
-"""The sheets of an .xlsx, .xls or .ods workbook as grids."""
+"""The sheets of an .xlsx, .xls, .ods or SpreadsheetML workbook as grids."""
 
 import io
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import islice
+from heapq import merge
+from itertools import groupby, islice
+from operator import itemgetter
 from typing import Any
 
 from nswxos.files.cells import headings
 from nswxos.files.cells.grid import Grid, Row, filled
 from nswxos.files.cells.numbers import Cell, is_number
 from nswxos.files.cells.sheet_marks import Marks, Spot, marks_of
+from nswxos.files.cells.spreadsheet_ml import is_spreadsheet_ml, read_sheets
+from nswxos.files.doubts import doubt, unclear
 from nswxos.files.options import ReadOptions
 from nswxos.model.reading import Answer, Doubt
 from nswxos.support.errors import InputError, count, quote, unknown
@@ -19,6 +23,10 @@ from nswxos.support.errors import InputError, count, quote, unknown
 MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _LOOKED_AT = 100
 """The rows by which a sheet is taken for a table."""
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(MAGIC) or is_spreadsheet_ml(data)
 
 
 @contextmanager
@@ -45,17 +53,28 @@ def _lists_capacities(top: list[Row]) -> bool:
 
 class Workbook:
     def __init__(self, data: bytes, options: ReadOptions) -> None:
-        from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
         self._options = options
-        with _reading():
-            self._marks = marks_of(data)
-            self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        sheets = [s for s in self._book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
-        self.names = [sheet.name for sheet in sheets]
-        self.shown = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+        if is_spreadsheet_ml(data):
+            sheets = read_sheets(data)
+            self._sheet: Callable[[str], Any] = sheets.__getitem__
+            self._marks = {name: sheet.marks for name, sheet in sheets.items()}
+            shown = {name: sheet.shown for name, sheet in sheets.items()}
+        else:
+            shown = self._open(data)
+        self.names, self.shown = list(shown), [name for name in shown if shown[name]]
         if not self.shown:
             raise InputError("the workbook shows no sheet of cells")
+
+    def _open(self, data: bytes) -> dict[str, bool]:
+        """Returns whether each sheet is shown."""
+        from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+        with _reading():
+            self._marks = marks_of(data)
+            book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        self._sheet = book.get_sheet_by_name
+        sheets = (s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet)
+        return {sheet.name: sheet.visible == SheetVisibleEnum.Visible for sheet in sheets}
 
     def named(self, word: str) -> str | None:
         return next((name for name in self.names if name.strip().casefold() == word), None)
@@ -75,9 +94,11 @@ class Workbook:
             numeric = []
         likely = numeric or [name for name in tables if name in self.shown] or self.shown[:1]
         if len(likely) > 1:
-            raise InputError(
-                f"the sheets {', '.join(map(quote, likely))} all hold tables; choose with --sheet, "
-                "or name them values, goods and agents"
+            raise unclear(
+                "sheet",
+                "Several sheets hold tables. (To use them together, name them values, goods and "
+                "agents.) Which holds the wishes?",
+                *(Answer(quote(name), {"sheet": name}) for name in likely),
             )
         return likely[0], [name for name in tables if name != likely[0]]
 
@@ -90,7 +111,7 @@ class Workbook:
                 "workbook in a spreadsheet program and save it"
             )
         with _reading():
-            sheet = self._book.get_sheet_by_name(name)
+            sheet = self._sheet(name)
         patches: dict[Spot, Cell] = dict(marks.errors)
         doubts = self._merge(sheet, marks, patches, notes) + self._hide(sheet, marks, notes)
         skipped = marks if self._options.hidden == "skip" else Marks()
@@ -101,7 +122,7 @@ class Workbook:
 
     def _rows(self, name: str) -> Iterator[Row]:
         with _reading():
-            return _rows(self._book.get_sheet_by_name(name))
+            return _rows(self._sheet(name))
 
     def _merge(
         self, sheet: Any, marks: Marks, patches: dict[Spot, Cell], notes: list[str]
@@ -113,7 +134,7 @@ class Workbook:
             sheet.start or (0, 0),
             sheet.end or (0, 0),
         )
-        unclear, repeated = [], 0
+        numbers, repeated = [], 0
         for (top, left), (bottom, right) in marks.merged:
             cells = rows.get(top, [])
             if left >= len(cells) or cells[left] == "":
@@ -121,22 +142,21 @@ class Workbook:
             if right > left and (top == first_row or len(filled(cells)) == 1):  # a title
                 continue
             if is_number(cells[left]) and left > first_column and self._options.merged != "fill":
-                unclear.append((top, left))
+                numbers.append((top, left))
                 continue
             repeated += 1
             for row in range(top, min(bottom, last_row) + 1):
                 patches |= {(row, j): cells[left] for j in range(left, min(right, last_column) + 1)}
         if repeated:
             notes.append(f"{count(repeated, 'merged cell')} read in every place that it covers")
-        if not unclear or self._options.merged:
+        if not numbers or self._options.merged:
             return []
-        text = (
-            f"Row {unclear[0][0] + 1}, column {unclear[0][1] + 1} is a merged cell, and its number "
-            f"was read in its first place only ({len(unclear):,} such in all). Pass --merged fill "
-            "to read it in every place, or --merged first"
+        question = (
+            f"Row {numbers[0][0] + 1}, column {numbers[0][1] + 1} is a merged cell with a number "
+            f"({len(numbers):,} such in all). Where does it count?"
         )
-        first, fill = {"merged": "first"}, {"merged": "fill"}
-        return [Doubt(text, (Answer("Its first place only", first), Answer("Every place", fill)))]
+        first = Answer("In its first place only", {"merged": "first"})
+        return [doubt("merged", question, first, Answer("In every place", {"merged": "fill"}))]
 
     def _hide(self, sheet: Any, marks: Marks, notes: list[str]) -> list[Doubt]:
         rows, columns = set(), set()
@@ -154,15 +174,9 @@ class Workbook:
             )
         if not found or self._options.hidden:
             return []
-        text = (
-            f"The sheet has {' and '.join(found)}, read like the rest. Pass --hidden skip to "
-            "leave out what is hidden, or --hidden read"
-        )
-        read, skip = (
-            Answer("Read it", {"hidden": "read"}),
-            Answer("Leave it out", {"hidden": "skip"}),
-        )
-        return [Doubt(text, (read, skip))]
+        question = f"The sheet has {' and '.join(found)}. Does what is hidden count?"
+        answers = Answer("Yes", {"hidden": "read"}), Answer("No", {"hidden": "skip"})
+        return [doubt("hidden", question, *answers)]
 
 
 def _rows(sheet: Any) -> Iterator[Row]:
@@ -179,7 +193,9 @@ def _patched(rows: Iterator[Row], patches: dict[Spot, Cell], skipped: Marks) -> 
     by_row: dict[int, dict[int, Cell]] = defaultdict(dict)
     for (row, column), cell in patches.items():
         by_row[row][column] = cell
-    for number, cells in rows:
+    only_patched = [(row + 1, list[Cell]()) for row in sorted(by_row)]  # such as a row of #REF!
+    for number, same in groupby(merge(rows, only_patched, key=itemgetter(0)), itemgetter(0)):
+        _, cells = next(same)
         for column, cell in by_row.get(number - 1, {}).items():
             cells += [""] * (column + 1 - len(cells))
             cells[column] = cell

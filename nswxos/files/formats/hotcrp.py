@@ -1,12 +1,14 @@
 """HotCRP's review preferences, and its file of assignments."""
 
 from collections.abc import Iterable
-from itertools import islice
+from dataclasses import replace
+from itertools import islice, pairwise
 
 import numpy as np
 
-from nswxos.files.cells.grid import Table, label
+from nswxos.files.cells.grid import Grid, Table, label
 from nswxos.files.cells.headings import keyword
+from nswxos.files.doubts import doubt
 from nswxos.files.options import ReadOptions
 from nswxos.model.draft import Draft
 from nswxos.support import checks
@@ -17,11 +19,13 @@ CONFLICT = -100
 """A preference of this or less is a conflict."""
 NEUTRAL = 1.0
 _NEEDED = ("paper", "email", "preference")
+_MOST_TITLES, _MOST_COLUMNS = 3, 50
 _NAMES = ("given name", "family name", "first", "last")
 
 
-def is_export(table: Table) -> bool:
-    return set(_NEEDED) <= set(map(keyword, table.heads))
+def is_export(grid: Grid) -> bool:
+    tops = (cells[:_MOST_COLUMNS] for _, cells in islice(grid.rows(), _MOST_TITLES))
+    return any(set(_NEEDED) <= set(map(keyword, cells)) for cells in tops)
 
 
 def worth(preference: float) -> float:
@@ -31,7 +35,7 @@ def worth(preference: float) -> float:
 
 def read_preferences(table: Table, options: ReadOptions, draft: Draft) -> None:
     at = {keyword(head): j for j, head in enumerate(table.heads)}
-    if not is_export(table):
+    if not set(_NEEDED) <= at.keys():
         raise InputError(f"HotCRP's preferences have the columns {', '.join(_NEEDED)}")
     draft.missing = NEUTRAL if options.missing is None else options.missing
     draft.partial = True
@@ -59,6 +63,7 @@ def read_preferences(table: Table, options: ReadOptions, draft: Draft) -> None:
             )
         preference = _preference(cell["preference"], table.place(line, at["preference"]))
         conflict = cell.get("conflict", "").lower() not in ("", "0", "no", "none", "n")
+        conflict |= cell.get("notes", "").lower() == "conflict"  # in one reviewer's own export
         mine[index] = None if conflict or preference <= CONFLICT else worth(preference)
     for name, mine in stated.items():
         values = {good: value for good, value in mine.items() if value is not None}
@@ -72,6 +77,22 @@ def read_preferences(table: Table, options: ReadOptions, draft: Draft) -> None:
         f"{count(conflicts, 'conflict')} forbidden",
     ]
     draft.notes += [f"not read: {word}" for word in ("expertise", "topic score") if word in at]
+    _suspect_absent_papers(options, draft)
+
+
+def _suspect_absent_papers(options: ReadOptions, draft: Draft) -> None:
+    """HotCRP writes no row for a neutral pair, so a paper that no one bid on is not in the file."""
+    papers, side = (draft.agents, "agents") if options.transpose else (draft.goods, "goods")
+    numbers = sorted(int(paper) for paper in papers if paper.isdecimal() and len(paper) < 10)
+    gaps = [a + 1 for a, b in pairwise(numbers) if b > a + 1]
+    needs = options.per_agent if options.transpose else options.per_good
+    if gaps and needs and getattr(options, f"{side}_table") is None:
+        question = (
+            f"There is no paper {gaps[0]} in the file. HotCRP leaves out a paper that no one bid "
+            "on, which then gets no reviewers. Add a table that lists all the papers"
+        )
+        asked = replace(doubt("goods", question), text=f"{question}, with --{side}-table")
+        draft.reading = draft.reading.doubting(asked)
 
 
 def _preference(text: str, place: str) -> float:

@@ -11,15 +11,31 @@ NEVER = 0
 
 def echo_columns(heads: Sequence[str]) -> list[int]:
     """The columns that repeat a choice's rating in words, or say who got it, in any language."""
-    known = set(heads)
-    return [
-        j for j, head in enumerate(heads) if " - " in head and head.rpartition(" - ")[0] in known
-    ]
+    return list(_echoes(heads))
+
+
+def _echoes(heads: Sequence[str]) -> dict[int, str]:
+    """Each with its ending. One choice's name may begin with another's, as `Lab - Monday` does."""
+    found, choice = {}, ""
+    for j, head in enumerate(heads):
+        ending = _ending(head, choice)
+        if ending and not any(_ending(after, head) for after in heads[j + 1 : j + 2]):
+            found[j] = ending
+        else:
+            choice = head
+    return found
+
+
+def _ending(head: str, choice: str) -> str:
+    """Translations drop the space before the dash."""
+    rest = head[len(choice) :].lstrip() if choice and head.startswith(choice) else ""
+    return rest[2:] if rest.startswith("- ") else ""
 
 
 def is_export(heads: Sequence[str]) -> bool:
-    echoes = echo_columns(heads)
-    return bool(echoes) and any(heads[j].endswith((" - Text", " - Allocation")) for j in echoes)
+    endings = list(_echoes(heads).values())
+    repeated = heads[0] == "ID" and len(set(endings)) < len(endings)
+    return repeated or not {"Text", "Allocation"}.isdisjoint(endings)
 
 
 class Groups:

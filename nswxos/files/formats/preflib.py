@@ -68,7 +68,7 @@ def read_preflib(text: str, suffix: str, options: ReadOptions) -> Draft:
             raise InputError("--scores takes a number for each place here, such as 5,3,1")
         scores, scoring = rank_scores(most, options.score_list())
         levels = rank_levels(scores, most)
-    draft.reading = Reading(levels=levels)
+    draft.reading = Reading(levels=levels, ranked=kind != "cat" and not options.transpose)
     for place, times, goods, ranks, _ in ballots:
         allowed = scores[ranks] >= 0
         barred = np.setdiff1d(np.arange(m), goods[allowed]) if kind == "cat" else ints([])

@@ -1,112 +1,165 @@
-"""Does a wide table have a header, and a column of names? Stop where that is unclear."""
+"""A layout says what each row and column of a table is. It is data: guessed, saved or edited."""
 
-from collections.abc import Callable
-from itertools import pairwise
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Literal
 
-from nswxos.files.cells import headings
-from nswxos.files.cells.grid import Table, label
-from nswxos.files.cells.numbers import Cell, is_number
-from nswxos.files.options import ReadOptions
-from nswxos.files.tables.asides import is_word
-from nswxos.support.errors import InputError, quote
+from nswxos.files.cells.headings import folded
+from nswxos.files.options import (
+    AGENT_ROLES,
+    GOOD_ROLES,
+    Cells,
+    DecimalMark,
+    ReadOptions,
+    Repeats,
+    ShortLists,
+    Totals,
+    texts,
+)
+from nswxos.support.errors import InputError, unknown
 
-
-def has_header(table: Table, options: ReadOptions, is_score: Callable[[Cell], bool]) -> bool:
-    """`is_score` knows the words that stand for numbers."""
-    if options.header is not None:
-        return options.header
-    number, (corner, *rest) = table.sample[0]
-    texts = [cell for cell in rest if cell != "" and not is_number(cell)]
-    texts = [cell for cell in texts if headings.word_meaning(cell) != "missing"]
-    numbers = [cell for cell in rest if is_number(cell)]
-    named_below = any(not is_number(cell) for cell in table.below(0))
-    if options.cells == "choices" and not headings.names_rows(corner) and _is_an_answer(table):
-        return False
-    if is_number(corner):
-        if texts and numbers:
-            raise InputError(
-                f"{table.place(number, 1 + rest.index(texts[0]))}: {quote(texts[0])} is not a "
-                "number; if this row names the goods, pass --header, and if not, --no-header"
-            )
-        return bool(texts)
-    if texts or not numbers or (headings.names_rows(corner) and (corner or named_below)):
-        return True
-    if corner == "" and not look_like_ids([label(cell) for cell in rest], least=2):
-        return False
-    last = table.below(table.width - 1)
-    worded = any(not is_number(cell) and not is_score(cell) for cell in last)
-    worded = worded or (len(last) > 1 and all(map(is_word, last)))
-    if corner != "" and (options.agent_column is False or worded or options.cells == "choices"):
-        return True
-    raise InputError(
-        f"row {number} is ambiguous: its numbers may be the goods' names or the first agent's "
-        "values; settle it with --header or --no-header"
-    )
+Shape = Literal["wide", "long"]
+System = Literal["", "moodle", "openreview", "easychair"]
+TERMS = ("weight", "limit", "copies", "least")
+"""The roles of numbers that are about an agent or a good, and are no wishes."""
+RULE_ROLES = (*GOOD_ROLES, *AGENT_ROLES)
+COLUMN_ROLES = ("name", "id", "time", "wish", "good", "clause", "conflict", "attribute", "skip")
+ROLES = (*COLUMN_ROLES, *TERMS, *RULE_ROLES)
+ROW_ROLES = ("answer", "attribute", "skip", *TERMS, *RULE_ROLES)
+OPTIONS = ("transpose", "scores", "missing", "short_lists", "repeats", "totals", "decimal", "sheet")
+"""The read options that a layout holds just as they were given."""
+MOST_LISTED = 1000
+"""A saved layout of more columns than this leaves out the plain columns of wishes."""
 
 
-def _is_an_answer(table: Table) -> bool:
-    """Whether the first row names goods that other rows choose. 1, 2, 3 may be either."""
-    first = [label(cell) for cell in table.heads[1:] if cell != ""]
-    chosen = {label(cell) for _, cells in table.sample[1:] for cell in cells[1:]}
-    return not counts_up(first) and 2 * sum(cell in chosen for cell in first) > len(first)
+@dataclass(frozen=True)
+class Column:
+    column: int = 0
+    """Its number in the sheet, from 1."""
+    heading: str = ""
+    role: str = "attribute"
+    name: str = ""
+    """The good that a column of wishes stands for, if that is not its heading."""
+    place: int = 0
+    """Which choice it holds. Without one, it follows the choice to its left."""
+    period: str = ""
+    separator: str = ""
+    """What stands between the goods, if a cell names several."""
+    ordered: bool = False
+    """Whether the first good in such a cell is the best."""
+    of_good: bool = False
+    """In a long table: whether it describes the row's good, and not its agent."""
+
+    @property
+    def title(self) -> str:
+        return self.heading or f"column {self.column}"
 
 
-def counts_up(heads: list[str]) -> bool:
-    """Whether the headings are 0, 1, 2 or 1, 2, 3."""
-    first = int(bool(heads) and heads[0] == "1")
-    return len(heads) > 1 and heads == [str(first + k) for k in range(len(heads))]
+@dataclass(frozen=True)
+class Layout:
+    shape: Shape = "wide"
+    system: System = ""
+    title_rows: int = 0
+    header_rows: int = 1
+    """Neither count includes empty rows."""
+    cells: Cells = "values"
+    columns: tuple[Column, ...] = ()
+    others: Literal["", "wish"] = ""
+    """The role of the columns that are not listed."""
+    rows: dict[str, str] = field(default_factory=dict)
+    """Roles by a row's label. Among choices, `skip` also names a text that is no good."""
+    same: dict[str, str] = field(default_factory=dict)
+    transpose: bool = False
+    scores: str | list[float] | dict[str, float | str] | None = None
+    missing: float | None = None
+    short_lists: ShortLists | None = None
+    repeats: Repeats | None = None
+    totals: Totals | None = None
+    decimal: DecimalMark | None = None
+    sheet: str | None = None
+
+    def having(self, *roles: str) -> list[int]:
+        return [j for j, column in enumerate(self.columns) if column.role in roles]
+
+    def changed(self, changes: Mapping[int, Mapping[str, Any]]) -> "Layout":
+        """With some fields of some columns replaced."""
+        columns = list(self.columns)
+        for j, change in changes.items():
+            columns[j] = replace(columns[j], **change)
+        return replace(self, columns=tuple(columns))
+
+    def to_dict(self) -> dict[str, Any]:
+        """What differs from the defaults, and what someone who edits it should always see."""
+        many = len(self.columns) > MOST_LISTED and self.cells != "choices"
+        listed = [c for c in self.columns if not (many and c.role == "wish" and not c.name)]
+        short = replace(self, others="wish" if many else "", columns=())
+        columns = [_stated(column, ("column", "heading", "role")) for column in listed]
+        return _stated(short, ("shape", "title_rows", "header_rows", "cells")) | {
+            "columns": columns
+        }
+
+    @classmethod
+    def from_dict(cls, data: Any) -> "Layout":
+        from pydantic import TypeAdapter, ValidationError
+
+        try:
+            layout = TypeAdapter(cls).validate_python(data)
+        except ValidationError as error:
+            fault = error.errors()[0]
+            raise InputError(f"{'.'.join(map(str, fault['loc']))}: {fault['msg']}") from None
+        _check_known("key", list(data), [f.name for f in fields(cls)])
+        keys = [key for column in data.get("columns", ()) for key in column]
+        _check_known("key of a column", keys, [f.name for f in fields(Column)])
+        _check_known("role", [column.role for column in layout.columns], ROLES)
+        _check_known("role of a row", list(layout.rows.values()), ROW_ROLES)
+        if min(layout.title_rows, layout.header_rows, *(c.place for c in layout.columns), 0) < 0:
+            raise InputError("a count of rows or a place cannot be negative")
+        return layout
+
+    def fitted(self, found: Sequence[Column]) -> tuple["Layout", list[int]]:
+        """This layout on a sheet's own columns, and which of those it does not know.
+
+        Columns are matched by heading, as a form's later export may have gained some.
+        """
+        waiting = defaultdict(list)
+        for column in reversed(self.columns):
+            waiting[folded(column.title)].append(column)
+        columns, new = [], []
+        for j, own in enumerate(found):
+            if saved := waiting.get(folded(own.title)):
+                columns.append(replace(saved.pop(), column=own.column, heading=own.heading))
+            else:
+                columns.append(replace(own, role=self.others or "attribute"))
+                new += [] if self.others else [j]
+        for lost in (column for saved in waiting.values() for column in saved):
+            if lost.role not in ("attribute", "skip"):
+                raise InputError(
+                    f"--layout: {unknown('column', lost.title, (c.title for c in found))}"
+                )
+        return replace(self, columns=tuple(columns)), new
+
+    def as_options(self, options: ReadOptions) -> ReadOptions:
+        """`options`, with what this layout says wherever they are silent."""
+        silent = [name for name in OPTIONS if getattr(options, name) is getattr(_NONE, name)]
+        named = [(c.title, c.role) for c in self.columns] + list(self.rows.items())
+        given = {folded(name) for name, _ in options.stated_roles()}
+        ruled = [
+            f"{n}={role}" for n, role in named if role in RULE_ROLES and folded(n) not in given
+        ]
+        own: dict[str, Any] = {name: getattr(self, name) for name in silent}
+        return replace(options, **own, role=[*ruled, *texts(options.role)], layout=self.to_dict())
 
 
-def first_column_names(table: Table, options: ReadOptions, header: bool) -> bool:
-    if options.agent_column is not None:
-        return options.agent_column
-    corner = table.heads[0]
-    if header and headings.says("things", corner) and not options.transpose:
-        raise InputError(
-            f"the first column is headed {quote(corner)}, but rows are read as agents; pass "
-            "--transpose if they are goods, or --agent-column if they are agents"
-        )
-    turned = options.transpose and headings.side(corner) == "good"
-    if header and (turned or headings.names_rows(corner)) and table.width > 1:
-        return True
-    body = [row for row in table.sample[header:] if not _about_data(row[1][0])]
-    column = [(n, row[0]) for n, row in body if headings.word_meaning(row[0]) != "missing"]
-    texts = [(number, cell) for number, cell in column if not is_number(cell)]
-    if texts and len(texts) == len(column) and table.width > 1:
-        return True
-    if texts:
-        raise InputError(
-            f"{table.place(texts[0][0], 0)}: {quote(texts[0][1])} is not a number; if this "
-            "column holds names, pass --agent-column"
-        )
-    cells = [label(cell) for _, cell in column]
-    others = [label(cell) for _, row in body for cell in row[1:]]
-    if table.width > 1 and len(cells) == len(body) and look_like_ids(cells, 3 - header, others):
-        if not any(map(is_number, others)):
-            return True
-        raise InputError(
-            f"{table.place(column[0][0], 0)}: the first column is ambiguous: its numbers may be "
-            "ids or values; settle it with --agent-column or --no-agent-column"
-        )
-    return False
+_NONE = ReadOptions()
 
 
-def _about_data(cell: Cell) -> bool:
-    return headings.says("total", cell)
+def _stated(record: Any, always: tuple[str, ...]) -> dict[str, Any]:
+    plain = vars(type(record)())
+    return {k: v for k, v in vars(record).items() if k in always or v != plain[k]}
 
 
-def look_like_ids(cells: list[str], least: int, others: list[str] | None = None) -> bool:
-    """Distinct whole numbers that count up, have leading zeros, or dwarf all other numbers."""
-    if len(cells) < least or not all(cell.isdecimal() and len(cell) < 30 for cell in cells):
-        return False
-    ids = [int(cell) for cell in cells]
-    if len(set(ids)) < len(ids):
-        return False
-    widest = max((len(cell.split(".")[0]) for cell in others or ()), default=99)
-    return (
-        (max(ids) - min(ids) == len(ids) - 1 and (len(ids) > 2 or ids[0] < ids[1]))
-        or (len(ids) > 3 and all(a < b for a, b in pairwise(ids)))
-        or any(len(cell) > 1 and cell[0] == "0" for cell in cells)
-        or (min(map(len, cells)) >= max(3, widest + 1) and len(set(map(len, cells))) == 1)
-        or min(map(len, cells)) >= max(4, widest + 2)
-    )
+def _check_known(kind: str, names: Sequence[str], known: Sequence[str]) -> None:
+    for name in names:
+        if name not in known:
+            raise InputError(unknown(kind, name, known))

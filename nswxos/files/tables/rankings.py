@@ -47,3 +47,10 @@ def look_like_ranks(rows: Sequence[Floats]) -> bool:
     return sum(map(_counts_places, answers)) >= _COUNTED_SHARE * len(answers) or (
         ranked >= _TIED_SHARE * len(answers) and _beats_chance(answers, ranked)
     )
+
+
+def ranking_share(block: Floats) -> float:
+    """The share of rows that count 1, 2, 3 with no tie and no gap."""
+    rows = [np.sort(row[row > 0]) for row in block[:_SAMPLE]]
+    counted = [bool((row == np.arange(1, len(row) + 1)).all()) for row in rows if len(row)]
+    return sum(counted) / max(1, len(counted))

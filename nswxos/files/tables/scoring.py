@@ -1,19 +1,21 @@
 """From cells to values: numbers, words that have scores, and ranks."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from nswxos.files.cells import headings
 from nswxos.files.cells.numbers import Cell, Numbers, is_number
+from nswxos.files.doubts import unclear
 from nswxos.files.options import FORBID, ReadOptions
-from nswxos.files.tables.rankings import look_like_ranks
 from nswxos.model.draft import AgentDraft, Draft
-from nswxos.model.reading import Answer
+from nswxos.model.reading import Answer, Doubt, Unclear
 from nswxos.model.to_document import plain_number
 from nswxos.support.arrays import Floats, Ints
-from nswxos.support.errors import InputError, count, quote
+from nswxos.support.errors import InputError, count, quote, typed
 
 BLANK = -1e300
 """A cell that is empty or says NA. It is far outside the range of values."""
@@ -23,6 +25,9 @@ BID_SCALES = (
     {"eager": 4.0, "willing": 3.0, "in a pinch": 2.0, "not willing": 0.0},
 )
 _LISTED_WORDS = 20
+_CACHED = 100_000
+_MOST_STEPS = 11
+"""A scale such as -5 to 5 has at most so many different numbers."""
 _ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split()  # noqa: SIM905
 
 Place = Callable[[int], str]
@@ -53,22 +58,25 @@ class Scorer:
         self.ranks = options.cells in ("ranks", "choices")
         self.literal_places = False
         """Whether a rank is its place as it stands, and not only the order of the goods."""
-        self.rank_hint = ""
-        """A title or heading by which plain numbers may be ranks."""
         given = options.word_scores()
         self._given = {headings.folded(w): s for w, s in given.items() if not is_number(w)}
         self._recoded = {numbers.cell(w, str, 0): s for w, s in given.items() if is_number(w)}
+        self.kind = lru_cache(_CACHED)(self._kind)
         self._words: dict[str, float] = {}
         self._bids: dict[str, float] = {}
         self._scored: dict[str, tuple[str, float]] = {}
         self._unknown: dict[str, tuple[str, str]] = {}
         self._first_bid: tuple[str, str] | None = None
 
+    @property
+    def has_words(self) -> bool:
+        return bool(self._words)
+
     def knows(self, cell: Cell) -> bool:
         """Whether this word has a meaning as a score."""
         return self.kind(cell) not in (None, "number")
 
-    def kind(self, cell: Cell) -> str | None:
+    def _kind(self, cell: Cell) -> str | None:
         """`number`, `given`, `bid`, `place`, or `absent` for a conflict or no answer."""
         if is_number(cell):
             return "number"
@@ -109,6 +117,16 @@ class Scorer:
         if self.options.cells != "values" and (rank := headings.place_in(word)):
             self.ranks = self.literal_places = True
             return rank
+        if (
+            self.options.cells
+            and (
+                number := re.fullmatch(r"(?:(\d{1,3}) ?[-(=:.] ?[^\W\d].*)|(?:\D+(\d\d?)\D*)", word)
+            )
+            and (number[1] or self.ranks)
+        ):
+            return float(
+                number[1] or number[2]
+            )  # such as "1 (best)", once the cells' meaning is given
         self._unknown.setdefault(key, (word, place))
         if len(self._unknown) > _LISTED_WORDS:
             self.check_words()
@@ -125,18 +143,49 @@ class Scorer:
         if not self._unknown:
             return
         (word, place), *_ = self._unknown.values()
-        if len(self._unknown) > _LISTED_WORDS:
-            raise InputError(
-                f"{place}: {quote(word)} is not a number. If such cells name goods, pass --cells "
-                "choices; if their column holds no preferences, pass --skip with its heading"
-            )
-        words = [f"{w}={_shown(score)}" for w, score in self._scored.values()]
-        line = ",".join([*words, *(f"{word[:60]}=?" for word, _ in self._unknown.values())])
-        raise InputError(
-            f"{place}: {quote(word)} is not a number. Put a score in place of each ?, or x to "
-            f'forbid the pair: --scores "{line}". If the cells name goods, pass --cells choices; '
-            "if the column holds no preferences, --skip it"
+        fault, choices = (
+            f"{place}: {quote(word)} is not a number.",
+            Answer("They name goods", {"cells": "choices"}),
         )
+        if len(self._unknown) > _LISTED_WORDS:
+            raise unclear(
+                "layout",
+                f"{fault} If its column holds no wishes, name those that do. What are such cells?",
+                choices,
+            )
+        words = [(w, _shown(score)) for w, score in self._scored.values()]
+        words += [(word, "") for word, _ in self._unknown.values()]
+        line = ",".join(f"{word}={score or '?'}" for word, score in words)
+        quoted = typed(line) if re.search(r'["$`\\!\n]', line) else f'"{line}"'
+        text = (
+            f"{fault} Put a score in place of each ?, or x to forbid the pair: --scores {quoted}. "
+            "If the cells name goods, pass --cells choices"
+        )
+        question = "What is each of the table's words worth?"
+        raise Unclear(text, Doubt(text, (choices,), "scores", question, tuple(words)))
+
+    def _refuse_scale_around_zero(self, answers: Answers) -> None:
+        """Clipping would make -3 as good as 0, so offer to shift the whole scale."""
+        if self.options.clip or self._recoded:
+            return
+        for _, _, values, place in answers:
+            if not (negative := (values < 0) & (values > BLANK)).any():
+                continue
+            cells = np.unique(np.concatenate([answer[2] for answer in answers]))
+            steps, at = cells[cells > BLANK], int(negative.argmax())
+            if (
+                not 2 < len(steps) <= _MOST_STEPS
+                or steps[0] <= -_MOST_STEPS
+                or not np.isfinite(steps).all()
+            ):
+                return
+            scores = ",".join(f"{step:g}={step - steps[0]:g}" for step in steps)
+            raise unclear(
+                "scale",
+                f"{place(at)}: the value {values[at]:g} is negative. What do such values mean?",
+                Answer("The scale begins below 0", {"scores": scores}),
+                Answer("They are as good as 0", {"negatives": "clip"}),
+            )
 
     def fill(self, draft: Draft, answers: Answers) -> None:
         self.check_words()
@@ -152,7 +201,7 @@ class Scorer:
             answers = self._ranked(draft, answers)
         else:
             self._describe(draft, "no bid" if bids else "left out")
-            self._suspect_ranks(draft, answers)
+            self._refuse_scale_around_zero(answers)
         for agent, goods, values, place in answers:
             self._add(draft, agent, goods, values, place)
         if conflicts := sum(len(agent.forbidden) for agent in draft.agents.values()):
@@ -200,7 +249,9 @@ class Scorer:
         draft.notes.append(f"ranks, where 1 is best; {scoring}")
         if any((values == 0).any() for _, _, values, _ in answers):
             draft.notes.append("0 counts as not ranked")
-        draft.reading = replace(draft.reading, levels=rank_levels(np.maximum(scores, 0), most))
+        draft.reading = replace(
+            draft.reading, levels=rank_levels(np.maximum(scores, 0), most), ranked=True
+        )
         table = np.r_[BLANK, scores]
         return [
             (agent, goods, np.where(values == FORBID, FORBID, table[row]), place)
@@ -217,19 +268,6 @@ class Scorer:
         dense = np.unique(values[ranked], return_inverse=True)[1] + 1
         places[ranked] = values[ranked] if self.literal_places else dense
         return places
-
-    def _suspect_ranks(self, draft: Draft, answers: Answers) -> None:
-        if self.options.cells or draft.scored:
-            return
-        if self.rank_hint or look_like_ranks([a[2] for a in answers]):
-            why = "they look like ranks: 1, 2, 3 for each person"
-            why = f"the table says {quote(self.rank_hint)}" if self.rank_hint else why
-            draft.doubt(
-                f"The numbers were read as values, where the highest is best, but {why}. If 1 is "
-                "best, pass --cells ranks; if not, --cells values",
-                Answer("Values: the highest is best", {"cells": "values"}),
-                Answer("Ranks: 1 is best", {"cells": "ranks"}),
-            )
 
 
 def _shown(score: float) -> str:

@@ -1,70 +1,66 @@
 """Rows and columns of totals, which must not become agents or goods."""
 
+from collections.abc import Callable, Sequence
+
 import numpy as np
 
 from nswxos.files.cells import headings
-from nswxos.files.options import ReadOptions
-from nswxos.files.tables.matrix import Matrix
+from nswxos.files.doubts import unclear
+from nswxos.files.tables.layout import Layout
 from nswxos.files.tables.scoring import BLANK
+from nswxos.model.draft import Draft
+from nswxos.model.reading import Answer
 from nswxos.support.arrays import Floats
-from nswxos.support.errors import InputError, quote
+from nswxos.support.errors import quote
+
+_ROUNDED = 0.02
+"""A total may be off by this share, as its values may have been rounded for display."""
 
 
 def without_totals(
-    matrix: Matrix,
-    rows: list[int],
+    values: Floats,
+    labels: Sequence[str | None],
     columns: list[int],
-    kind: str,
-    options: ReadOptions,
-    notes: list[str],
+    layout: Layout,
+    draft: Draft,
+    place: Callable[[int], str],
 ) -> list[int]:
-    """Drop a row whose label and numbers both say that it is a total; stop if only one does."""
-    if not columns:
-        return rows
-    totals = [i for i in rows if headings.says("total", matrix.rows.labels[i] or "")]
-    with np.errstate(all="ignore"):
-        if totals:
-            sums = _block(matrix, sorted(set(rows) - set(totals)), columns).sum(axis=0)
-            doubtful = [i for i in totals if not _shows(matrix, i, columns, sums)]
-            why = "it is labelled as a total, but is not the sum"
-        else:
-            totals = _summing_row(matrix, rows, columns)
-            doubtful = [i for i in totals if matrix.rows.labels[i] != ""]
-            why = "it is not labelled as a total, but is the sum"
-    if doubtful and options.totals != "drop":
-        raise InputError(
-            f"{matrix.place(doubtful[0], columns[0])}: this line of numbers is ambiguous: {why} of "
-            f"the other {kind}; settle it with --totals drop or --totals keep"
+    """The rows, less any total. Stop if a row's label and its numbers disagree on that."""
+    block = values[:, columns]
+    given = block > BLANK
+    block[~given] = 0
+    totals = [i for i, name in enumerate(labels) if name and headings.says("total", name)]
+    if totals:
+        sums = np.delete(block, totals, axis=0).sum(axis=0)
+        fits = (
+            np.isclose(block[totals], sums, rtol=_ROUNDED, atol=0)
+            | ~given[totals]
+            | ~np.isfinite(sums)
         )
-    for i in totals[:5]:
-        notes.append(
-            f"skipped totals among the {kind} ({quote(matrix.rows.labels[i] or 'no label')})"
+        doubtful = [i for i, row in zip(totals, fits, strict=True) if not row.all()]
+        why = "is labelled as a total, but is not the sum of the others"
+    else:
+        totals = _summing_row(block, labels)
+        doubtful = [i for i in totals if labels[i] != ""]
+        why = "is the sum of the others, but is not labelled as a total"
+    if doubtful and layout.totals != "drop":
+        raise unclear(
+            "row",
+            f"{place(doubtful[0])}: this line of numbers {why}. Is it a total?",
+            Answer("Yes, leave it out", {"totals": "drop"}),
+            Answer("No, read it like the others", {"totals": "keep"}),
         )
-    return sorted(set(rows) - set(totals))
+    draft.notes += [f"skipped totals ({quote(labels[i] or 'no label')})" for i in totals[:5]]
+    return sorted(set(range(len(labels))) - set(totals))
 
 
-def _shows(matrix: Matrix, row: int, columns: list[int], sums: Floats) -> bool:
-    """The values may have been rounded for display. A bad value gets its own message later."""
-    near = np.isclose(matrix.values[row, columns], sums, rtol=0.02, atol=0)
-    return bool((near | ~matrix.given[row, columns] | ~np.isfinite(sums)).all())
-
-
-def _summing_row(matrix: Matrix, rows: list[int], columns: list[int]) -> list[int]:
-    if len(rows) < 2:
+def _summing_row(block: Floats, labels: Sequence[str | None]) -> list[int]:
+    """A match in few places, with small numbers or with no real addition, happens by chance."""
+    if len(block) < 2 or not block.size:
         return []
-    block = _block(matrix, rows, columns)
     sums = block.sum(axis=0)
-    # A match in few places, with small numbers or with no real addition, happens by chance.
     unlikely = ((block != 0).sum(axis=0) > 2).sum() >= (2 if sums.max() > 40 else 3)
-    for at in (-1, 0):
-        if np.allclose(2 * block[at], sums, rtol=1e-6, atol=0) and (
-            unlikely or matrix.rows.labels[rows[at]] == ""
-        ):
-            return [rows[at]]
+    for at in (len(block) - 1, 0):
+        if np.allclose(2 * block[at], sums, rtol=1e-6, atol=0) and (unlikely or labels[at] == ""):
+            return [at]
     return []
-
-
-def _block(matrix: Matrix, rows: list[int], columns: list[int]) -> Floats:
-    block = matrix.values[np.ix_(rows, columns)]
-    block[block <= BLANK] = 0
-    return block

@@ -1,286 +1,281 @@
-"""A wide table: a row for each agent or clause, and a column for each good or choice."""
+"""Apply a layout to a wide table: a row for each agent, and a column for each good or choice."""
 
-from dataclasses import replace
-from functools import cached_property, partial
+from collections import Counter, defaultdict
+from functools import partial
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
-from nswxos.files.cells import headings
-from nswxos.files.cells.grid import Table, label
-from nswxos.files.cells.numbers import Cell, is_number
+from nswxos.files.cells.grid import label
+from nswxos.files.cells.headings import folded
+from nswxos.files.cells.numbers import Cell
 from nswxos.files.formats import moodle
-from nswxos.files.options import FORBID, ReadOptions
-from nswxos.files.tables import terms
-from nswxos.files.tables.asides import is_word
-from nswxos.files.tables.choices import Choices, suspect_choices, suspect_shared_places
-from nswxos.files.tables.from_matrix import fill_from_matrix
-from nswxos.files.tables.matrix import Lines, Matrix
+from nswxos.files.options import FORBID
+from nswxos.files.rules.offers import add_offer
+from nswxos.files.tables.describing import Owner, describe
+from nswxos.files.tables.layout import Layout
 from nswxos.files.tables.people import People
-from nswxos.files.tables.roles import IDENTIFYING, TERMS, Roles, Wishes, describe, roles_of
-from nswxos.files.tables.scoring import Scorer
+from nswxos.files.tables.profile import names_in, spelling
+from nswxos.files.tables.scoring import Answers
+from nswxos.files.tables.sheet import Sheet
+from nswxos.files.tables.totals import without_totals
 from nswxos.model.draft import Draft
-from nswxos.model.reading import Answer, Column
-from nswxos.support import limits
-from nswxos.support.arrays import Floats
-from nswxos.support.errors import InputError, quote, typed
+from nswxos.support import checks, limits
+from nswxos.support.arrays import Floats, ints
+from nswxos.support.errors import InputError, count, quote
 
 
-def read_wide(table: Table, scorer: Scorer, options: ReadOptions, draft: Draft) -> str:
-    """Fill the draft, and return the kind of table."""
-    wishes = Wishes(options)
-    roles = roles_of(table, options, scorer, wishes)
-    _refuse_table_beside(table, roles)
-    if len(table.sample) > 1 and roles.having("attribute") and not roles.having("cells", "choice"):
-        raise InputError(
-            f"no column holds preferences; {describe(roles, roles.label)[0]}. If their cells name "
-            "goods, pass --cells choices; if a heading does, --role with it, as in 'Art=good'"
+class WideTable:
+    def __init__(self, sheet: Sheet, layout: Layout, draft: Draft) -> None:
+        self.table, self.layout, self.scorer, self.draft = sheet.table, layout, sheet.scorer, draft
+        self.wishes = layout.having("wish")
+        about = [j for j, c in enumerate(layout.columns) if c.role not in ("wish", "skip")]
+        self.people = People(self.table, layout, [], {j: [] for j in about}, draft)
+        self.answers: list[Any] = []
+        """For each row, its scores as numbers, or its choices as they stand."""
+        self.described: list[tuple[int, str, str, list[Cell]]] = []
+        """The rows about the columns: each one's number, label, role and cells."""
+        self.met: set[str] = set()
+        """The labels of `layout.rows` that the table has, folded."""
+        self._roles = {folded(name): role for name, role in layout.rows.items()}
+        self._same = {spelling(other): name for other, name in layout.same.items()}
+        self._labelling = layout.having("name", "id")
+
+    def read(self, sure_of_ids: bool) -> None:
+        self._check_size()
+        self._take_rows()
+        self.draft.scored = self.scorer.has_words
+        if self.layout.cells == "choices":
+            answers = self._choices(sure_of_ids)
+        else:
+            answers = self._grid(sure_of_ids)
+        self.scorer.fill(self.draft, answers)
+
+    def _check_size(self) -> None:
+        """Refuse a table past the limits before any cell is scored."""
+        table, layout = self.table, self.layout
+        if layout.transpose and (layout.having("clause") or layout.cells == "choices"):
+            raise InputError("--transpose cannot be used with a clause column, or with choices")
+        limits.at_most(
+            table.grid.cells * len(self.wishes) / table.width, limits.MAX_VALUES, "values"
         )
-    reader = _Rows(table, roles, scorer, draft)
-    reader.read(wishes)
-    wishes.check_used(draft)
-    matrix, named_by = reader.matrix()
-    scorer.ranks |= roles.ranking and options.cells is None
-    from_moodle = options.format == "moodle" or moodle.is_export(roles.heads)
-    if from_moodle:
-        matrix.values[matrix.values == moodle.NEVER] = FORBID
-    if named_by is None:
-        draft.notes.append("no column of names, so rows are numbered")
-    elif named_by or len(roles.having(*IDENTIFYING)) > 1:
-        draft.notes.append(f"rows named by the column {quote(roles.heads[named_by])}")
-    draft.notes += ["no header, so columns are numbered"] * (not roles.header) + describe(
-        roles, named_by
-    )
-    suspect_choices(matrix, options, draft)
-    suspect_shared_places(roles, options, draft)
-    _suspect_other_grids(roles, draft)
-    if named_by is not None:
-        _suspect_turned(roles.heads[named_by], options, draft)
-    taken = fill_from_matrix(matrix.transposed() if options.transpose else matrix, scorer, draft)
-    shown = {
-        j: taken.get(k, "agent" if options.transpose else "good")
-        for k, j in enumerate(reader.cells)
-    }
-    shown |= dict.fromkeys(roles.having(*IDENTIFYING), "attribute")
-    shown |= {} if named_by is None else {named_by: "good" if options.transpose else "agent"}
-    columns = (
-        Column(label(h) if roles.header else str(j + 1), shown.get(j, roles.role[j]))
-        for j, h in enumerate(table.heads)
-    )
-    draft.reading = replace(draft.reading, columns=tuple(columns))
-    return "Moodle ratings" if from_moodle else "table of choices" if roles.places else "wide table"
+        sides = [(limits.MAX_AGENTS, "agents"), (limits.MAX_GOODS, "goods")]
+        rows, columns = sides[::-1] if layout.transpose else sides
+        rows = (limits.MAX_CLAUSES, "clauses") if layout.having("clause") else rows
+        limits.at_most(len(self.wishes), columns[0], f"{columns[1]} (columns)")
+        if not 0 < table.grid.cells / table.width < rows[0] and len(table.sample) > 1000:
+            others = layout.title_rows + layout.header_rows + len(layout.rows)
+            limits.at_most(sum(1 for _ in table.grid.rows()) - others, rows[0], f"{rows[1]} (rows)")
 
-
-def _refuse_table_beside(table: Table, roles: Roles) -> None:
-    """After an empty column, goods with their places are a table of their own."""
-    for j in range(1, table.width - 1):
-        apart = table.columns[j] > table.columns[j - 1] + 1 and roles.role[j] == "attribute"
-        counted = roles.role[j + 1] != "skip" and headings.role(roles.heads[j + 1]) in TERMS
-        if apart and counted and headings.side(roles.heads[j]) == "good":
-            raise InputError(
-                f"{table.place(table.top, j)}: a second table begins here; move it to a file for "
-                "--goods-table, or to a sheet named goods beside one named values"
-            )
-
-
-def _suspect_other_grids(roles: Roles, draft: Draft) -> None:
-    """A second grid may hold more goods, or ask about something else."""
-    for question in () if roles.places else roles.questions[1:]:
-        draft.doubt(
-            f"The grid {quote(question)} was read as more goods, beside "
-            f"{quote(roles.questions[0])}. If it asks something else, pass --skip "
-            f"{typed(question)}; if not, --role {typed(f'{question}=good')}",
-            Answer("It holds goods too", {"role": [f"{question}=good"]}),
-            Answer("It asks something else", {"skip": [question]}),
-        )
-
-
-def _suspect_turned(head: str, options: ReadOptions, draft: Draft) -> None:
-    """Papers are left out, as they may well be the agents."""
-    settled = options.transpose or options.agent_column or options.agents is not None
-    if not settled and headings.side(head) == "good" and not headings.mentions("papers", head):
-        draft.doubt(
-            f"Each row was read as a person, but the rows are headed {quote(head)}. If they are "
-            f"what is given out, pass --transpose; if not, --agents {typed(head)}",
-            Answer("The rows receive", {"agents": head}),
-            Answer("The rows are given out", {"transpose": True}),
-        )
-
-
-class _Rows:
-    """Takes each row apart into its numbers and the cells that are about it."""
-
-    def __init__(self, table: Table, roles: Roles, scorer: Scorer, draft: Draft) -> None:
-        self.table, self.roles, self.scorer, self.draft = table, roles, scorer, draft
-        self.cells, self.identifying = roles.having("cells"), roles.having(*IDENTIFYING)
-        about = roles.having("clause", "time", "attribute", *IDENTIFYING)
-        self.people = People(
-            table,
-            roles,
-            [],
-            {j: [] for j in about},
-            scorer.options.format == "wide" or bool(roles.places),
-        )
-        self.choices = Choices(roles.places, table) if roles.places else None
-        from_moodle = self.cells and moodle.is_export(roles.heads)
-        self.groups = moodle.Groups(self.cells[0] - 1) if from_moodle else None
-        self.values: list[Floats] = []
-        self.row_roles: dict[int, str] = {}
-        self.remarks: dict[str, list[Cell]] = {}
-        """Rows of text about the columns, such as a room for each good."""
-
-    def place(self, line: int, k: int) -> str:
-        j = self.cells[k]
-        return self.table.place(line, j) + f" ({quote(self.roles.heads[j])})" * self.roles.header
-
-    def read(self, wishes: Wishes) -> None:
-        table, roles, people, cells = self.table, self.roles, self.people, self.cells
-        most = limits.MAX_GOODS if self.scorer.options.transpose else limits.MAX_AGENTS
-        most = limits.MAX_CLAUSES if roles.having("clause") else most
-        limits.at_most(table.grid.cells * len(cells) / table.width, limits.MAX_VALUES, "values")
-        first = cells[0] if cells else table.width
-        unbroken = cells == list(range(first, table.width))
-        for line, row in islice(table.rows(short=bool(self.choices)), roles.header, None):
-            limits.at_most(len(people.lines) - 1, most, "agents or goods (rows)", f"row {line}")
-            body = row[first:] if unbroken else [row[j] for j in cells]
+    def _take_rows(self) -> None:
+        layout, people, wishes = self.layout, self.people, self.wishes
+        choosing, first = layout.cells == "choices", wishes[0] if wishes else self.table.width
+        unbroken = wishes == list(range(first, self.table.width))
+        groups = moodle.Groups(first - 1) if layout.system == "moodle" else None
+        for line, row in islice(self.table.rows(short=choosing), layout.header_rows, None):
+            cells = row[first:] if unbroken else [row[j] for j in wishes]
             title = next((label(row[j]) for j in people.about if row[j] != ""), "")
-            if self.groups and not title:
-                self.groups.restrict(body)
-                continue
-            body = self.groups.allowed(row, body) if self.groups else body
-            role = self._role(line, title, row, body, wishes)
-            if role in ("skip", "remark"):
-                self.remarks |= {title: body} if role == "remark" else {}
-                self.draft.notes.append(f"skipped the row {quote(title)}")
-                continue
-            self.row_roles |= {len(people.lines): role} if role else {}
-            self.values.append(self.scorer.row(body, partial(self.place, line)))
-            people.lines.append(line)
-            for j, column in people.about.items():
-                column.append(row[j])
-            if self.choices:
-                self.choices.add(line, row)
+            role = self._role(title or f"row {line}", row) if self._roles else "answer"
+            if groups and not title:
+                groups.restrict(cells)
+            elif role != "answer":
+                self.described.append((line, title or f"row {line}", role, cells))
+            elif (
+                any(row[j] != "" for j in self._labelling)
+                or any(c != "" for c in cells)
+                or (title and not self._labelling)
+            ):
+                cells = groups.allowed(row, cells) if groups else cells
+                self.answers.append(
+                    cells if choosing else self.scorer.row(cells, partial(self._place, line))
+                )
+                people.lines.append(line)
+                for j, column in people.about.items():
+                    column.append(row[j])
         if not people.lines:
-            raise InputError(f"row {table.top} is a header, and no agents follow it")
+            raise InputError(f"row {self.table.top} is a header, and no agents follow it")
 
-    def _role(
-        self, line: int, title: str, row: list[Cell], body: list[Cell], wishes: Wishes
-    ) -> str | None:
-        spellings = [label(row[j]) for j in self.identifying if row[j] != ""]
-        wish, meaning = wishes.role(title, *spellings), headings.role(title)
-        if not wish and not meaning and self._numbers_among_words(title, body):
-            raise InputError(
-                f"row {line} holds numbers where the others hold words. If it counts "
-                f"each good's places, pass --role {typed(f'{title}=copies')}; else --skip it"
+    def _role(self, title: str, row: list[Cell]) -> str:
+        names = [label(row[j]) for j in self._labelling]
+        labels = {folded(text) for text in (title, " ".join(names), *names)} & self._roles.keys()
+        self.met |= labels
+        return self._roles[min(labels)] if labels else "answer"
+
+    def _place(self, line: int, k: int) -> str:
+        heading = self.layout.columns[self.wishes[k]].heading
+        return self.table.place(line, self.wishes[k]) + f" ({quote(heading)})" * bool(heading)
+
+    def _owners(self, rows: list[int], sure_of_ids: bool) -> dict[int, Any]:
+        """Add the agent, or the good if the table is turned, of each row that counts."""
+        people, columns, draft = self.people, self.layout.columns, self.draft
+        clauses = bool(self.layout.having("clause"))
+        names = self._of_clauses(rows) if clauses else people.named(rows, sure_of_ids)
+        naming, owners = self.layout.having("name"), dict[int, Owner]()
+        for i, name in names.items():
+            place = partial(self.table.place, people.lines[i])
+            known = draft.agents.get(name) if clauses else None
+            owners[i] = known or self._add(
+                name, place(naming[0] if naming else 0), self.layout.transpose
             )
-        if not wish and not meaning and self._words_above_numbers(body):
-            if headings.says("about_goods", title):
-                return "remark"
-            raise InputError(
-                f"{self.place(line, 0)}: {quote(label(body[0]))} is not a number. If this row "
-                f"describes the goods, pass --role {typed(f'{title}=attribute')}"
-            )
-        if wish or not meaning:
-            return "remark" if wish == "attribute" else wish
-        texts = [c for c in body if c != "" and not is_number(c) and not self.scorer.knows(c)]
-        if (
-            texts
-            and meaning in ("remark", "email", "name", "id")
-            and len(set(texts)) > len(body) / 2
-        ):
-            return "remark"
-        if meaning in ("capacity", "copies", "least") and self._stands_out(row, body):
-            return "least" if meaning == "least" else "copies"
-        return None
+            for j, cells in people.about.items():
+                if (
+                    (j not in naming or len(naming) > 1)
+                    and columns[j].role != "clause"
+                    and (cells[i] != "" or not known)
+                ):
+                    describe(
+                        owners[i],
+                        columns[j].title,
+                        columns[j].role,
+                        cells[i],
+                        self.scorer.numbers,
+                        partial(self._about, people.lines[i], j),
+                    )
+        return owners
 
-    @cached_property
-    def _worded(self) -> bool:
-        """Whether nearly all rows give their preferences in words alone."""
-        sample = [cells for _, cells in self.table.sample[self.roles.header :]]
-        goods = [j for j in self.cells if headings.role(self.roles.heads[j]) not in TERMS]
-        numbered = sum(any(is_number(cells[j]) for j in goods) for cells in sample)
-        if numbered > 1 or self.scorer.options.transpose:
-            return False
-        return sum(any(is_word(cells[j]) for j in goods) for cells in sample) > 1
+    def _about(self, line: int, j: int) -> str:
+        return f"{self.table.place(line, j)} ({quote(self.layout.columns[j].title)})"
 
-    def _numbers_among_words(self, title: str, body: list[Cell]) -> bool:
-        if not self._worded or headings.says("total", title) or not title:
-            return False
-        filled = [cell for cell in body if cell != ""]
-        return len(filled) > 1 and all(map(is_number, filled))
+    def _of_clauses(self, rows: list[int]) -> dict[int, str]:
+        """An agent has a row for each clause, and need not repeat its name."""
+        people, names, seen = self.people, dict[int, str](), dict[tuple[str, ...], Cell]()
+        spelt, clauses, name = people.spelt("name"), people.spelt("clause"), ""
+        for i in rows:
+            place = self.table.place(people.lines[i], 0)
+            names[i] = name = checks.name(spelt[i] or name, place)
+            if seen.setdefault((name, "clause", clauses[i]), i) != i:
+                raise InputError(f"{place}: duplicate clause of agent {quote(name)}")
+            for j in self.layout.having("weight", "limit", "least"):
+                cell, role = people.about[j][i], self.layout.columns[j].role
+                if cell != "" and seen.setdefault((name, role), spelling(label(cell))) != spelling(
+                    label(cell)
+                ):
+                    raise InputError(
+                        f"{self._about(people.lines[i], j)}: agent {quote(name)} has two {role}s"
+                    )
+        return names
 
-    def _words_above_numbers(self, body: list[Cell]) -> bool:
-        """A second row of headings, such as each project's supervisor."""
-        if len(self.values) > len(self.row_roles) or len(body) < 2:
-            return False
-        sample = [[row[j] for j in self.cells] for _, row in self.table.sample[self.roles.header :]]
-        numbered = sum(not any(map(is_word, cells)) for cells in sample)
-        return 2 * numbered > len(sample) and all(
-            is_word(c) and not self.scorer.knows(c) for c in body
+    def _add(self, name: str, place: str, as_good: bool) -> Owner:
+        if as_good:
+            return self.draft.terms[self.draft.add_good(name, place)]
+        return self.draft.add_agent(name, place)
+
+    def _grid(self, sure_of_ids: bool) -> Answers:
+        layout, lines, turned = self.layout, self.people.lines, self.layout.transpose
+        values = np.array(self.answers).reshape(len(lines), len(self.wishes))
+        self.answers.clear()
+        self.scorer.check_words()
+        if layout.system == "moodle":
+            values[values == moodle.NEVER] = FORBID
+        heads = [
+            c.name or c.heading if layout.header_rows else None
+            for c in (layout.columns[j] for j in self.wishes)
+        ]
+        counted, columns = self._without_totals(values, heads)
+        across = self._columns(columns, heads)
+        down = self._owners(counted, sure_of_ids)
+        rows, kept = ints(list(down)), ints(columns)
+
+        def place(own: int, k: int) -> str:
+            return self._place(lines[rows[k]], own) if turned else self._place(lines[own], kept[k])
+
+        if turned:
+            goods = np.arange(len(rows))
+            return [
+                (a, goods, values[rows, k], partial(place, k))
+                for k, a in zip(kept, across, strict=True)
+            ]
+        goods = np.arange(len(kept))
+        return [(a, goods, values[i, kept], partial(place, i)) for i, a in down.items()]
+
+    def _without_totals(
+        self, values: Floats, heads: list[str | None]
+    ) -> tuple[list[int], list[int]]:
+        layout, lines = self.layout, self.people.lines
+        names = self.people.spelt("name") if layout.having("name") else [None] * len(lines)
+        if layout.totals == "keep" or self.scorer.ranks or not values.size:
+            return list(range(len(lines))), list(range(len(heads)))
+        rows = list(range(len(lines)))
+        columns = without_totals(
+            values.T, heads, rows, layout, self.draft, lambda k: self._place(lines[0], k)
         )
+        rows = without_totals(
+            values, names, columns, layout, self.draft, lambda i: self._place(lines[i], 0)
+        )
+        return rows, columns
 
-    def _stands_out(self, row: list[Cell], body: list[Cell]) -> bool:
-        """Whether a row lacks what the people's rows have, or holds numbers among their words."""
-        sample = [cells for _, cells in self.table.sample[self.roles.header :] if cells != row]
-        lacks = any(row[j] == "" and all(c[j] != "" for c in sample) for j in self.people.about)
-        worded = not any(is_number(cells[j]) for cells in sample[:20] for j in self.cells)
-        if self.scorer.options.transpose or not sample:
-            return False
-        return lacks or (worded and any(map(is_number, body)))
+    def _columns(self, kept: list[int], heads: list[str | None]) -> list[Any]:
+        """Add the good, or the agent if the table is turned, of each column of wishes."""
+        turned, owners, seen = self.layout.transpose, [], Counter[str]()
+        kind = "agent" if turned else "good"
+        for number, k in enumerate(kept, 1):
+            name = f"{kind} {number}" if heads[k] is None else self._respelt(str(heads[k]))
+            seen[name] += 1
+            place = self.table.place(self.table.top, self.wishes[k])
+            if name and seen[name] > 1 and 2 * len(set(heads)) > len(heads):
+                name += f" ({seen[name]})"
+            owners.append(self._add(name, place, not turned))
+            for line, title, role, cells in self.described:
+                if role != "skip":
+                    describe(
+                        owners[-1],
+                        title,
+                        role,
+                        cells[k],
+                        self.scorer.numbers,
+                        partial(self._place, line, k),
+                    )
+        return owners
 
-    def matrix(self) -> tuple[Matrix, int | None]:
-        """The rows that count, and the column that names them."""
-        people, roles = self.people, self.roles
-        everyone = range(len(people.lines))
-        titles = [
-            next((label(c[i]) for c in people.about.values() if c[i] != ""), "") for i in everyone
+    def _respelt(self, name: str) -> str:
+        if self._same and spelling(name) in self._same:
+            self.met.add("=" + spelling(name))
+            return self._same[spelling(name)]
+        return name
+
+    def _choices(self, sure_of_ids: bool) -> Answers:
+        """A good that someone names twice counts at its best place."""
+        self.scorer.ranks = self.scorer.literal_places = True
+        columns, places = [self.layout.columns[j] for j in self.wishes], [0]
+        for column in columns:
+            places.append(column.place or places[-1] + 1)
+        first_spelling, merged, answers = dict[str, str](), dict[str, str](), []
+        for i, agent in self._owners(list(range(len(self.answers))), sure_of_ids).items():
+            line, best = self.people.lines[i], defaultdict[int, int](lambda: 10**6)
+            for k, column in enumerate(columns):
+                for later, typed in enumerate(self._goods_in(self.answers[i][k], column.separator)):
+                    name = first_spelling.setdefault(spelling(typed), typed)
+                    merged |= {typed: name} if typed != name else {}
+                    good = self._good(name, column.period, line, k)
+                    best[good] = min(best[good], places[k + 1] + later * column.ordered)
+            answers.append(
+                (
+                    agent,
+                    ints(list(best)),
+                    np.array(list(best.values()), float),
+                    partial(self._first_choice, line),
+                )
+            )
+        for typed, name in list(merged.items())[:1]:
+            example = f"such as {quote(typed)} into {quote(name)}"
+            self.draft.notes.append(f"{count(len(merged), 'spelling')} merged, {example}")
+        return answers
+
+    def _first_choice(self, line: int, _: int) -> str:
+        return self._place(line, 0)
+
+    def _goods_in(self, cell: Cell, separator: str) -> list[str]:
+        names = names_in(cell, separator)
+        self.met |= set(map(folded, names)) & self._roles.keys() if self._roles else set()
+        return [
+            self._respelt(n)
+            for n in names
+            if not self._roles or self._roles.get(folded(n)) != "skip"
         ]
-        persons = [i for i in everyone if i not in self.row_roles and not _about_data(titles[i])]
-        current = people.current(persons, self.draft)
-        named_by, names = people.names(current)
-        rows = sorted(set(everyone) - set(persons) | set(current))
-        labels = [
-            names[i] or titles[i] * (i not in set(current) if not names[i] else 0)
-            if names
-            else None
-            for i in rows
-        ]
-        values = np.array([self.values[i] for i in rows]).reshape(len(rows), len(self.cells))
-        self.values.clear()
-        heads = [roles.heads[j] if roles.header else None for j in self.cells]
-        stated = {k: roles.stated[j] for k, j in enumerate(self.cells) if j in roles.stated}
-        if self.choices:
-            self.scorer.ranks = self.scorer.literal_places = True
-            goods, places = self.choices.ranks(rows, self.draft)
-            stated |= {len(heads) + k: "good" for k in range(len(goods))}
-            values, heads = np.hstack((values, places)), [*heads, *goods]
 
-        def place(i: int, k: int) -> str:
-            if k >= len(self.cells) and self.choices:
-                return self.choices.first_named[str(heads[k])]
-            if i < 0 or k < 0:
-                line = people.lines[rows[i]] if i >= 0 else self.table.top
-                return self.table.place(line, self.cells[k] if k >= 0 else named_by or 0)
-            return self.place(people.lines[rows[i]], k)
-
-        def remarks(k: int) -> dict[str, str]:
-            return {title: label(row[k]) for title, row in self.remarks.items() if k < len(row)}
-
-        row_roles = {k: self.row_roles[i] for k, i in enumerate(rows) if i in self.row_roles}
-        clauses = [people.column(j) for j in roles.having("clause")]
-        return Matrix(
-            values,
-            Lines(labels, row_roles, lambda i: people.attributes(rows[i], named_by)),
-            Lines(heads, stated, remarks),
-            place,
-            [clauses[0][i] for i in rows] if clauses else None,
-        ), named_by
-
-
-def _about_data(title: str) -> bool:
-    role = headings.role(title)
-    return (
-        not title
-        or headings.says("total", title)
-        or (role in TERMS and not terms.may_be_a_person(title))
-    )
+    def _good(self, name: str, period: str, line: int, k: int) -> int:
+        if period:
+            return add_offer(self.draft, name, period, self._place(line, k))
+        known = self.draft.goods.get(name)
+        return self.draft.add_good(name, self._place(line, k)) if known is None else known

@@ -1,0 +1,1 @@
+"""The layouts that a table may have, each with a score: a file for each kind."""

@@ -1,0 +1,199 @@
+"""Choices: columns whose cells name goods. Which place each holds, in which period, in what order.
+
+People hardly ever name one good twice, though they give two goods the same score as often as chance
+has it. That tells choices from scores in any language.
+"""
+
+import math
+from collections import Counter
+from itertools import combinations, pairwise
+
+import numpy as np
+
+from nswxos.files.cells import headings
+from nswxos.files.rules.offers import choice_periods
+from nswxos.files.tables.profile import Profile, counts_up, named_by_row
+from nswxos.files.tables.propose.proposal import (
+    MOST_SCALE_WORDS,
+    Fields,
+    Group,
+    Proposal,
+    largest_family,
+)
+from nswxos.files.tables.rankings import look_like_ranks
+from nswxos.files.tables.sheet import FEW_ROWS, Sheet
+
+_ASKED, _UNASKED, _LONE = 3.0, 1.5, 0.2
+"""What a column explains under a heading such as `Choice 1`, under another, and on its own."""
+_AMONG_PEOPLE = 0.2
+"""The factor for choices among the table's own people, who are likelier partners than goods."""
+_TELLING_NAMES = 4
+"""A cell that lists more names than this explains no more."""
+_REPEAT_WEIGHT, _EVIDENCE_NEEDED = 2.5, 0.8
+"""The log-odds of choices are the repeats that chance would make, less so many for each repeat that
+is there, less this much."""
+_LIKELY, _POSSIBLE = 0.9, 0.4
+_MOST_CHOICES = 60
+
+
+def placed_columns(columns: Group) -> Group:
+    """Those under headings such as `Choice 1`, and the further choices that follow them."""
+    placed = [p for p in columns if p.place is not None and not p.scale]
+    if all(p.kind in ("number", "") for p in placed):  # goods may be called First and Second
+        placed = [p for p in placed if headings.mentions("choice", p.heading) or len(p.heading) > 7]
+        placed = placed if len({p.place for p in placed}) > 1 else []
+    placed = [p for p in placed if not _is_about_a_twin(p, placed)]
+    for p in columns if placed else ():
+        if p.j > placed[0].j and p.place is None and p.kind and _continues(p, placed):
+            placed.append(p)
+    return sorted(placed, key=lambda p: p.j)
+
+
+def _is_about_a_twin(column: Profile, placed: Group) -> bool:
+    """As `Why choice 1?` is about `Choice 1`."""
+    twins = [p for p in placed if p is not column and p.place == column.place]
+    if twins and headings.mentions("about_choice", column.heading):
+        return True
+    others = {name for p in placed if p is not column for name in p.names}
+    own = column.distinct == 1 and others.isdisjoint(column.names)
+    return any(
+        p.j < column.j and len(p.heading) < len(column.heading) and (own or p.kind != column.kind)
+        for p in twins
+        if column.kind and p.kind
+    )
+
+
+def _continues(column: Profile, placed: Group) -> bool:
+    """It names the same goods, but not each row's own again, and not for those who chose none."""
+    chosen, goods = named_by_row(placed), {name for p in placed for name in p.names}
+    rows = [(own, other) for own, other in zip(column.lists, chosen, strict=True) if own]
+    further = sum(bool(other) and own[0] not in other for own, other in rows)
+    known = sum(own[0] in goods for own, _ in rows)
+    sounds = headings.mentions("choice", column.heading) or headings.says("reserve", column.heading)
+    adjoins = sounds and column.kind == placed[0].kind and any(p.j == column.j - 1 for p in placed)
+    aside = headings.mentions("about_choice", column.heading)
+    alike = 2 * known > len(rows) and column.kind != "number"
+    return (
+        not aside
+        and 2 * further > len(rows)
+        and (alike or (adjoins and (known > 0 or len(rows) < FEW_ROWS)))
+    )
+
+
+def _repeats_in_rows(rows: list[list[str]]) -> tuple[int, float]:
+    """How many pairs within a row are the same name, and how many would be so by chance."""
+    counts = Counter(name for row in rows for name in row)
+    cells = max(2, counts.total())
+    chance = sum(n * (n - 1) for n in counts.values()) / (cells * (cells - 1))
+    seen = sum(n * (n - 1) // 2 for row in rows for n in Counter(row).values())
+    return seen, chance * sum(len(row) * (len(row) - 1) / 2 for row in rows)
+
+
+def belief_in_choices(group: Group, asked: bool) -> float:
+    """From 0 if the cells are surely scores to 1 if they surely name goods."""
+    filled = [p for p in group if p.kind]
+    if (
+        not filled
+        or len(filled) > _MOST_CHOICES
+        or 2 * sum(bool(p.scale) for p in filled) > len(filled)
+    ):
+        return 0
+    if _are_numbers(filled):
+        return _belief_in_numbered_goods(largest_family(filled, _family) or filled, asked)
+    if asked or any(p.separator for p in filled):
+        return 1
+    if len({name for p in filled for name in p.names}) > MOST_SCALE_WORDS:
+        return float(len(filled) > 1 or filled[0].distinct < 1)
+    seen, chance = _repeats_in_rows(named_by_row(filled))
+    odds = chance - _REPEAT_WEIGHT * seen + _are_numbered(group) - _EVIDENCE_NEEDED
+    return 1 / (1 + math.exp(-np.clip(odds, -30, 30))) if len(filled) > 1 else _POSSIBLE
+
+
+def _are_numbers(group: Group) -> bool:
+    return all(p.kind in ("number", "") and not p.separator for p in group)
+
+
+def _family(column: Profile) -> str:
+    return "place" if column.place else column.stem
+
+
+def _are_numbered(group: Group) -> bool:
+    return counts_up([str(p.place or p.serial) for p in group])
+
+
+def _belief_in_numbered_goods(group: Group, asked: bool) -> float:
+    """Plain numbers stay values unless the headings ask for choices. Points have a fixed sum."""
+    rows, block = named_by_row(group), np.nan_to_num([p.numbers for p in group]).T
+    names, cells = len({name for row in rows for name in row}), sum(map(len, rows))
+    seen, chance = _repeats_in_rows(rows)
+    if not all(p.whole for p in group) or sum(len(set(r)) < len(r) for r in rows) > 0.3 * len(rows):
+        return 0
+    if asked:
+        points = len(rows) > 2 and np.ptp(block.sum(axis=1)) == 0 and names > len(group)
+        return 0 if points else _LIKELY if names < cells else _POSSIBLE
+    bare = all(p.heading.isdecimal() or p.place for p in group) and 3 * names <= 2 * cells
+    unlikely = chance > 1.5 + 9 * seen and len(group) < names <= cells / 2
+    fits = _are_numbered(group) and (bare or unlikely) and not look_like_ranks(list(block))
+    return _POSSIBLE * fits
+
+
+def as_choices(sheet: Sheet, group: Group, asked: bool, exact: bool, people: set[str]) -> Proposal:
+    if _are_numbers(group) and not (asked or exact):
+        group = largest_family(group, _family) or group
+    names = Counter(name for p in group for name in p.names.elements())
+    size = sum(np.clip(p.names.total() / max(1, len(p.said)), 1, _TELLING_NAMES) for p in group)
+    each = _ASKED if asked else _UNASKED if size > 1 else _LONE * (1.1 - group[0].distinct)
+    each *= _AMONG_PEOPLE if 2 * sum(names[name] for name in people) > names.total() else 1
+    answered = sum(map(bool, named_by_row(group))) / max(1, len(sheet.body))
+    columns = _columns(group, sheet.options.cells == "ranks")
+    return Proposal("wide", "choices", each * size * answered, columns, group)
+
+
+def _columns(group: Group, ordered: bool) -> dict[int, Fields]:
+    places, periods = _places(group), None
+    if _fill_several(group, places):
+        periods = choice_periods([p.heading for p in group], places)
+    separators = [p.separator for p in group if p.separator]
+    separator = separators[0] if 2 * len(separators) >= len(group) else ""
+    ordered = len(group) == 1 and bool(separator) and (ordered or _is_ordered(group[0]))
+    shared = {"role": "wish", "separator": separator, "ordered": ordered}
+    return {
+        p.j: shared | {"place": place, "period": period}
+        for p, place, period in zip(group, places, periods or [""] * len(group), strict=True)
+    }
+
+
+def _places(group: Group) -> list[int]:
+    """From the headings' words, else from their numbers, else from left to right."""
+    told = [p.place for p in group]
+    serials = [p.serial for p in group if p.serial is not None]
+    if len(serials) == len(group) and None in told and len(set(serials)) > 1:
+        steady = all(b in (a + 1, serials[0]) for a, b in pairwise(serials))
+        told = list(serials) if steady else told
+    places = [0]
+    for place in told:
+        places.append(places[-1] + 1 if place is None else place)
+    order = sorted(set(places[1:]))
+    return [1 + order.index(place) for place in places[1:]]
+
+
+def _fill_several(group: Group, places: list[int]) -> bool:
+    """Whether people give several first choices. A form that branches by year asks each for one."""
+    firsts = [p.lists for p, place in zip(group, places, strict=True) if place == 1]
+    rows = [sum(map(bool, row)) for row in zip(*firsts, strict=True)]
+    return 4 * sum(n > 1 for n in rows) > len(rows)
+
+
+def reversed_pairs(column: Profile) -> int:
+    """How many pairs of goods stand in both orders. Ticked boxes keep the form's own order."""
+    pairs = {pair for names in column.lists for pair in combinations(names[:20], 2)}
+    return sum(a < b and (b, a) in pairs for a, b in pairs)
+
+
+def _is_ordered(column: Profile) -> bool:
+    lists, heading = [names for names in column.lists if names], column.heading
+    if column.separator == ">" or headings.says("ranking", heading):
+        return True
+    whole = len(set(map(frozenset, lists))) == 1
+    likely = len(set(map(len, lists))) == 1 or headings.mentions("choice", heading)
+    return whole or reversed_pairs(column) > (0 if likely else 1)

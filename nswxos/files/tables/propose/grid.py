@@ -1,0 +1,79 @@
+"""A grid: each heading is a good, and each cell scores it with a number or a word."""
+
+import numpy as np
+
+from nswxos.files.cells import headings
+from nswxos.files.tables.profile import Profile
+from nswxos.files.tables.propose.proposal import MOST_SCALE_WORDS, Group, Proposal, largest_family
+from nswxos.files.tables.sheet import Sheet
+
+_PLACE, _WORD, _FLAG, _LONE = 3.0, 0.8, 0.45, 0.2
+"""What a column explains if it holds `1st choice`, other words, only two words, or stands alone.
+One of numbers explains 1."""
+_IN_A_FORMS_GRID, _SCORED_BY_THE_USER = 2.0, 5.0
+"""Factors on a grid's score."""
+
+
+def completed(sheet: Sheet, group: Group, free: Group) -> Group:
+    """A grid takes in the goods that no one wants, and leaves out a form's other questions."""
+    if _is_forms_grid(sheet, gridded := [p for p in group if p.grid]):
+        questions = {p.grid[0] for p in gridded if p.grid}
+        return [p for p in free if p.grid and p.grid[0] in questions]
+    if sheet.is_form or sheet.options.cells == "ranks":
+        group = largest_family(group, lambda p: p.stem != "#" and p.stem) or group
+
+    def belongs(p: Profile) -> bool:
+        inside = group[0].j < p.j < group[-1].j
+        if p.hint in ("remark", "name", "id"):
+            return False
+        if not p.kind:
+            named = bool(p.heading or p.said) or not sheet.header_rows
+            return named and (inside or not sheet.is_form)
+        if group[0].kind == "number":
+            return inside and len(p.stated) > 0
+        return inside and p.kind == "text" and len(p.counts) <= 2
+
+    return [p for p in free if p in group or belongs(p)]
+
+
+def _is_forms_grid(sheet: Sheet, group: Group) -> bool:
+    """In a plain table of numbers, `Chair [oak]` is just a good's name."""
+    worded = any(p.kind == "text" for p in group)
+    ranked = all(headings.asks_ranks(p.heading) for p in group)
+    return len(group) > 1 and all(p.grid for p in group) and (worded or ranked or sheet.is_form)
+
+
+def as_grid(sheet: Sheet, group: Group) -> Proposal:
+    filled = [p for p in group if p.kind]
+    score = _explains(filled) * max(len(filled), 0.5)
+    score *= _SCORED_BY_THE_USER if any(p.scale == "given" for p in filled) else 1
+    columns, ranked = {p.j: {"role": "wish"} for p in group}, False
+    if _is_forms_grid(sheet, group):
+        score *= _IN_A_FORMS_GRID
+        rows = {p.j: p.grid[1] for p in group if p.grid}
+        if len(set(rows.values())) == len(group):
+            columns = {j: {"role": "wish", "name": row} for j, row in rows.items()}
+        ranked = all(
+            p.kind == "number" and p.grid and headings.asks_ranks(p.grid[0]) for p in filled
+        )
+    return Proposal("wide", "ranks" if ranked else "values", score, columns, group)
+
+
+def _explains(columns: Group) -> float:
+    if len(columns) < 2:
+        return _LONE * (1 + any(p.scale or p.kind == "number" for p in columns))
+    if columns[0].kind == "number":
+        return max(_FLAG, _share_alike(columns))
+    if columns[0].scale == "place":
+        return _PLACE
+    words = len({name for p in columns for name in p.counts})
+    return _FLAG if words <= 2 else _WORD if words <= 2 * MOST_SCALE_WORDS else _LONE
+
+
+def _share_alike(columns: Group) -> float:
+    """The share of columns whose range of numbers meets the usual one."""
+    spans = np.array(
+        [(p.stated.min(), p.stated.max()) for p in columns if len(p.stated)] or [(0, 0)]
+    )
+    low, high = np.median(spans, axis=0)
+    return float(((spans[:, 0] <= high) & (spans[:, 1] >= low)).mean())

@@ -1,0 +1,72 @@
+"""In a table of choices the goods are whatever people typed. Do they look like goods?"""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from nswxos.files.cells import headings
+from nswxos.files.doubts import doubt
+from nswxos.files.names import near_miss
+from nswxos.files.tables.profile import kind_of, named_by_row, spelling
+from nswxos.files.tables.propose.choices import reversed_pairs
+from nswxos.files.tables.sense.applied import Applied, role_doubt
+from nswxos.model.reading import Answer, Doubt
+from nswxos.support.errors import quote
+
+_MANY_GOODS, _UNSHARED = 20, 0.8
+"""So many goods, with this many different ones for each wish, are free text or times."""
+_MOST_COMPARED = 300
+
+
+def unlike_goods(read: Applied) -> Iterator[Doubt]:
+    """Flags, free text, or the answers to one question that may be about anything."""
+    if read.sheet.options.cells or read.said.wishes or not read.wishes:
+        return
+    names, [first, *more] = (
+        Counter(n for row in named_by_row(read.wishes) for n in row),
+        read.wishes,
+    )
+    flags = all(len(name) > 1 and headings.word_meaning(name) for name in names)
+    free = len(names) > max(_MANY_GOODS, _UNSHARED * names.total())
+    confirmed = {"cells": "choices"}
+    if flags or free or not (more or first.separator or first.place):
+        listed = " and ".join(map(quote, list(read.draft.goods)[:2]))
+        question = f"Are {listed} among the goods? If not, name the columns that hold the wishes."
+        yield doubt("goods", question, Answer("They are", confirmed))
+    elif not more and not read.layout.columns[first.j].ordered and reversed_pairs(first):
+        question = f"Each cell under {quote(read.title(first))} lists goods. Is the first the best?"
+        yield doubt("goods", question, Answer("No", confirmed), Answer("Yes", {"cells": "ranks"}))
+
+
+def fillers(read: Applied) -> Iterator[Doubt]:
+    for name, role in read.layout.rows.items():
+        if (
+            role == "skip"
+            and not read.is_said(name)
+            and any(spelling(name) in p.names for p in read.wishes)
+        ):
+            question = f"People give {quote(name)} for several of their choices. What is it?"
+            yield role_doubt("goods", question, name, "skip", "good")
+
+
+def spellings(read: Applied) -> Iterator[Doubt]:
+    """Two names that no one gives together, of which one may be a slip or a rewording."""
+    rows = [set(row) for row in named_by_row(read.wishes)]
+    goods = zip(read.draft.goods, read.draft.terms, strict=True)
+    typed = {spelling(n): n for n in (terms.attributes.get("activity", g) for g, terms in goods)}
+    times = Counter(
+        name for row in rows for name in row if name in typed and kind_of(name) == "text"
+    )
+    names = sorted(times, key=lambda name: (-times[name], name))[:_MOST_COMPARED]
+    pairs = [(b, a) for a in names for b in names if b.startswith((f"{a} (", f"{a} - "))]
+    rare, usual = (
+        [name for name in names if (times[name] > 1) == again] for again in (False, True)
+    )
+    for pair in filter(None, [*pairs, near_miss(rare, usual)]):
+        other, name = (typed[key] for key in pair)
+        if not any(row.issuperset(pair) for row in rows) and not read.is_said(other):
+            yield doubt(
+                "spelling",
+                f"{quote(name)} and {quote(other)} look alike. What are they?",
+                Answer("Two goods", {"role": [f"{other}=good"]}),
+                Answer("One good", {"same": [f"{other}={name}"]}),
+            )
