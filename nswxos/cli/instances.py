@@ -124,6 +124,10 @@ def convert(
     preview: Annotated[
         bool, Option("--preview", help="Show how it was read, as a small table.")
     ] = False,
+    layout_out: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Save how the table was read, as JSON for --layout."),
+    ] = None,
     out: Target = None,
     db: Db = None,
     as_json: AlwaysJson = False,
@@ -135,6 +139,7 @@ def convert(
     from nswxos.cli.reading import read_input
     from nswxos.cli.results import side_files
     from nswxos.files import preview as previewing
+    from nswxos.files.saved_layout import layout_text
     from nswxos.pipeline.wording import doubt_lines
 
     instance = read_input(file, reading, db)
@@ -147,5 +152,7 @@ def convert(
         say(*doubt_lines(instance.doubts))
     else:
         note("Read " + "; ".join(instance.notes), *doubt_lines(instance.doubts))
-    if out or not preview:
+    if layout_out:
+        _write(layout_text(instance).encode(), layout_out, (layout_out.suffix.lower(),), file)
+    if out or not (preview or layout_out):
         _emit(instance, out, file, *side_files(reading))

@@ -10,6 +10,8 @@ from nswxos.files.options import Attached, ReadOptions
 from nswxos.files.side_files import inside
 from nswxos.files.tables.layout import Layout
 from nswxos.files.text import decode, read_bytes
+from nswxos.model.instance import Instance
+from nswxos.support.errors import InputError
 
 
 def with_layout(options: ReadOptions) -> ReadOptions:
@@ -26,7 +28,11 @@ def with_layout(options: ReadOptions) -> ReadOptions:
         return Layout.from_dict(parse_json(decode(data, None, []))).as_options(options)
 
 
-def layout_text(layout: Mapping[str, Any]) -> str:
+def layout_text(instance: Instance) -> str:
+    layout = instance.reading.layout
+    if layout is None:
+        raise InputError("--layout-out is for tables, and not for formats with a fixed layout")
+
     def line(value: Any) -> str:
         return json.dumps(value, ensure_ascii=False)
 

@@ -102,7 +102,7 @@ def _opened(file: Any, sheet: str, options: ReadOptions, draft: Draft) -> tuple[
     name = file.name if isinstance(file, Attached) else os.fspath(file)
     with inside(name):
         data = file.data if isinstance(file, Attached) else read_bytes(name)
-        if data.startswith(workbook.MAGIC):
+        if workbook.is_workbook(data):
             book = workbook.Workbook(data, options)
             grid = book.grid(book.named(sheet) or book.choose(None)[0], draft.notes)
             return name, grid
