@@ -11,7 +11,6 @@ from sqlalchemy.exc import SQLAlchemyError
 from nswxos.pipeline.prefect.connection import configured_server
 from nswxos.pipeline.server import prefect_env
 from nswxos.pipeline.server.records import Records, local_records
-from nswxos.pipeline.server.starting import find_served
 from nswxos.store.database import Database, StorageError
 from nswxos.store.removal import Deleted, delete_runs
 from nswxos.store.scrubbing import scrub
@@ -83,10 +82,9 @@ def _erase_locally(records: Records, deleted: Deleted, erased: Erased) -> None:
 
 def _wait_until_settled(records: Records, flow_runs: set[str], deadline: float) -> None:
     """A server writes events in batches, and a late batch would bring the names back."""
-    if time.time() < deadline and find_served():
-        deadline = min(deadline, time.time() + _SETTLING_SECONDS)  # another machine's clock
-        while time.time() < deadline and not records.settled(flow_runs):
-            time.sleep(_POLL_SECONDS)
+    deadline = min(deadline, time.time() + _SETTLING_SECONDS)  # another machine's clock may lead
+    while time.time() < deadline and not records.settled(flow_runs):
+        time.sleep(_POLL_SECONDS)
 
 
 def _erase_on_shared_server(deleted: Deleted, erased: Erased) -> None:

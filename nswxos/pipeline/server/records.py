@@ -13,7 +13,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any, TypeVar
 
-from sqlalchemy import Connection, bindparam, inspect, make_url, text
+from sqlalchemy import Connection, String, bindparam, inspect, make_url, text
 from sqlalchemy.engine import URL
 from sqlalchemy.ext.asyncio import create_async_engine
 
@@ -133,10 +133,12 @@ class Records:
 
 def _execute(connection: Connection, statement: str, flow_runs: Collection[str]) -> Any:
     lists = {"ids": list(flow_runs), "resources": [f"prefect.flow-run.{key}" for key in flow_runs]}
-    used = (name for name in lists if f":{name}" in statement)
-    return connection.execute(
-        text(statement).bindparams(*(bindparam(name, lists[name], expanding=True) for name in used))
+    parameters = (
+        bindparam(name, values, String, expanding=True)
+        for name, values in lists.items()
+        if f":{name}" in statement
     )
+    return connection.execute(text(statement).bindparams(*parameters))
 
 
 def local_records(home: Path) -> list[Records]:
