@@ -7,7 +7,7 @@ They load on first use, so that `nswxos --help` does not wait for NumPy.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 if TYPE_CHECKING:
     from nswxos.audit.verify import verify

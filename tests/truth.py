@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from fractions import Fraction
 from itertools import combinations
 
 import numpy as np
@@ -46,7 +47,7 @@ def objective(document, values):
 
 
 def optimum(document):
-    """The most agents served, the best mean then, and an allocation that has both."""
+    """The most agents served, the best mean with the most weight then, and such an allocation."""
     goods = list(document["goods"])
     states = {(tuple(document["goods"].values()), ()): (0.0, {})}
     for name, agent in document["agents"].items():
@@ -65,7 +66,12 @@ def optimum(document):
         (*objective(document, {a: whole_value(document, a, b) for a, b in shares.items()}), shares)
         for _, shares in states.values()
     )
-    return max(outcomes, key=lambda outcome: outcome[:2])
+
+    def merit(outcome):
+        weight = sum(Fraction(document["agents"][a].get("weight", 1)) for a in outcome[2])
+        return outcome[0], weight, outcome[1]
+
+    return max(outcomes, key=merit)
 
 
 def check_result(document, result):

@@ -36,7 +36,14 @@ def rules_on(instance: Instance, agent: int | None = None, good: int | None = No
     found = []
     for family in instance.constraints:
         rows = np.unique(family.rows(pairs)[1])
-        if not family.private and (len(rows) == 1 or family.name == "required"):
+        if (
+            not family.private
+            and family.measure != "open goods"
+            and (
+                len(rows) == 1
+                or (family.listed is not None and not family.signed and family.agent is not None)
+            )
+        ):
             found += [family.demand(row, False) for row in rows if family.least[row]]
             found += [
                 family.demand(row, True)

@@ -7,17 +7,22 @@ from typing import Any
 
 import numpy as np
 
+from nswxos.bounds.certificate import is_optimal
 from nswxos.bounds.recheck import recompute_bound
+from nswxos.model import draw
+from nswxos.model.aims import Aims
 from nswxos.model.stage_names import STAGE_NAMES
 from nswxos.model.state import Capping, Certification, Refinement, details_of
-from nswxos.model.welfare import aims_of, first_fault, spare_copies, welfare, welfare_of
+from nswxos.model.welfare import first_fault, spare_copies, terms_of, welfare, welfare_of
 from nswxos.network.matching import most_served
 from nswxos.outcome.fairness import fairness
 from nswxos.paper import capped, knife, matchings
 from nswxos.pipeline.stages import Context
+from nswxos.search.equals import by_the_draw
+from nswxos.search.ideal import Ideal
 from nswxos.support.arrays import Bundles, Ints, ints
 from nswxos.support.errors import quote
-from nswxos.support.limits import DISPROVED, OPTIMAL_GAP, SAME
+from nswxos.support.limits import DISPROVED, SAME
 
 Faults = Iterator[str]
 
@@ -122,13 +127,40 @@ def refine(c: Context) -> Faults:
     instance, held = c.instance, c.held("refine")
     if fault := first_fault(instance, held, c.options.allow_shortfall):
         yield f"it breaks a rule: {fault}"
-    if instance.rules:  # the paper's stages ignore them, and may do better
+    found = details_of(c.done, Refinement)
+    if found.proved:
+        yield from _draw_and_aims(c, found)
+    elif not instance.unruled:
+        yield from ["it states no aims"] * any(
+            (instance.has_budgets, instance.first, instance.lottery)
+        )
+    else:  # releases up to 0.2.0 had the number served and their mean as the only aims
+        reached, paper = welfare_of(instance, held), welfare_of(instance, c.held("final_rematch"))
+        if (reached.served, reached.log_mean + SAME) < paper:
+            yield "it lowered the objective"
+        if reached.served < most_served(instance) and not found.unproved:
+            yield "more agents could be served"
+
+
+def _draw_and_aims(c: Context, found: Refinement) -> Faults:
+    instance, output, seed = c.instance, c.done["refine"].output, c.options.seed
+    if found.draw != draw.places(seed, instance.agents).tolist():
+        yield "its draw does not follow from the seed and the names"
+    drawn, held = c.draw.instance, c.draw.into(output).held
+    for agent, (has, due) in enumerate(zip(held, by_the_draw(drawn, held), strict=True)):
+        if has != due and not c.options.allocate_all:
+            yield f"among its equals, the draw gives agent {quote(drawn.agents[agent])} another share"
+    aims = Aims(instance, seed, c.options.allow_shortfall)
+    if len(found.proved) != len(aims) or bool(found.unproved) == all(found.proved[:-1]):
+        yield "what it says is proved does not fit its aims"
+    if instance.rules or not aims.plain:  # the paper's stages ignore those, and may do better
         return
-    reached, paper = welfare_of(instance, held), welfare_of(instance, c.held("final_rematch"))
-    if (reached.served, reached.log_mean + SAME) < paper:
+    figures = aims.figures(output.held)
+    if aims.beats(aims.figures(c.held("final_rematch")) - SAME * aims.logarithmic, figures):
         yield "it lowered the objective"
-    if reached.served < most_served(instance) and not details_of(c.done, Refinement).unproved:
-        yield "more agents could be served"
+    ideal = Ideal(instance, aims).figures
+    if not found.unproved and not aims.proved(figures, ideal)[:-1].all():
+        yield "more agents, or more weight, could be served"
 
 
 def certify(c: Context) -> Faults:
@@ -136,8 +168,8 @@ def certify(c: Context) -> Faults:
     reached, found = welfare_of(instance, held), details_of(c.done, Refinement)
     if held != c.held("refine"):
         yield "it changed the allocation"
-    aims = aims_of(instance, held, reached.served)._asdict()
-    if instance.rules and any(stated.certificate[key] != number for key, number in aims.items()):
+    terms = terms_of(instance, held, reached.served)._asdict()
+    if not instance.unruled and any(stated.certificate[key] != n for key, n in terms.items()):
         yield "its certificate is for other allocations than this one"
     proved, bound = recompute_bound(instance, stated.certificate), stated.upper_bound
     if not proved <= stated.certificate["price_bound"] * (1 + SAME):
@@ -150,9 +182,7 @@ def certify(c: Context) -> Faults:
     if proved < reached.mean * (1 - DISPROVED):
         yield f"its bound rests on {proved:.9g}, which its own allocation exceeds"
     gap = 1 - reached.mean / bound if bound else 0
-    if abs(gap - stated.gap) > SAME or (
-        stated.optimal and (stated.gap > OPTIMAL_GAP or found.unproved)
-    ):
+    if abs(gap - stated.gap) > SAME or stated.optimal > is_optimal(instance, stated.gap, found):
         yield "its gap does not follow from its bound"
     if not _agree(stated.fairness, fairness(instance, held)):
         yield "its fairness findings do not follow from the allocation"

@@ -142,13 +142,15 @@ def _on_trust(stored: StoredRun, replayed: bool) -> list[str]:
             f"the bound rests on {details.bound_source}; the prices alone prove "
             f"{certificate['price_bound']:.9g}"
         )
-    if (rules := stored.instance.rules) and (
+    instance, found = stored.instance, details_of(stored.done, Refinement)
+    if not instance.unruled and (
         certificate["shortfall"]
-        or certificate["changes"] != (rules.changes or 0)
-        or details.served < most_served(stored.instance)
+        or certificate["changes"] != (instance.rules.changes or 0)
+        or details.served < most_served(instance)
+        or len(found.proved) > 2 + (instance.rules.previous is not None)
     ):
         trusted.append(
-            "that no allocation misses fewer minimums, changes less or serves more rests on milp"
+            "that no allocation does better in an aim before the last rests on the search"
         )
     return (
         []

@@ -11,7 +11,7 @@ from nswxos.bounds.parsing import certificate_data
 from nswxos.bounds.surpluses import surpluses_at
 from nswxos.model.instance import Instance
 from nswxos.model.state import Refinement
-from nswxos.model.welfare import Aims, Welfare
+from nswxos.model.welfare import Terms, Welfare
 from nswxos.support.errors import RunError
 from nswxos.support.limits import CLOSED_GAP, DISPROVED, OPTIMAL_GAP, ROUNDING
 
@@ -33,12 +33,12 @@ def discarded(source: str) -> str:
 
 
 def certify_bound(
-    instance: Instance, reached: Welfare, aims: Aims, found: Refinement, hurry: bool
+    instance: Instance, reached: Welfare, terms: Terms, found: Refinement, hurry: bool
 ) -> Bound:
     others = {name: np.array(row, float) for name, row in found.multipliers.items()}
     multipliers, warnings = Multipliers(np.array(found.prices, float), others), list(found.warnings)
     surpluses = surpluses_at(instance, multipliers, hurry)
-    price_level = log_mean_bound(instance, multipliers, surpluses, aims)
+    price_level = log_mean_bound(instance, multipliers, surpluses, terms)
     if not price_level >= reached.log_mean - DISPROVED:
         if instance.plugins:
             raise RunError(
@@ -48,7 +48,7 @@ def certify_bound(
         warnings.append(discarded("prices"))
         multipliers = Multipliers(np.zeros(instance.m))
         surpluses = surpluses_at(instance, multipliers, hurry)
-        price_level = log_mean_bound(instance, multipliers, surpluses, aims)
+        price_level = log_mean_bound(instance, multipliers, surpluses, terms)
     level, source, proof = price_level, "prices", found.proof
     if proof and not proof.log_bound >= reached.log_mean - DISPROVED:
         warnings.append(discarded(proof.source))
@@ -58,7 +58,11 @@ def certify_bound(
         warnings.append(f"It is not proved that {found.unproved}.")
     bound = math.exp(level) if level - reached.log_mean > ROUNDING * 10 else reached.mean
     gap = 1 - reached.mean / bound if bound else 0.0
-    certificate = certificate_data(instance, price_level, multipliers, surpluses, aims)
-    return Bound(
-        bound, gap, gap <= OPTIMAL_GAP and not found.unproved, source, certificate, warnings
-    )
+    certificate = certificate_data(instance, price_level, multipliers, surpluses, terms)
+    return Bound(bound, gap, is_optimal(instance, gap, found), source, certificate, warnings)
+
+
+def is_optimal(instance: Instance, gap: float, found: Refinement) -> bool:
+    """A small last tier barely moves the mean of all, so its own gap must be closed too."""
+    tiered = instance.lottery or len(np.unique(instance.priorities)) > 1
+    return gap <= OPTIMAL_GAP and not found.unproved and (not tiered or all(found.proved))

@@ -25,6 +25,7 @@ class Market(NamedTuple):
     """What rules add to the price of each entry; empty if there are none."""
     good_least: Ints
     agent_least: Ints
+    """How many goods the annealer tries to leave each agent. The prices do not see it."""
     lowest_price: Floats
     """For each good; below 0 only where it has a least."""
 
@@ -43,8 +44,8 @@ class Market(NamedTuple):
             clashes.by_good.start,
             clashes.by_good.items,
             np.zeros(0),
-            instance.rules.good_least,
-            instance.rules.agent_least,
+            ints(instance.demands[0].least),
+            np.zeros(instance.n, np.int64),
             np.zeros(instance.m),
         )
         # Numba would compile anew for read-only or strided arrays.
@@ -56,6 +57,7 @@ class Market(NamedTuple):
             first_entry=starts(entries)[self.first_entry],
             good=self.good[entries],
             value=self.value[entries],
+            surcharge=self.surcharge[entries] if len(self.surcharge) else self.surcharge,
         )
 
     def clause_totals(self) -> Floats:

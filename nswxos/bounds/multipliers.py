@@ -8,8 +8,17 @@ import numpy as np
 
 from nswxos.model.constraints import NO_MOST, Constraint, Pairs
 from nswxos.model.instance import Instance
-from nswxos.model.welfare import Aims
-from nswxos.support.arrays import Floats, Ints, ints, positions_in, ranks_within, spans, sums_by
+from nswxos.model.welfare import Terms
+from nswxos.support.arrays import (
+    Floats,
+    Ints,
+    distinct,
+    ints,
+    positions_in,
+    ranks_within,
+    spans,
+    sums_by,
+)
 from nswxos.support.limits import LEVEL_STEP, ROUNDING
 from nswxos.support.pulse import pulse
 
@@ -21,13 +30,6 @@ _BLOCK = 2_000_000
 """The pairs that are priced at once."""
 
 
-def least_of(instance: Instance, family: Constraint, aims: Aims) -> Ints:
-    """A family's least, once the number of changes is settled."""
-    if family.name == "previous" and instance.rules.previous is not None:
-        return ints([max(0, len(instance.rules.previous.items) - aims.changes)])
-    return family.least
-
-
 @dataclass(frozen=True)
 class Multipliers:
     """A positive one is the price of a row's most, and a negative one of its least."""
@@ -36,39 +38,53 @@ class Multipliers:
     others: dict[str, Floats] = field(default_factory=dict)
     """By the name of their family of constraints."""
 
-    def surcharges(self, instance: Instance, pairs: Pairs) -> Floats:
-        """What each pair costs beyond its good's price."""
-        total = np.zeros(len(pairs.agent))
-        for family in instance.constraints if self.others else ():
-            if family.name in self.others and self.others[family.name].any():
-                at, rows = family.rows(pairs)
-                total += sums_by(at, self.others[family.name][rows], len(total))
-        return total
+    def priced(self, instance: Instance) -> list[tuple[Constraint, Floats]]:
+        """The families other than the supply that have a multiplier which is not 0."""
+        found = ((family, self.others.get(family.name)) for family in instance.demands[1:])
+        return [(family, row) for family, row in found if row is not None and row.any()]
 
-    def dearest(self, instance: Instance, aims: Aims) -> Floats:
-        """Terms that add up to the most that an allocation within the rules can cost."""
-        terms, steepest = [], 0.0
-        for family in instance.constraints:
-            row = self.prices if family.name == "goods" else self.others.get(family.name)
-            if row is not None:
-                least = family.firm_least if family.soft else least_of(instance, family, aims)
-                terms.append(np.where(row > 0, row * family.most, row * least))
-                steepest = max(steepest, -row[least > 0].min(initial=0) * family.soft)
-        return np.concatenate([*terms, [steepest * aims.shortfall]])
+    def charges(self, instance: Instance, pairs: Pairs) -> tuple[Floats, Floats]:
+        """What the rules add to a good's price: for each copy, and once for each pair."""
+        totals = {measure: np.zeros(len(pairs.agent)) for measure in ("copies", "pairs")}
+        for family, row in self.priced(instance):
+            if family.measure in totals:
+                at, rows, coefficients = family.terms(pairs)
+                totals[family.measure] += sums_by(at, row[rows] * coefficients, len(pairs.agent))
+        return totals["copies"], totals["pairs"]
+
+    def surcharges(self, instance: Instance, pairs: Pairs) -> Floats:
+        """What each pair costs beyond its good's price, if it is one copy."""
+        return np.add(*self.charges(instance, pairs))
+
+    def dearest(self, instance: Instance, terms: Terms) -> Floats:
+        """Addends whose sum is the most that an allocation within the rules can cost.
+
+        A row costs its multiplier times the side that it prices. Some rows depend on which goods
+        are open, so each good counts as open or as closed, whichever is dearer.
+        """
+        supply, m = instance.demands[0], instance.m
+        addends, opening, steepest = [], np.zeros(m), {"shortfall": 0.0, "changes": 0.0}
+        for family, row in ((supply, self.prices), *self.priced(instance)):
+            addends.append(row * np.where(row > 0, family.most, family.firm_least))
+            if family.if_open is not None:
+                opening += sums_by(family.if_open, np.minimum(row, 0) * family.least, m)
+            if family.measure == "open goods":
+                at, rows, coefficients = family.terms(Pairs(np.zeros(m, np.int64), np.arange(m)))
+                opening -= sums_by(at, row[rows] * coefficients, m)
+            if aim := family.missed_in:
+                steepest[aim] = max(steepest[aim], -row[family.least > 0].min(initial=0))
+        addends[0] = np.maximum(addends[0] + opening, np.minimum(addends[0], 0))
+        misses = [slope * getattr(terms, aim) for aim, slope in steepest.items()]
+        return np.concatenate([*addends, misses])
 
     def signed(self, instance: Instance) -> "Multipliers":
         """Without the signs that no side of a row supports, which are a solver's noise."""
 
         def cut(row: Floats, family: Constraint) -> Floats:
-            floor = (family.least > 0) | (family.name == "previous")
-            return (
-                np.clip(
-                    row, np.where(floor, -np.inf, 0), np.where(family.most < NO_MOST, np.inf, 0)
-                )
-                + 0.0
-            )
+            lowest = np.where((family.least > 0) | family.signed, -np.inf, 0)
+            return np.clip(row, lowest, np.where(family.most < NO_MOST, np.inf, 0)) + 0.0
 
-        named = {family.name: family for family in instance.constraints}
+        named = {family.name: family for family in instance.demands}
         others = {name: cut(row, named[name]) for name, row in self.others.items()}
         return Multipliers(cut(self.prices, named["goods"]), others)
 
@@ -81,17 +97,17 @@ class Surpluses(NamedTuple):
 
 
 def log_mean_bound(
-    instance: Instance, multipliers: Multipliers, surpluses: Surpluses, aims: Aims
+    instance: Instance, multipliers: Multipliers, surpluses: Surpluses, terms: Terms
 ) -> float:
     """The highest ratio of the bound on a set T's sum of w log v to its weight, by Dinkelbach."""
-    if not aims.served:
+    if not terms.served:
         return -math.inf
-    weights, terms = instance.weights, multipliers.dearest(instance, aims)
-    cost, size = math.fsum(terms), np.abs(terms).sum() + surpluses.unserved.sum()
+    weights, addends = instance.weights, multipliers.dearest(instance, terms)
+    cost, size = math.fsum(addends), np.abs(addends).sum() + surpluses.unserved.sum()
     level, guess = -math.inf, 0.0
     while True:
         order = np.argsort(weights * guess - (surpluses.served - surpluses.unserved), kind="stable")
-        top, rest = order[: aims.served], order[aims.served :]
+        top, rest = order[: terms.served], order[terms.served :]
         margin = ROUNDING / 100 * (size + np.abs(surpluses.served[top]).sum())
         total = math.fsum([cost, margin, *surpluses.served[top], *surpluses.unserved[rest]])
         ratio = total / math.fsum(weights[top])
@@ -101,39 +117,49 @@ def log_mean_bound(
         level, guess = ratio, ratio + LEVEL_STEP * (1 + abs(ratio))
 
 
-def cheapest_pairs(
-    instance: Instance, multipliers: Multipliers, skip: Ints, below: Floats, most: Ints
-) -> tuple[Pairs, Floats]:
-    """For each agent, up to `most` allowed pairs that cost less than `below`, and their costs.
+def paying_pairs(instance: Instance, multipliers: Multipliers, most: Ints) -> tuple[Pairs, Floats]:
+    """For each agent, its `most` cheapest pairs that are worth 0 and cost less, and their costs.
 
-    `skip` has the ordered keys of the pairs to leave out. The pairs are never all listed at once.
+    They come by agent and cost. The pairs are never all listed at once. Where all agents find the
+    same goods cheapest, each looks only at the first few.
     """
-    m, barred = instance.m, Pairs.of(instance.forbidden).keys(instance.m)
-    prices = np.minimum(multipliers.prices, multipliers.prices * instance.each)
-    by_price = np.argsort(prices, kind="stable")
-    by_price = by_price[instance.copies[by_price] > 0]
-    widths = np.full(instance.n, len(by_price))
-    tier = np.searchsorted(prices[by_price], prices[by_price])
-    if alike := set(multipliers.others) <= {"agents"}:  # every agent finds the same goods cheapest
-        limit = below - multipliers.others.get("agents", 0)
-        passed = np.bincount(np.r_[skip, barred] // max(m, 1), minlength=instance.n)
-        widths = np.minimum(np.searchsorted(prices[by_price], limit), most + passed)
+    n, m, prices = instance.n, instance.m, multipliers.prices
+    families = [family for family, _ in multipliers.priced(instance)]
+    listed = distinct(
+        np.concatenate([ints([]), *(f.listed for f in families if f.listed is not None)])
+    )
+    by_price, widths = np.argsort(prices, kind="stable"), np.full(n, m)
+    if m and all(family.listed is not None or _by_agent_alone(family) for family in families):
+        own = {f.name: multipliers.others[f.name] for f in families if f.listed is None}
+        fees = Multipliers(prices, own).surcharges(
+            instance, Pairs(np.arange(n), np.zeros(n, np.int64))
+        )
+        widths = np.searchsorted(prices[by_price], -fees)
+        if not instance.has_budgets and all(f.only is None for f in instance.demands):
+            passed = np.r_[instance.valued_keys, instance.forbidden_keys, listed] // m
+            gone = (instance.copies == 0).sum()
+            widths = np.minimum(widths, most + np.bincount(passed, minlength=n) + gone)
     found = [(ints([]), np.zeros(0))]
-    for agents in np.array_split(np.arange(instance.n), 1 + widths.sum() // _BLOCK):
+    for agents in np.array_split(np.arange(n), 1 + widths.sum() // _BLOCK):
         pulse()
         places = spans(np.zeros(len(agents), np.int64), widths[agents])
         pairs = Pairs(np.repeat(agents, widths[agents]), by_price[places])
+        if len(listed):
+            keys = np.r_[pairs.keys(m), listed[np.isin(listed // m, agents)]]
+            pairs = Pairs.from_keys(distinct(keys), m)
         costs = prices[pairs.good] + multipliers.surcharges(instance, pairs)
-        at = (costs < below[pairs.agent]).nonzero()[0]
-        keys = pairs.where(at).keys(m)
-        at = at[(positions_in(skip, keys) < 0) & (positions_in(barred, keys) < 0)]
-        # Agents break ties differently, so that they do not all ask for the same goods.
-        agent, scramble = pairs.agent[at], (pairs.good[at] + pairs.agent[at] * 7919) % m
-        if alike:  # one key that is nearly in order sorts much faster
-            at = at[np.argsort((agent * m + tier[places[at]]) * m + scramble, kind="stable")]
-        else:
-            at = at[np.lexsort((scramble, costs[at], agent))]
+        at = (costs < 0).nonzero()[0]
+        at = at[positions_in(instance.valued_keys, pairs.where(at).keys(m)) < 0]
+        at = at[instance.allows(pairs.where(at))]
+        if ((np.diff(costs[at]) < 0) & (np.diff(pairs.agent[at]) == 0)).any():
+            at = at[np.lexsort((costs[at], pairs.agent[at]))]
         at = at[ranks_within(pairs.agent[at]) < most[pairs.agent[at]]]
         found.append((pairs.where(at).keys(m), costs[at]))
     keys, costs = map(np.concatenate, zip(*found, strict=True))
     return Pairs.from_keys(keys, m), costs
+
+
+def _by_agent_alone(family: Constraint) -> bool:
+    """Whether it charges an agent the same for every good."""
+    alike = family.good is None and family.good_class is None
+    return family.measure == "open goods" or (family.by_class and alike)

@@ -18,7 +18,7 @@ _DOMINANCE_WINDOW = 12
 """How many entries back to look for one that is no worse in every way."""
 _NODES, _CLASH_NODES = 500, 5000
 """The branches for one clause, without and with clashes."""
-_BRIBE = 32
+_FORCE = 32
 """In units of the agent's weight: more than any one good can change its log value."""
 
 
@@ -290,40 +290,40 @@ def price_clause(
     """`best_bundle`, helped where it stalls by up to `splits` case splits.
 
     It stalls when one large good is a toss-up, because no single rate suits both the bundles with
-    that good and those without. A bribe forces the good in, and a fine of that size keeps it out.
+    that good and those without. A subsidy forces the good in, and a fine of that size keeps it out.
     """
     low, weight = market.first_entry[clause], market.weight[agent]
-    bribe, bribes, depth = _BRIBE * weight, 0.0, 0
+    subsidy, subsidies, depth = _FORCE * weight, 0.0, 0
     ceiling, rate, cutoff = -math.inf, 0.0, 0.0
     while True:
-        known = relax(market, agent, clause, best + bribes, out, work)
+        known = relax(market, agent, clause, best + subsidies, out, work)
         if depth == 0:
             rate, cutoff = out.rate[clause], out.cutoff[clause]
-        if out.ceiling[clause] > best + bribes:
+        if out.ceiling[clause] > best + subsidies:
             known = -math.inf if len(market.slot) else known
-            found = best_bundle(market, agent, clause, known, best + bribes, slack, out, work)
-            best = found - bribes if found > best + bribes else best
-        doubt = out.ceiling[clause] - bribes - best
+            found = best_bundle(market, agent, clause, known, best + subsidies, slack, out, work)
+            best = found - subsidies if found > best + subsidies else best
+        doubt = out.ceiling[clause] - subsidies - best
         largest = -1
         if doubt > 2 * slack * weight + SAME * weight and splits > 0 and depth < len(work.forced):
             for j in range(market.first_entry[clause + 1] - low):
                 gain = out.rate[clause] * market.value[low + j] - work.cost[j]
                 if (
-                    abs(gain - out.cutoff[clause]) < min(doubt, bribe / 2)
+                    abs(gain - out.cutoff[clause]) < min(doubt, subsidy / 2)
                     and work.cost[j] == cost_of(market, low + j, prices)
                     and (largest < 0 or market.value[low + j] > market.value[low + largest])
                 ):
                     largest = j
         if largest >= 0:
-            work.forced[depth], work.cost[largest] = largest, work.cost[largest] - bribe
-            depth, bribes, splits = depth + 1, bribes + bribe, splits - 1
+            work.forced[depth], work.cost[largest] = largest, work.cost[largest] - subsidy
+            depth, subsidies, splits = depth + 1, subsidies + subsidy, splits - 1
             continue
-        ceiling = max(ceiling, out.ceiling[clause] - bribes)
+        ceiling = max(ceiling, out.ceiling[clause] - subsidies)
         while depth > 0:
             j = work.forced[depth - 1]
             price = cost_of(market, low + j, prices)
             if work.cost[j] < price:
-                work.cost[j], bribes = price + bribe, bribes - bribe
+                work.cost[j], subsidies = price + subsidy, subsidies - subsidy
                 break
             work.cost[j], depth = price, depth - 1
         if depth == 0:

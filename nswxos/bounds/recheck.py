@@ -38,27 +38,32 @@ def recompute_bound(instance: Instance, certificate: Mapping[str, Any]) -> float
     Under rules it is for the allocations that do as well as its `served`, `shortfall` and
     `changes`. Its `surpluses` are not trusted: they only say how far to push each proof.
     """
-    multipliers, aims, claims = parse_certificate(instance, certificate)
+    multipliers, terms, claims = parse_certificate(instance, certificate)
     found = plain_surpluses(instance, multipliers, claims)
-    return math.exp(log_mean_bound(instance, multipliers, found, aims))
+    return math.exp(log_mean_bound(instance, multipliers, found, terms))
 
 
 def plain_surpluses(instance: Instance, multipliers: Multipliers, enough: Floats) -> Surpluses:
     """A true bound on each s_i, pushed down to `enough` or to s_i itself, and on each u_i."""
     found = Surpluses(np.full(instance.n, -math.inf), np.zeros(instance.n))
-    prices, goods = multipliers.prices, np.arange(instance.m)
+    goods = np.arange(instance.m)
     for agent, oracle in enumerate(instance.oracles):
         pulse()
         weight, valued = float(instance.weights[agent]), oracle.singles()[0]
         if agent in instance.plugins:
             found.served[agent] = (
-                oracle_surplus(oracle, weight, prices).surplus if len(valued) else -math.inf
+                oracle_surplus(oracle, weight, multipliers.prices).surplus
+                if len(valued)
+                else -math.inf
             )
             continue
-        fees = multipliers.surcharges(instance, Pairs(np.full(instance.m, agent), goods))
+        pairs = Pairs(np.full(instance.m, agent), goods)
+        prices, fees = multipliers.charges(instance, pairs)
+        prices += multipliers.prices
         # Whoever takes a good for its price alone takes one copy, or all that it may.
         lowest = fees + np.minimum(prices, prices * instance.each)
-        lowest[instance.forbidden[agent]] = lowest[instance.copies == 0] = math.inf
+        if (lowest < 0).any():
+            lowest[~instance.allows(pairs)] = math.inf
         paying, room = (lowest < 0).nonzero()[0], int(instance.room[agent])
         if len(paying):
             found.unserved[agent] = -np.sort(lowest[np.setdiff1d(paying, valued)])[:room].sum()

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from nswxos.bounds.market import Market, Response, Scratch
-from nswxos.bounds.multipliers import NOTHING, Multipliers, Surpluses, cheapest_pairs
+from nswxos.bounds.multipliers import NOTHING, Multipliers, Surpluses, paying_pairs
 from nswxos.bounds.recheck import has_exact_demands, plain_surpluses
 from nswxos.model.constraints import Pairs
 from nswxos.model.instance import Instance
@@ -34,6 +34,7 @@ def needs_kernels(instance: Instance) -> bool:
     large = instance.m > _PLAIN_GOODS or len(instance.stated_values) > _PLAIN_VALUES
     return (
         not instance.plugins
+        and not instance.single
         and not instance.has_amounts
         and not has_exact_demands(instance)
         and (large or instance.n > _PLAIN_AGENTS)
@@ -42,9 +43,31 @@ def needs_kernels(instance: Instance) -> bool:
 
 def surpluses_at(instance: Instance, multipliers: Multipliers, hurry: bool = False) -> Surpluses:
     """In a `hurry`, the hard cases are bounded less tightly."""
+    if instance.single:
+        return _of_single_goods(instance, multipliers)
     if not needs_kernels(instance):
         return plain_surpluses(instance, multipliers, np.full(instance.n, -math.inf))
     return _on_kernels(instance, multipliers, hurry)[0]
+
+
+def _of_single_goods(instance: Instance, multipliers: Multipliers) -> Surpluses:
+    """Where everyone takes one good at most, a surplus is that of the best pair."""
+    pairs, found = (
+        Pairs(instance.entry_agents, instance.entries.items),
+        np.full(instance.n, -math.inf),
+    )
+    costs = multipliers.prices[pairs.good] + multipliers.surcharges(instance, pairs)
+    np.maximum.at(
+        found, pairs.agent, instance.weights[pairs.agent] * np.log(instance.entry_values) - costs
+    )
+    idle, costs = paying_pairs(instance, multipliers, instance.room)
+    # The recheck lets such a pair pass for a tiny value, which can only matter at wild prices.
+    least = np.full(instance.n, math.inf)
+    np.minimum.at(least, pairs.agent, instance.entry_values)
+    wanting = least[idle.agent] < math.inf
+    slight = instance.weights[idle.agent] * np.log(NOTHING * least[idle.agent]) - costs
+    np.maximum.at(found, idle.agent[wanting], slight[wanting])
+    return Surpluses(found, -sums_by(idle.agent, costs, instance.n))
 
 
 def best_bundles(instance: Instance, multipliers: Multipliers) -> tuple[Surpluses, Bundles]:
@@ -59,9 +82,7 @@ def _on_kernels(
     from nswxos.bounds.descent import SLACK, SPLITS
     from nswxos.bounds.pricing import respond
 
-    market, unserved = Market.of(instance), np.zeros(instance.n)
-    if instance.rules:
-        market, unserved = _with_rules(instance, market, multipliers)
+    market, unserved = priced_market(instance, multipliers)
     out, scratch, served = Response.of(market), Scratch.of(market), np.full(instance.n, -math.inf)
     edges, owner = market.first_entry[market.first_clause], row_of(market.first_clause)
     piece = edges[:-1] // (
@@ -85,13 +106,17 @@ def _on_kernels(
     return Surpluses(served, unserved), Pairs(*map(np.concatenate, zip(*demands, strict=True)))
 
 
-def _with_rules(
-    instance: Instance, market: Market, multipliers: Multipliers
-) -> tuple[Market, Floats]:
-    """Each clause gains the goods that are worth nothing in it but pay whoever takes them."""
+def priced_market(instance: Instance, multipliers: Multipliers) -> tuple[Market, Floats]:
+    """The market with the rules' surcharges, and what each agent can earn while unserved.
+
+    Each clause gains the goods that are worth nothing in it but pay whoever takes them.
+    """
+    market = Market.of(instance)
+    if not multipliers.priced(instance) and not (multipliers.prices < 0).any():
+        return market, np.zeros(instance.n)
     n, m = instance.n, instance.m
     most = np.full(n, m) if instance.clashes else instance.room
-    idle, costs = cheapest_pairs(instance, multipliers, instance.valued_keys, np.zeros(n), most)
+    idle, costs = paying_pairs(instance, multipliers, most)
     usable = ranks_within(idle.agent) < instance.room[idle.agent]
     unserved = -sums_by(idle.agent[usable], costs[usable], n)
     if not instance.additive:

@@ -1,30 +1,23 @@
-"""Every constraint, defined once: a family of counts over pairs, each kept within a range.
+"""A constraint is a family of rows. Each row adds up some pairs, and must stay within a range.
 
-Feasibility, the exact search, the price bound, the explanations and the summary all read this
-list. A new rule is one more function here.
+Feasibility, the integer program, the price bound, the audit and the messages know rules only in
+this form. The files in `rules/` say which rows each kind of rule has.
 """
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from nswxos.model.problem import Problem
-from nswxos.model.rules import Per, Quota
-from nswxos.support.arrays import (
-    Bundles,
-    Flags,
-    Ints,
-    Ragged,
-    ints,
-    positions_in,
-    row_of,
-    spans,
-)
-from nswxos.support.errors import count, quote
+from nswxos.support.arrays import Bundles, Flags, Floats, Ints, Ragged, distinct, row_of, sums_by
+from nswxos.support.limits import SAME
 
-NO_MOST = 2**40
+NO_MOST = math.inf
+Missable = Literal["shortfall", "changes"]
+"""The aims that count how far some leasts are missed."""
 
 
 class Pairs(NamedTuple):
@@ -50,195 +43,110 @@ class Pairs(NamedTuple):
 
 
 Incidence = tuple[Ints, Ints]
-"""Positions in a list of pairs, and the row that each counts in."""
+"""Positions in a list of pairs, and the row that each counts in. A pair may count in several."""
 
 
 @dataclass(frozen=True, eq=False)
 class Constraint:
+    """Only the first six fields are needed. The others add meaning, words or speed."""
+
     name: str
     """Its key in a certificate."""
+    kind: str
+    """The name of its rule. A method of the search says which kinds it keeps."""
     rows: Callable[[Pairs], Incidence]
-    least: Ints
-    most: Ints
+    least: Floats
+    most: Floats
     subject: Callable[[int], str]
     """A row in the organiser's terms."""
-    unit: tuple[str, str] = ("pair", "pairs")
-    private: bool = False
-    """It says which bundles one agent can use, so oracles keep it and it gets no price."""
-    in_copies: bool = False
-    """It counts every copy held, and not every pair."""
-    soft: bool = False
-    """`--allow-shortfall` may miss its least."""
-    optional: Flags | None = None
-    """The rows that may also count 0."""
-    per: Per | Literal["pair"] = "pair"
-    """What decides a pair's row, beside the quotas that its agent and good are in."""
+    agent: Ints | None = None
+    good: Ints | None = None
+    """The agent and the good that each row is about. The draw puts the rows in their order."""
 
-    def counts(self, pairs: Pairs, amounts: Ints) -> Ints:
+    measure: Literal["pairs", "copies", "open goods"] = "pairs"
+    """What counts once. A good is open if anyone holds it, and `rows` sees it with agent 0."""
+    coefficients: Callable[[Pairs, Ints], Floats] | None = None
+    """How much each of these pairs counts in the row beside it. Without this, each counts 1."""
+    signed: bool = False
+    """Some coefficients are negative, so that a least of 0 can bind."""
+    if_open: Ints | None = None
+    """For each row, the good that must be open for its least to bind."""
+    missed_in: Missable | None = None
+    """The aim that counts how far its leasts are missed. Without one, they never are."""
+    private: bool = False
+    """The price bound keeps it for each agent by itself, so it gets no multiplier."""
+
+    unit: tuple[str, str] = ("pair", "pairs")
+    words: Callable[[int, bool], str] | None = None
+    """In place of `demand`'s own sentence."""
+    remedy: Callable[[int, float], str] | None = None
+    """The change that would let a row have a given sum, in place of lowering its least."""
+
+    listed: Ints | None = None
+    """The keys of all pairs that count in it, if they are few."""
+    only: Ints | None = None
+    """The ordered keys of the only pairs that it allows."""
+    agent_class: Ints | None = None
+    good_class: Ints | None = None
+    """Labels, the same for the agents and the goods that it treats alike."""
+    by_class: bool = False
+    """The classes, with the row's own agent or good, decide where and how much a pair counts."""
+
+    def terms(self, pairs: Pairs) -> tuple[Ints, Ints, Floats]:
+        """Positions in `pairs`, rows and coefficients."""
         at, rows = self.rows(pairs)
-        return ints(np.bincount(rows, amounts[at] if self.in_copies else None, len(self.least)))
+        if self.coefficients is None:
+            return at, rows, np.ones(len(at))
+        return at, rows, self.coefficients(pairs.where(at), rows)
+
+    def addends(self, pairs: Pairs, amounts: Ints) -> tuple[Ints, Floats]:
+        """The rows that an allocation's pairs count in, and what each adds there."""
+        if self.measure == "open goods":
+            goods = distinct(pairs.good)
+            pairs = Pairs(np.zeros(len(goods), np.int64), goods)
+        at, rows, coefficients = self.terms(pairs)
+        return rows, coefficients * amounts[at] if self.measure == "copies" else coefficients
+
+    def counts(self, pairs: Pairs, amounts: Ints) -> Floats:
+        return sums_by(*self.addends(pairs, amounts), len(self.least))
+
+    def least_for(self, pairs: Pairs) -> Floats:
+        """The leasts that bind in an allocation."""
+        if self.if_open is None:
+            return self.least
+        return np.where(np.isin(self.if_open, pairs.good), self.least, 0)
 
     @property
-    def firm_least(self) -> Ints:
-        """The least of the rows that cannot escape it by closing."""
-        return self.least if self.optional is None else np.where(self.optional, 0, self.least)
+    def firm_least(self) -> Floats:
+        """The leasts that bind whatever is open."""
+        return self.least if self.if_open is None else np.zeros(len(self.least))
+
+    @cached_property
+    def has_floor(self) -> bool:
+        """Whether one more pair can help to keep it."""
+        return not self.private and (self.signed or bool(self.least.any()))
+
+    def amount(self, number: float) -> str:
+        return f"{number:,.10g} {self.unit[bool(number != 1)]}".rstrip()
 
     def demand(self, row: int, upper: bool) -> str:
         """One side of a row, such as "good 'p1' needs at least 3 copies"."""
+        if self.words:
+            return self.words(row, upper)
         if upper:
-            return f"{self.subject(row)} allows at most {count(int(self.most[row]), *self.unit)}"
-        closing = " or none" * bool(self.optional is not None and self.optional[row])
-        least = count(int(self.least[row]), *self.unit)
-        return f"{self.subject(row)} needs at least {least}{closing}"
+            return f"{self.subject(row)} allows at most {self.amount(self.most[row])}"
+        closing = "" if self.if_open is None else ", if it runs"
+        return f"{self.subject(row)} needs at least {self.amount(self.least[row])}{closing}"
 
 
-def _same(size: int, value: int) -> Ints:
-    return np.broadcast_to(np.int64(value), size)
+def same(size: int, value: float) -> Floats:
+    return np.broadcast_to(np.float64(value), size)
 
 
-def _present(rows: Ints) -> Incidence:
+def present(rows: Ints) -> Incidence:
+    """From the one row of each pair, or -1."""
     at = (rows >= 0).nonzero()[0]
     return at, rows[at]
-
-
-def _pair_names(p: Problem, key: int) -> str:
-    return f"agent {quote(p.agents[key // p.m])} and good {quote(p.goods[key % p.m])}"
-
-
-def supply(p: Problem) -> Constraint:
-    return Constraint(
-        "goods",
-        lambda pairs: (np.arange(len(pairs.good)), pairs.good),
-        p.rules.good_least,
-        p.copies,
-        lambda good: f"good {quote(p.goods[good])}",
-        ("copy", "copies"),
-        in_copies=True,
-        soft=True,
-        optional=p.rules.optional,
-        per="good",
-    )
-
-
-def _per_agent(p: Problem, name: str, least: Ints, most: Ints, private: bool) -> Constraint:
-    return Constraint(
-        name,
-        lambda pairs: (np.arange(len(pairs.agent)), pairs.agent),
-        least,
-        most,
-        lambda agent: "the limit of " * private + f"agent {quote(p.agents[agent])}",
-        ("good", "goods"),
-        private=private,
-        soft=not private,
-        per="agent",
-    )
-
-
-def limit(p: Problem) -> Constraint:
-    return _per_agent(p, "limits", _same(p.n, 0), np.where(p.limits, p.limits, NO_MOST), True)
-
-
-def load(p: Problem) -> Constraint:
-    return _per_agent(p, "agents", p.rules.agent_least, _same(p.n, NO_MOST), False)
-
-
-def clashes(p: Problem) -> Constraint:
-    groups, by_good = len(p.clash_groups), p.clashes.by_good
-
-    def rows(pairs: Pairs) -> Incidence:
-        sizes = np.diff(by_good.start)[pairs.good]
-        at = np.repeat(np.arange(len(sizes)), sizes)
-        return at, pairs.agent[at] * groups + by_good.items[spans(by_good.start[pairs.good], sizes)]
-
-    def subject(row: int) -> str:
-        goods = ", ".join(quote(p.goods[g]) for g in p.clash_groups[row % groups][:4])
-        return f"the clash of {goods} for agent {quote(p.agents[row // groups])}"
-
-    size = p.n * groups
-    return Constraint(
-        "clashes", rows, _same(size, 0), _same(size, 1), subject, ("good", "goods"), private=True
-    )
-
-
-def _listed(p: Problem, name: str, listed: Ragged, held: bool) -> Constraint:
-    keys = Pairs.of(listed).keys(p.m)
-    return Constraint(
-        name,
-        lambda pairs: _present(positions_in(keys, pairs.keys(p.m))),
-        _same(len(keys), held),
-        _same(len(keys), NO_MOST if held else 0),
-        lambda row: f"the {name} pair of {_pair_names(p, int(keys[row]))}",
-        ("copy", "copies"),
-        private=not held,
-    )
-
-
-def forbidden(p: Problem) -> Constraint:
-    return _listed(p, "forbidden", p.forbidden, held=False)
-
-
-def required(p: Problem) -> Constraint:
-    return _listed(p, "required", p.rules.required, held=True)
-
-
-def kept(p: Problem, previous: Ragged) -> Constraint:
-    keys, changes = Pairs.of(previous).keys(p.m), p.rules.changes
-
-    def rows(pairs: Pairs) -> Incidence:
-        return _present(np.minimum(positions_in(keys, pairs.keys(p.m)), 0))
-
-    least = 0 if changes is None else max(0, len(keys) - changes)
-    subject = f"the repair, with at most {count(changes or 0, 'change')},"
-    unit = ("earlier pair", "earlier pairs")
-    return Constraint("previous", rows, ints([least]), _same(1, NO_MOST), lambda _: subject, unit)
-
-
-def quota(p: Problem, number: int, rule: Quota) -> Constraint:
-    def numbered(members: Ints | None, size: int) -> tuple[Ints, Ints]:
-        members = np.arange(size) if members is None else members
-        place = np.full(size, -1)
-        place[members] = np.arange(len(members))
-        return members, place
-
-    (agents, agent_at), (goods, good_at) = numbered(rule.agents, p.n), numbered(rule.goods, p.m)
-
-    def rows(pairs: Pairs) -> Incidence:
-        at = ((agent_at >= 0)[pairs.agent] & (good_at >= 0)[pairs.good]).nonzero()[0]
-        if rule.per == "all":
-            return at, np.zeros(len(at), np.int64)
-        return at, agent_at[pairs.agent[at]] if rule.per == "agent" else good_at[pairs.good[at]]
-
-    def subject(row: int) -> str:
-        title = f"quota {number}" + f" ({rule.name})" * bool(rule.name)
-        if rule.per == "all":
-            return title
-        name = p.agents[agents[row]] if rule.per == "agent" else p.goods[goods[row]]
-        return f"{title} on {rule.per} {quote(name)}"
-
-    size = {"agent": len(agents), "good": len(goods), "all": 1}[rule.per]
-    most = NO_MOST if rule.most is None else rule.most
-    return Constraint(
-        f"quota {number}",
-        rows,
-        _same(size, rule.least),
-        _same(size, most),
-        subject,
-        soft=True,
-        per=rule.per,
-    )
-
-
-def constraints_of(p: Problem) -> tuple[Constraint, ...]:
-    """The families that this problem uses. The supply of goods comes first."""
-    rules = p.rules
-    families = [supply(p)]
-    families += [limit(p)] if p.limits.any() else []
-    families += [clashes(p)] if p.clashes else []
-    families += [forbidden(p)] if len(p.forbidden.items) else []
-    families += [load(p)] if rules.agent_least.any() else []
-    families += [required(p)] if len(rules.required.items) else []
-    families += [kept(p, rules.previous)] if rules.previous is not None else []
-    return (*families, *(quota(p, k, rule) for k, rule in enumerate(rules.quotas, 1)))
 
 
 def holdings(bundles: Bundles, m: int) -> tuple[Pairs, Ints]:
@@ -250,28 +158,53 @@ def holdings(bundles: Bundles, m: int) -> tuple[Pairs, Ints]:
 class Breach(NamedTuple):
     constraint: Constraint
     row: int
-    given: int
+    given: float
 
     @property
     def over(self) -> bool:
-        return self.given > self.constraint.most[self.row]
+        return bool(self.given > self.constraint.most[self.row])
 
     @property
     def shortfall(self) -> int:
-        """What is missing, if this is a least that may be missed; else 0."""
+        """What is missing, if this is a least that `--allow-shortfall` may miss; else 0."""
         family = self.constraint
-        return max(0, int(family.firm_least[self.row]) - self.given) if family.soft else 0
+        missable = family.missed_in == "shortfall" and not self.over
+        return round(family.least[self.row] - self.given) if missable else 0
+
+    def remedy(self) -> str:
+        family, row = self.constraint, self.row
+        if family.remedy:
+            return family.remedy(row, self.given)
+        side = "raise the most" if self.over else "lower the least"
+        stated = (family.most if self.over else family.least)[row]
+        return f"{side} of {family.subject(row)} from {stated:,.10g} to {self.given:,.10g}"
 
     def __str__(self) -> str:
-        return f"{self.constraint.demand(self.row, self.over)}, and has {self.given:,}"
+        family = self.constraint
+        found = "" if family.signed else f", and has {self.given:,.10g}"
+        return family.demand(self.row, self.over) + found
 
 
-def breaches(families: tuple[Constraint, ...], pairs: Pairs, amounts: Ints) -> Iterator[Breach]:
+def breaches(families: Sequence[Constraint], pairs: Pairs, amounts: Ints) -> Iterator[Breach]:
+    """The rows that are out of range. An earlier pair that may be broken is no breach."""
     for family in families:
         if family.private:  # no least, and maybe far more rows than pairs
-            rows, counts = np.unique(family.rows(pairs)[1], return_counts=True)
+            rows, addends = family.addends(pairs, amounts)
+            rows, position = np.unique(rows, return_inverse=True)
+            counts, least = sums_by(position, addends, len(rows)), same(len(rows), 0)
         else:
             rows, counts = np.arange(len(family.least)), family.counts(pairs, amounts)
-        short = (counts < family.least[rows]) & (counts > 0) | (counts < family.firm_least[rows])
-        for at in (short | (counts > family.most[rows])).nonzero()[0]:
-            yield Breach(family, int(rows[at]), int(counts[at]))
+            least = family.least_for(pairs) * (family.missed_in != "changes")
+        wrong = (counts < least * (1 - SAME)) | (counts > family.most[rows] * (1 + SAME))
+        for at in wrong.nonzero()[0]:
+            given = float(counts[at])
+            yield Breach(family, int(rows[at]), int(given) if given.is_integer() else given)
+
+
+def missed(families: Sequence[Constraint], aim: Missable, pairs: Pairs, amounts: Ints) -> int:
+    """By how much an allocation misses the leasts that count in an aim."""
+    return sum(
+        round(np.maximum(family.least_for(pairs) - family.counts(pairs, amounts), 0).sum())
+        for family in families
+        if family.missed_in == aim and family.has_floor
+    )

@@ -1,14 +1,17 @@
 """An instance under construction. Every reader fills one, so all share the same checks."""
 
+import math
 import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
-from nswxos.model.problem import Problem
+from nswxos.model.parties import merged, without_shared_good
+from nswxos.model.problem import First, Problem
 from nswxos.model.reading import Answer, Doubt, Reading
-from nswxos.model.rules import Quota, Rules
+from nswxos.model.rules.stated import Opening, Quota, Rules
 from nswxos.model.valuations.protocol import Plugin
 from nswxos.support import checks, limits
 from nswxos.support.arrays import Floats, Ints, Ragged, ints, starts
@@ -30,6 +33,9 @@ class AgentDraft:
     forbidden: Ints = field(default_factory=lambda: _NONE)
     required: Ints = field(default_factory=lambda: _NONE)
     previous: Ints = field(default_factory=lambda: _NONE)
+    budget: float | None = None
+    least_cost: float = 0.0
+    priority: float | None = None
     plugin: Plugin | None = None
     attributes: dict[str, str] = field(default_factory=dict)
 
@@ -41,7 +47,8 @@ class AgentDraft:
 
     def set_capacity(self, capacity: int) -> None:
         self.limit, self.absent = min(capacity, limits.MAX_GOODS), not capacity
-        self.least = self.least if capacity else 0
+        if not capacity:
+            self.least, self.least_cost = 0, 0.0
 
 
 @dataclass(slots=True)
@@ -52,6 +59,7 @@ class GoodDraft:
     optional: bool = False
     each: int | None = None
     parts: int = 1
+    cost: float | None = None
     attributes: dict[str, str] = field(default_factory=dict)
 
     @property
@@ -68,7 +76,14 @@ class Draft:
         self.terms: list[GoodDraft] = []
         self.clashes: list[list[int]] = []
         self.quotas: list[Quota] = []
-        self.repair = False
+        self.together: list[list[int]] = []
+        self.openings: list[Opening] = []
+        self.only_wanted = self.lottery = self.repair = False
+        self.first: First | None = None
+        self.more: dict[str, Any] = {}
+        """For `Rules.more`: the rules that have no field here."""
+        self.literal = False
+        """An instance file means what it says, even where a table would hold an oversight."""
         self.changes: int | None = None
         self.notes: list[str] = []
         self.reading = Reading()
@@ -165,7 +180,8 @@ class Draft:
         agents = list(self.agents.values())
         for agent in agents:
             agent.forbidden = np.arange(len(copies)) if agent.absent else agent.forbidden
-        gone = (copies == 0).nonzero()[0]
+        # A favourite that is not on offer is a favourite still.
+        gone = _NONE if self.first == "favourites" else (copies == 0).nonzero()[0]
         clauses = [self._usable(c, agent, gone) for agent in agents for c in agent.clauses]
         problem = Problem(
             agents=tuple(self.agents),
@@ -181,12 +197,37 @@ class Draft:
             each=np.clip(ints([t.each or t.parts for t in self.terms]), 1, np.maximum(copies, 1)),
             parts=parts,
             rules=self._rules(agents),
+            costs=self._costs(agents),
+            budgets=_or_infinite([agent.budget for agent in agents]),
+            priorities=_or_infinite([agent.priority for agent in agents]),
+            first=self.first,
+            lottery=self.lottery,
             plugins={i: agent.plugin for i, agent in enumerate(agents) if agent.plugin},
             notes=(*self.notes, *self._warnings()),
             reading=self._reading(agents),
         )
         _check_plugins(problem)
-        return problem
+        return self._with_parties_checked(problem)
+
+    def _costs(self, agents: list[AgentDraft]) -> Floats:
+        if not self.literal and any(a.budget is not None or a.least_cost for a in agents):
+            lacking = [name for name, g in self.goods.items() if self.terms[g].cost is None]
+            if lacking:
+                raise InputError(
+                    f"good {quote(lacking[0])}"
+                    + f" (and {len(lacking) - 1:,} more)" * (len(lacking) > 1)
+                    + " has no cost, but budgets apply. Give every good a cost; 0 makes it free"
+                )
+        return np.array([terms.cost or 0 for terms in self.terms], float)
+
+    def _with_parties_checked(self, problem: Problem) -> Problem:
+        fault = without_shared_good(problem)
+        if fault and not self.literal:
+            raise InputError(f"together: {fault}")
+        if not fault:
+            return problem
+        doubts = (*problem.reading.doubts, Doubt(f"In 'together', {fault}"))
+        return replace(problem, reading=replace(problem.reading, doubts=doubts))
 
     def _usable(
         self, clause: tuple[Ints, Floats], agent: AgentDraft, gone: Ints
@@ -211,6 +252,14 @@ class Draft:
             raise InputError(
                 "a number of changes needs the earlier allocation: --keep, or 'previous'"
             )
+        least_costs = [float(agent.least_cost or 0) for agent in agents]
+        more = {
+            "least_cost": least_costs if any(least_costs) else None,
+            "together": merged(self.together, len(agents)),
+            "openings": [rule.plain() for rule in self.openings],
+            "only_wanted": self.only_wanted,
+            **self.more,
+        }
         return Rules(
             agent_least=ints([agent.least for agent in agents]),
             good_least=ints([terms.least for terms in self.terms]),
@@ -219,6 +268,7 @@ class Draft:
             quotas=tuple(self.quotas),
             previous=None if previous is None else _joined(previous),
             changes=self.changes,
+            more={name: data for name, data in more.items() if data},
         )
 
     def _warnings(self) -> list[str]:
@@ -254,9 +304,13 @@ def _check_plugins(problem: Problem) -> None:
     """No number of plain demand queries answers one under these exactly."""
     for agent in problem.plugins:
         beyond = ["a limit"] * bool(problem.limits[agent]) + ["clashes"] * bool(problem.clashes)
+        beyond += ["a budget"] * math.isfinite(problem.budgets[agent])
         advice = "; build the constraint into the valuation" * bool(beyond)
         beyond += ["the rule 'each' or 'parts'"] * problem.has_amounts
         beyond += [f"the rule {name!r}" for name in problem.rules.names()]
+        beyond += ["the rule 'first'"] * bool(problem.first)
+        ranked = problem.lottery or len(set(problem.priorities.tolist())) > 1
+        beyond += ["the rule 'priority'"] * ranked
         if beyond:
             raise InputError(
                 f"agent {quote(problem.agents[agent])}: cannot honour {beyond[0]} for a valuation "
@@ -272,6 +326,10 @@ def _lookalikes(names: Iterable[str]) -> list[str]:
         if seen.setdefault(key, name) != name:
             return [f"WARNING: {quote(seen[key])} and {quote(name)} look alike but count as two"]
     return []
+
+
+def _or_infinite(numbers: list[float | None]) -> Floats:
+    return np.array([math.inf if number is None else number for number in numbers], float)
 
 
 def _joined(rows: list[Ints]) -> Ragged:

@@ -8,17 +8,21 @@ from typing import Any
 
 import numpy as np
 
-from nswxos.model.constraints import Constraint, constraints_of
+from nswxos.model.constraints import Constraint, Pairs
 from nswxos.model.document import draft_document
 from nswxos.model.problem import Problem
+from nswxos.model.rules.kinds import kinds_in
 from nswxos.model.to_document import to_document
+from nswxos.model.usability import budget, private_constraints, supply
 from nswxos.model.valuations.amount_oracle import AmountOracle
+from nswxos.model.valuations.budget_oracle import BudgetOracle
 from nswxos.model.valuations.clause_oracle import ClauseOracle
 from nswxos.model.valuations.oracles import NamedOracle, Oracle
 from nswxos.model.valuations.plugin_oracle import PluginOracle
 from nswxos.model.valuations.protocol import Valuation
-from nswxos.support.arrays import Bundles, Floats, Ragged, positions_in, row_of
+from nswxos.support.arrays import Bundles, Flags, Floats, Ragged, positions_in, row_of
 from nswxos.support.errors import InputError, unknown
+from nswxos.support.limits import SAME
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,6 +31,9 @@ class Instance(Problem):
 
     `agents`, `goods`, `notes`, `doubts`, `from_dict`, `to_dict` and `valuation` are public.
     """
+
+    imposed: tuple[Constraint, ...] | None = None
+    """The `demands` of an instance that the search derives from another, in place of `rules`."""
 
     @staticmethod
     def of(problem: Problem) -> "Instance":
@@ -54,19 +61,50 @@ class Instance(Problem):
 
     @cached_property
     def oracles(self) -> tuple[Oracle, ...]:
-        kind = AmountOracle if self.has_amounts else ClauseOracle
+        plain = AmountOracle if self.has_amounts else ClauseOracle
+        kinds = (BudgetOracle if limited else plain for limited in np.isfinite(self.budgets))
         return tuple(
-            PluginOracle(self, i) if i in self.plugins else kind(self, i) for i in range(self.n)
+            PluginOracle(self, i) if i in self.plugins else kind(self, i)
+            for i, kind in enumerate(kinds)
         )
 
     @cached_property
+    def demands(self) -> tuple[Constraint, ...]:
+        """The supply of goods, and then the rows of the budgets and of every rule."""
+        if self.imposed is not None:
+            return self.imposed
+        firm = np.where(self.rules.optional, 0.0, self.rules.good_least)
+        rules = (family for kind in kinds_in(self) for family in kind.constraints(self))
+        return (supply(self, firm), *budget(self), *rules)
+
+    @cached_property
     def constraints(self) -> tuple[Constraint, ...]:
-        return constraints_of(self)
+        """All that an allocation must keep. The supply of goods comes first."""
+        return (self.demands[0], *private_constraints(self), *self.demands[1:])
+
+    @cached_property
+    def kinds(self) -> frozenset[str]:
+        """The kinds of demand that are in force, beyond the supply."""
+        return frozenset(family.kind for family in self.demands) - {"supply"}
+
+    def allows(self, pairs: Pairs) -> Flags:
+        """Whether each pair could be given, if it were the only one."""
+        keys, allowed = pairs.keys(self.m), self.copies[pairs.good] > 0
+        allowed &= positions_in(self.forbidden_keys, keys) < 0
+        if self.has_budgets:
+            allowed &= self.copy_costs[pairs.good] <= self.budgets[pairs.agent] * (1 + SAME)
+        for family in self.demands:
+            if family.only is not None:
+                allowed &= positions_in(family.only, keys) >= 0
+        return allowed
 
     def values_of(self, bundles: Bundles) -> Floats:
         """Each agent's value for its bundle; plain sums are taken without an oracle call."""
         values, sizes = np.zeros(self.n), np.array([len(bundle) for bundle in bundles])
         plain = (sizes <= (1 if self.clashes else self.room)) & self.additive
+        if self.has_budgets:
+            pairs = Pairs.of(Ragged.of(bundles))
+            plain &= np.bincount(pairs.agent, self.copy_costs[pairs.good], self.n) <= self.budgets
         rows = Ragged.of([bundle if ok else () for bundle, ok in zip(bundles, plain, strict=True)])
         if len(rows.items):
             keys = row_of(rows.start) * self.m + rows.items

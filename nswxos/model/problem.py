@@ -3,16 +3,18 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
 from nswxos.model.clashes import Clashes
 from nswxos.model.reading import Reading
-from nswxos.model.rules import Rules
+from nswxos.model.rules.stated import Rules
 from nswxos.model.valuations.protocol import Plugin
 from nswxos.support.arrays import Floats, Ints, Ragged, distinct, row_of
 from nswxos.support.errors import count
 
+First = Literal["worst", "favourites"]
 _SHORT_BUNDLE = 8
 
 
@@ -40,6 +42,14 @@ class Problem:
     """How many copies of a good one agent may hold."""
     parts: Ints
     rules: Rules
+    costs: Floats
+    """For a divided good, the cost of the whole."""
+    budgets: Floats
+    priorities: Floats
+    """Both are infinite where an agent has none."""
+    first: First | None = None
+    lottery: bool = False
+    """The draw orders the agents of equal priority."""
     plugins: Mapping[int, Plugin] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     """What the reader understood, assumed and skipped."""
@@ -70,6 +80,25 @@ class Problem:
         return bool((self.each > 1).any())
 
     @cached_property
+    def has_budgets(self) -> bool:
+        return bool(np.isfinite(self.budgets).any())
+
+    @property
+    def unruled(self) -> bool:
+        """Whether this is the paper's problem: no rule or budget, and no aim but the usual ones."""
+        ranked = self.lottery or np.isfinite(self.priorities).any()
+        return not (self.rules or self.has_budgets or self.first or ranked)
+
+    @cached_property
+    def copy_costs(self) -> Floats:
+        """What one copy or part costs."""
+        return self.costs / self.parts
+
+    @cached_property
+    def forbidden_keys(self) -> Ints:
+        return row_of(self.forbidden.start) * self.m + self.forbidden.items
+
+    @cached_property
     def additive(self) -> bool:
         return not self.plugins and bool((np.diff(self.first_clause) <= 1).all())
 
@@ -77,6 +106,11 @@ class Problem:
     def room(self) -> Ints:
         """The most different goods that each agent can use."""
         return np.where(self.limits > 0, np.minimum(self.limits, self.m), self.m)
+
+    @cached_property
+    def single(self) -> bool:
+        """Whether everyone takes one copy of one good at most."""
+        return bool((self.room <= 1).all()) and not self.has_amounts and not self.plugins
 
     @cached_property
     def good_index(self) -> dict[str, int]:

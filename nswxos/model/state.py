@@ -37,6 +37,15 @@ class Proof:
     source: str
 
 
+@dataclass(frozen=True)
+class MethodRun:
+    """A method of the search that ran, and the welfare and bound after it, where there were any."""
+
+    name: str
+    welfare: float | None
+    bound: float | None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Refinement(Figures):
     stop_reason: StopReason
@@ -47,7 +56,12 @@ class Refinement(Figures):
     proof: Proof | None
     multipliers: dict[str, list[float]] = field(default_factory=dict)
     unproved: str = ""
-    """An aim before welfare that may not be met in full."""
+    """The first aim before the last that may not be met in full."""
+    proved: list[bool] = field(default_factory=list)
+    """For each aim. Releases up to 0.2.0 left it empty, and had no aim of weight."""
+    draw: list[int] = field(default_factory=list)
+    """Each agent's place in the draw. Those releases held none."""
+    methods: list[MethodRun] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
 
@@ -89,6 +103,8 @@ class Finished:
     output: Output
     seconds: float
     queries: Queries
+    timings: tuple[float, ...] = ()
+    """The seconds of each method of the search. Times differ between runs, so no hash has them."""
 
 
 def details_of(done: Mapping[str, Finished], kind: type[D]) -> D:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nswxos.model.constraints import Breach, Pairs, breaches, holdings
+from nswxos.model.constraints import Breach, Pairs, breaches, holdings, missed
 from nswxos.model.instance import Instance
 from nswxos.support.arrays import Bundles, Floats, Ints, Ragged, positions_in
 from nswxos.support.errors import quote
@@ -50,9 +50,12 @@ def first_fault(instance: Instance, bundles: Bundles, allow_shortfall: bool = Fa
     return next((str(b) for b in found if not (allow_shortfall and b.shortfall)), None)
 
 
+def broken_rules(instance: Instance, bundles: Bundles) -> list[Breach]:
+    return list(breaches(instance.constraints, *holdings(bundles, instance.m)))
+
+
 def shortfalls(instance: Instance, bundles: Bundles) -> list[Breach]:
-    found = breaches(instance.constraints, *holdings(bundles, instance.m))
-    return [breach for breach in found if breach.shortfall]
+    return [breach for breach in broken_rules(instance, bundles) if breach.shortfall]
 
 
 def changed_pairs(instance: Instance, bundles: Bundles) -> tuple[Pairs, Pairs]:
@@ -65,8 +68,8 @@ def changed_pairs(instance: Instance, bundles: Bundles) -> tuple[Pairs, Pairs]:
     return before.where(positions_in(new, old) < 0), now.where(positions_in(old, new) < 0)
 
 
-class Aims(NamedTuple):
-    """What comes before welfare, in this order. A bound is for allocations that do as well."""
+class Terms(NamedTuple):
+    """What a certificate assumes of an allocation. Its bound is for those that do as well."""
 
     shortfall: int
     changes: int
@@ -74,9 +77,7 @@ class Aims(NamedTuple):
     served: int
 
 
-def aims_of(instance: Instance, bundles: Bundles, served: int) -> Aims:
-    rules = instance.rules
-    changes = (
-        len(changed_pairs(instance, bundles)[0].agent) if rules.changes is None else rules.changes
-    )
-    return Aims(sum(breach.shortfall for breach in shortfalls(instance, bundles)), changes, served)
+def terms_of(instance: Instance, bundles: Bundles, served: int) -> Terms:
+    families, held = instance.demands, holdings(bundles, instance.m)
+    changes = instance.rules.changes or missed(families, "changes", *held)
+    return Terms(missed(families, "shortfall", *held), changes, served)

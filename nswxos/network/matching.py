@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order
 
 from nswxos.model.constraints import Pairs
 from nswxos.model.instance import Instance
@@ -15,6 +17,8 @@ from nswxos.support.pulse import pulse
 
 DENSE_CELLS = 300_000
 """Past this size the matrix of agents and copies gives way to a flow."""
+FEW_AGENTS, _FEW_AGENTS_CELLS = 500, 10_000_000
+"""So few agents get a far larger matrix, so that a small job never waits for the compiler."""
 _PRICE_NOISE = 1e-10
 """A flow's matching is optimal only to about this share of the largest score."""
 
@@ -60,8 +64,8 @@ def _matched(edges: Edges, flow: Ints, agents: int) -> Ints:
 
 
 def is_dense(agents: int, copies: int) -> bool:
-    """Whether a matching of this size needs no compiled kernel."""
-    return agents * (agents + copies) <= DENSE_CELLS
+    """Whether a matching of this size is expected to need no compiled kernel."""
+    return agents <= FEW_AGENTS or agents * (agents + copies) <= DENSE_CELLS
 
 
 def best_matching(edges: Edges, needy: Flags, stock: Ints, goods_only: bool = False) -> Ints:
@@ -78,36 +82,73 @@ def best_matching(edges: Edges, needy: Flags, stock: Ints, goods_only: bool = Fa
     most = int((largest >= 0).sum())
     if (needy.all() and not np.ptp(edges.score)) or (goods_only and most == stock.sum()):
         return largest
-    return (_by_assignment if is_dense(n, stock.sum()) else _by_flow)(edges, needy, stock, most)
+    return _best_with_counts(edges, stock, np.where(needy, 0, -1), ints([most]))
 
 
-def _by_assignment(edges: Edges, needy: Flags, stock: Ints, most: int) -> Ints:
-    """Spare columns stand for no good. The needy have just as many as they cannot do without."""
-    first, width, n = starts(stock), stock[edges.good], len(needy)
-    cost, spare = np.full((n, first[-1] + n - most), np.inf), first[-1] + needy.sum() - most
+def heaviest_matching(edges: Edges, weights: Floats, stock: Ints) -> Ints:
+    """Each agent's good, or -1: the most agents, then the most weight, then the highest score.
+
+    The sets of agents that can be matched form a matroid. So the heaviest sets depend only on the
+    order of the weights, and all have the same number of agents of each weight.
+    """
+    everyone, rank = np.ones(len(weights), bool), np.unique(weights, return_inverse=True)[1]
+    if not len(edges.agent) or not np.ptp(rank[edges.agent]):
+        return best_matching(edges, everyone, stock)
+    served = (
+        best_matching(edges._replace(score=rank[edges.agent].astype(float)), everyone, stock) >= 0
+    )
+    counts = np.bincount(rank[served], minlength=rank.max() + 1)
+    edges = edges.where((stock[edges.good] > 0) & (counts[rank[edges.agent]] > 0))
+    return _best_with_counts(
+        edges, np.minimum(stock, np.bincount(edges.good, minlength=len(stock))), rank, counts
+    )
+
+
+def _best_with_counts(edges: Edges, stock: Ints, group: Ints, counts: Ints) -> Ints:
+    """The best matching with `counts[k]` agents of group k. Any number of group -1 may be in it."""
+    n = len(group)
+    if n <= FEW_AGENTS and n * (n + stock.sum()) > DENSE_CELLS:
+        # An agent never needs a good if those that it prefers have a copy for everyone.
+        edges = edges.where(np.lexsort((-edges.score, edges.agent)))
+        before = starts(stock[edges.good])[:-1]
+        edges = edges.where(before - before[np.searchsorted(edges.agent, edges.agent)] < n)
+        stock = np.minimum(stock, np.bincount(edges.good, minlength=len(stock)))
+    dense = n * (n + stock.sum()) <= (_FEW_AGENTS_CELLS if n <= FEW_AGENTS else DENSE_CELLS)
+    return (_by_assignment if dense else _by_flow)(edges, stock, group, counts)
+
+
+def _by_assignment(edges: Edges, stock: Ints, group: Ints, counts: Ints) -> Ints:
+    """Spare columns stand for no good. A group has one for each member that goes without."""
+    first, width, n = starts(stock), stock[edges.good], len(group)
+    spares = np.bincount(group + 1, minlength=len(counts) + 1) - np.r_[0, counts]
+    owner = np.repeat(np.arange(-1, len(counts)), spares)
+    cost = np.full((n, first[-1] + len(owner)), np.inf)
     cost[np.repeat(edges.agent, width), spans(first[edges.good], width)] = -np.repeat(
         edges.score, width
     )
-    cost[needy, first[-1] : spare] = cost[~needy, spare:] = 0
+    cost[:, first[-1] :][group[:, None] == owner] = 0
     columns = linear_sum_assignment(cost)[1]
     return np.where(columns < first[-1], ints(np.searchsorted(first, columns, "right") - 1), -1)
 
 
-def _by_flow(edges: Edges, needy: Flags, stock: Ints, most: int) -> Ints:
-    n, m = len(needy), len(stock)
-    source, sink, supply = n + m, n + m + 1, np.zeros(n + m + 2, np.int64)
-    wanting = np.bincount(edges.agent, minlength=n) > 0
-    best = np.full(n, -np.inf)
+def _by_flow(edges: Edges, stock: Ints, group: Ints, counts: Ints) -> Ints:
+    """Each group has a source. The agents that are sure to be matched are their own sources."""
+    n, m = len(group), len(stock)
+    wanting, sink = np.bincount(edges.agent, minlength=n) > 0, n + m + len(counts)
+    best, highest = np.full(n, -np.inf), np.full(len(counts), -np.inf)
     np.maximum.at(best, edges.agent, edges.score)
-    sure = needy & wanting & (most == (needy & wanting).sum())
-    supply[:n], supply[source], supply[sink] = sure, most - sure.sum(), -most
-    urgent, others = (needy & wanting & ~sure).nonzero()[0], (~needy & wanting).nonzero()[0]
+    counted = wanting & (group >= 0)
+    whole = np.bincount(group[counted], minlength=len(counts)) == counts
+    sure = counted & whole[group]
+    rivals, others = (counted & ~sure).nonzero()[0], (wanting & ~counted).nonzero()[0]
+    np.maximum.at(highest, group[rivals], best[rivals])
     arcs = Arcs.of(
         (edges.agent, n + edges.good, 1, best[edges.agent] - edges.score),
-        (source, urgent, 1, best[urgent].max(initial=-np.inf) - best[urgent]),
+        (n + m + group[rivals], rivals, 1, highest[group[rivals]] - best[rivals]),
         (sink, others, 1, -best[others]),
         (n + np.arange(m), sink, stock, 0),
     )
+    supply = np.r_[sure, np.zeros(m, np.int64), counts * ~whole, -counts.sum()]
     return _matched(edges, min_cost_flow(arcs, supply)[0], n)
 
 
@@ -132,11 +173,32 @@ def least_prices(edges: Edges, matched: Ints, floor: Floats) -> Floats:
     return prices
 
 
-def most_served(instance: Instance) -> int:
-    """How many agents can be served, if the rules are left aside."""
+def valued_edges(instance: Instance) -> Edges:
+    """Every pair that serves its agent, with a score of 0."""
     if instance.plugins:
         edges = single_edges(instance.oracles)
-    else:
-        pairs = Pairs.from_keys(instance.valued_keys, instance.m)
-        edges = Edges(*pairs, np.zeros(len(pairs.agent)))
-    return int((largest_matching(edges, instance.n, instance.copies) >= 0).sum())
+        return edges._replace(score=np.zeros(len(edges.agent)))
+    pairs = Pairs.from_keys(instance.valued_keys, instance.m)
+    pairs = pairs.where(instance.allows(pairs)) if instance.has_budgets or instance.first else pairs
+    return Edges(*pairs, np.zeros(len(pairs.agent)))
+
+
+def most_served(instance: Instance) -> int:
+    """How many agents can be served, if the rules are left aside."""
+    return int((largest_matching(valued_edges(instance), instance.n, instance.copies) >= 0).sum())
+
+
+def competition(edges: Edges, matched: Ints, m: int) -> tuple[Flags, Flags]:
+    """From a largest matching: the *rivals*, and the *scarce* goods that they compete for.
+
+    They are what alternating paths reach from the unmatched agents. Whenever as many as possible
+    are served, each scarce copy goes to a different rival, and rivals value nothing else.
+    """
+    n = len(matched)
+    served, unserved = (matched >= 0).nonzero()[0], (matched < 0).nonzero()[0]
+    tails = np.concatenate((np.full(len(unserved), n + m), edges.agent, n + matched[served]))
+    heads = np.concatenate((unserved, n + edges.good, served))
+    graph = csr_array((np.ones(len(tails)), (tails, heads)), shape=(n + m + 1,) * 2)
+    reached = np.zeros(n + m + 1, bool)
+    reached[breadth_first_order(graph, n + m, return_predecessors=False)] = True
+    return reached[:n], reached[n:-1]

@@ -4,10 +4,12 @@ from collections import Counter
 from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field, fields
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
 
+from nswxos.model import aims
 from nswxos.model.instance import Instance
 from nswxos.model.nouns import Nouns
 from nswxos.model.stage_names import STAGE_NAMES
@@ -63,6 +65,12 @@ class Result:
     digest: str | None = None
     waiting: dict[str, list[str]] | None = field(default=None, repr=False)
     """For each full good, those who would rather have it, in the order in which it is offered."""
+    aims: list[dict[str, Any]] | None = field(default=None, repr=False)
+    """Each aim in its order, with the figure `reached` and whether it is `proved`."""
+    draw: dict[str, int] | None = field(default=None, repr=False)
+    """Each agent's place in the draw, from 1. A run from before release 0.3.0 had no draw."""
+    methods: list[dict[str, Any]] | None = field(default=None, repr=False)
+    """Each method of the search that ran, with its seconds and the welfare and bound after it."""
     nouns: dict[str, str] = field(default_factory=lambda: dict(vars(Nouns())), repr=False)
     """The words for agents and goods that the sentences use."""
 
@@ -135,7 +143,21 @@ def make_result(instance: Instance, done: Mapping[str, Finished], **heading: Any
         }
     if "certify" in done:
         keys |= vars(details_of(done, Certification))
+    if "refine" in done and found.proved:
+        keys |= _search_keys(instance, done["refine"], found, keys)
     return Result(**keys)
+
+
+def _search_keys(
+    instance: Instance, refined: Finished, found: Refinement, keys: Mapping[str, Any]
+) -> dict[str, Any]:
+    proved = [*found.proved[:-1], found.proved[-1] or bool(keys.get("optimal"))]
+    timed = zip(found.methods, chain(refined.timings, repeat(None)), strict=False)
+    return {
+        "aims": aims.listed(instance, refined.output.held, keys["seed"], proved),
+        "draw": dict(zip(instance.agents, found.draw, strict=True)),
+        "methods": [vars(method) | {"seconds": seconds} for method, seconds in timed],
+    }
 
 
 def own_picks(instance: Instance, done: Mapping[str, Finished]) -> Floats:

@@ -5,19 +5,20 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from nswxos.bounds.certificate import certify_bound
+from nswxos.bounds.counting import check_rules
 from nswxos.bounds.surpluses import needs_kernels
+from nswxos.model.draw import Draw, draw_of
 from nswxos.model.instance import Instance
 from nswxos.model.stage_names import PAPER_STAGES, STAGE_NAMES, check_stage
 from nswxos.model.state import Certification, Figures, Finished, Output, Refinement, details_of
 from nswxos.model.valuations.oracles import CountedOracle, Queries
-from nswxos.model.welfare import aims_of, welfare_of
+from nswxos.model.welfare import terms_of, welfare_of
 from nswxos.network.matching import is_dense
 from nswxos.outcome.fairness import PLAIN_WORK, envy_work, fairness
 from nswxos.paper.algorithm1 import Algorithm1
 from nswxos.pipeline.options import Options
 from nswxos.search import refine as search
 from nswxos.search.budget import Budget
-from nswxos.search.counting import check_rules
 from nswxos.search.request import Request
 from nswxos.support.arrays import Bundles
 from nswxos.support.errors import InputError, OutOfTime
@@ -42,6 +43,11 @@ class Context:
     """The time limit paused this run before, so it now goes on until it has a result."""
     budget: Budget = field(default_factory=Budget)
     queries: Queries = field(default_factory=Queries)
+    timings: tuple[float, ...] = ()
+
+    @property
+    def draw(self) -> Draw:
+        return draw_of(self.instance, self.options.seed)
 
     def request(self) -> Request:
         o = self.options
@@ -70,11 +76,28 @@ class Context:
 
 
 def _paper_stage(name: str, c: Context) -> Output:
-    return getattr(c.algorithm(), name)()
+    """It runs on the instance in the order of the draw, as `refine` does."""
+    draw = c.draw
+    oracles = [CountedOracle(oracle, c.queries) for oracle in draw.instance.oracles]
+    paper = Algorithm1(oracles, draw.instance.copies, c.options.seed, _InDrawOrder(draw, c.done))
+    return draw.back(getattr(paper, name)())
+
+
+class _InDrawOrder(dict[str, Output]):
+    """The earlier stages' outputs, each moved into the order of the draw when it is first read."""
+
+    def __init__(self, draw: Draw, done: Mapping[str, Finished]) -> None:
+        self._draw, self._done = draw, done
+
+    def __missing__(self, stage: str) -> Output:
+        self[stage] = self._draw.into(self._done[stage].output)
+        return self[stage]
 
 
 def _refine(c: Context) -> Output:
-    return search.refine(c.instance, c.held("final_rematch"), c.request())
+    start = c.draw.into(c.done["final_rematch"].output).held
+    output, c.timings = search.refine(c.draw, start, c.request())
+    return c.draw.back(output)
 
 
 def _certify(c: Context) -> Output:
@@ -82,7 +105,7 @@ def _certify(c: Context) -> Output:
     if needs_kernels(instance) or envy_work(instance) > PLAIN_WORK:
         c.request().load_kernels()
     reached, hurry = welfare_of(instance, held), found.stop_reason in ("time limit", "stopped")
-    bound = certify_bound(instance, reached, aims_of(instance, held, reached.served), found, hurry)
+    bound = certify_bound(instance, reached, terms_of(instance, held, reached.served), found, hurry)
     return Output(held, details=Certification(**vars(bound), fairness=fairness(instance, held)))
 
 
@@ -122,4 +145,4 @@ def run_stage(name: str, c: Context) -> Finished:
     with listening(check):
         output = STAGES[name](c)
     output = replace(output, details=replace(output.details, **vars(c.figures(output.held))))
-    return Finished(output, budget.elapsed(), c.queries)
+    return Finished(output, budget.elapsed(), c.queries, c.timings)

@@ -40,7 +40,7 @@ def _exercise() -> None:
     from nswxos.network.flows import Arcs, min_cost_flow
     from nswxos.outcome.fairness import load_judge
     from nswxos.search.budget import Budget
-    from nswxos.search.worker import Worker
+    from nswxos.search.methods.worker import Worker
 
     tiny = Instance.from_dict({"agents": {"a": {"values": {"g": 1}}}})
     market = Market.of(tiny)

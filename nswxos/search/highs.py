@@ -13,6 +13,10 @@ from nswxos.search.budget import Budget, Expired
 from nswxos.support.arrays import Floats, Ints, Ragged, ints
 from nswxos.support.pulse import SOLVER_THREAD
 
+TOLERANCE = 1e-6
+"""A solver's figure is taken for whole, or for 0, within this."""
+DUAL, PRIMAL = 1, 4
+"""HiGHS's numbers for its two simplex methods."""
 _POLL_SECONDS = 0.05
 _EXIT_WAIT_SECONDS = 10
 """How long Python's exit waits for a solver that was told to stop."""
@@ -52,6 +56,10 @@ class Highs:
     def set_bounds(self, lower: Floats, upper: Floats) -> None:
         self.highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
 
+    def set_sides(self, rows: Ints, low: Floats, high: Floats) -> None:
+        for row, *sides in zip(rows.tolist(), low.tolist(), high.tolist(), strict=True):
+            self.highs.changeRowBounds(row, *sides)
+
     def make_whole(self, columns: Ints) -> None:
         kinds = np.full(len(columns), highspy.HighsVarType.kInteger.value, np.uint8)
         self.highs.changeColsIntegrality(len(columns), columns.astype(np.int32), kinds)
@@ -62,22 +70,22 @@ class Highs:
         self.highs.run()
         return self.status == "kOptimal"
 
-    def run(self, budget: Budget, on_solution: Callable[[Floats], None] | None = None) -> None:
+    def run(self, budget: Budget, on_solution: Callable[[Floats], None] | None = None) -> bool:
         """Run beside this thread. HiGHS can overrun a limit by minutes, so it is not waited for.
 
-        Raises `Expired` if the budget ends first; the model is of no use after that.
+        Returns whether the optimum was found. Raises `Expired` if the budget
+        ends first; the model is of no use after that.
         """
         if not budget.tick():
             raise Expired
         if not self._whole and self.highs.getNumNz() < _SMALL_LP:
-            self.highs.run()
-            return
+            return self.solve()
         self.highs.HandleUserInterrupt = self._whole
         if on_solution:
             self.highs.cbMipImprovingSolution.subscribe(
                 lambda event: self._found.append(np.array(event.data_out.mip_solution))
             )
-        solver = threading.Thread(target=self.highs.run, daemon=True, name=SOLVER_THREAD)
+        solver = threading.Thread(target=self._run_in_thread, daemon=True, name=SOLVER_THREAD)
         solver.start()
         try:
             while solver.is_alive() or self._found:
@@ -90,6 +98,16 @@ class Highs:
             self.highs.cancelSolve()
             self.set(time_limit=0.0)  # an LP has no callback to cancel it, but reads its limit
             raise
+        return self.status == "kOptimal"
+
+    def _run_in_thread(self) -> None:
+        try:
+            self.highs.run()
+        finally:  # on Windows, a thread that ends with its scheduler alive can deadlock
+            highspy.Highs.resetGlobalScheduler(False)
+
+    def objective(self) -> float:
+        return float(self.highs.getInfo().objective_function_value)
 
     @property
     def status(self) -> str:

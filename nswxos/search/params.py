@@ -10,8 +10,8 @@ from dataclasses import dataclass
 class ScheduleParams:
     good_enough: float = 4e-4
     """At effort 1, heuristics stop at this proved gap."""
-    round_lengths: tuple[int, ...] = (1, 2, 2, 4, 4)
-    """The further rounds of annealing, as multiples of the first."""
+    light_gap: float = 5e-3
+    """Under rules that the annealer heeds, slower methods follow it only past this gap."""
     tied_values: tuple[int, int] = (16, 3)
     """Agents with at most so many different values go to the integer program first.
 
@@ -26,6 +26,10 @@ class ScheduleParams:
     """Up to so many agents under rules, the integer program does better than rematching."""
     clashing_entries: int = 5000
     """Up to so many values, long bundles that clash go to the integer program alone."""
+    long_bundle: int = 8
+    """Bundles are long if they hold half so many goods on average."""
+    binding_work: int = 20_000_000
+    """Up to so many pairs times rules, each pair is counted to see whether a rule can bind."""
     clause_entries: int = 2000
     """Past so many values, clauses are chosen without the rules, and then held fixed."""
     checkpoint_seconds: float = 1.0
@@ -33,6 +37,8 @@ class ScheduleParams:
 
 @dataclass(frozen=True)
 class AnnealParams:
+    round_lengths: tuple[int, ...] = (1, 2, 2, 4, 4)
+    """The further rounds of annealing, as multiples of the first."""
     chains_per_good: int = 150
     least_chains: int = 60_000
     most_chains: int = 3_000_000
@@ -56,6 +62,9 @@ class AnnealParams:
     """An agent mostly tries the goods within so many heats of a toss-up, and so many more."""
     unserved_penalty: float = 1e4
     """In units of the total weight: more than any logarithm can make up."""
+    lacking_penalty: float = 2.0
+    subsidy: float = 20.0
+    """For a good short of an agent's least, and for a required pair, in units of the top weight."""
 
 
 @dataclass(frozen=True)
@@ -196,6 +205,8 @@ class ProgramParams:
     patterns: int = 300
     all_patterns: int = 60_000
     """A clause gets a column for each pattern of counts if it has few, or its share of these."""
+    subsets: int = 300
+    """An agent whose clauses have so few subsets in all gets a column for each."""
     curve_points: int = 200_000
     rough_curve_points: int = 2000
     least_curve_points: int = 64
@@ -233,8 +244,25 @@ class ProgramParams:
     """The effort of a MIP that only looks for a good allocation."""
     tangled_pairs: int = 300
     """Past so many pairs, many clashes put a proof out of reach."""
-    weight_span: float = 100.0
-    """Where weights decide who is served, each span of them is solved by itself."""
+    rough_gaps: float = 20.0
+    """A MIP that only looks for a good allocation stops at so many times the gap."""
+    weight_span: float = 1e5
+    weight_unit: float = 1e3
+    weight_gap: float = 1e-4
+    """Weights within this span are weighed together, with the top one as this unit, to this gap."""
+    aims_per_step: int = 200
+    """The program is built anew after so many aims, so that a checkpoint can be kept."""
+
+
+@dataclass(frozen=True)
+class RepairParams:
+    new_share: float = 0.1
+    """A new pair earns this share of what it would if it were held already."""
+    serving: float = 5.0
+    """What serving an agent earns, in units of the top weight."""
+    gap: float = 0.01
+    """For each agent."""
+    effort: float = 0.01
 
 
 @dataclass(frozen=True)
@@ -273,31 +301,32 @@ class BundleParams:
 
 
 @dataclass(frozen=True)
+class RoundParams:
+    rounds: int
+    rematches: int
+    offers: int
+    """So many rounds of so many rematches, each with so many pairs for each agent."""
+    good_enough: float
+    stalled: float
+    """At effort 1, they stop at this proved gap, or when a round closes only this share of it."""
+
+
+@dataclass(frozen=True)
 class FlowParams:
     bits: int = 24
     """The precision of the flow."""
     bonus: float = 50.0
     """What a rule's least earns, in units of the largest gain of a pair."""
-    rounds: int = 10
-    rematches: int = 8
+    after_flow: RoundParams = RoundParams(10, 8, 8, 9e-4, 0.0)
+    at_multipliers: RoundParams = RoundParams(8, 100, 24, 2e-4, 0.04)
     price_steps: int = 20
-    """After that flow: so many rounds of so many rematches beside so many subgradient steps."""
-    good_enough: float = 9e-4
-    """At effort 1, they stop at this proved gap."""
-    long_rounds: int = 8
-    long_rematches: int = 100
-    long_offers: int = 24
-    long_good_enough: float = 2e-4
-    stalled: float = 0.04
-    """The same at the LP's multipliers. They end when a round closes only this share of the gap."""
+    """The subgradient steps beside a round after the flow."""
     tight: float = 3e-4
-    """They take the place of the integer program if its LP is further from the price bound."""
+    """Rematches take the place of the integer program if its LP is further from the price bound."""
     wide: float = 0.01
     """Past this gap, they are tried again with multipliers from column generation."""
     rematch_nodes: int = 20
     """For a rematch that is no flow."""
-    offers: int = 8
-    """The pairs in a rematch, for each agent."""
     rematch_bits: int = 15
     needy_share: float = 0.8
     """Goods with this share of the lowest price are offered to agents who do not value them."""
@@ -312,5 +341,5 @@ SCHEDULE, ANNEAL, PRICING, CLAUSES = (
     PricingParams(),
     ClauseParams(),
 )
-BUNDLES = BundleParams()
+BUNDLES, REPAIR = BundleParams(), RepairParams()
 ORACLES, TABLES, PROGRAM, FLOWS = OracleParams(), TableParams(), ProgramParams(), FlowParams()

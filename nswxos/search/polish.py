@@ -1,11 +1,15 @@
-"""First and last touches without rules: serve everyone, and leave nothing useful over."""
+"""The first and the last touches: serve everyone, leave nothing useful over, and heed the draw."""
 
 import numpy as np
 
+from nswxos.model.constraints import Pairs
 from nswxos.model.instance import Instance
 from nswxos.model.welfare import spare_copies
 from nswxos.network.matching import best_matching, single_edges
-from nswxos.support.arrays import Bundles, freeze
+from nswxos.search.equals import by_the_draw
+from nswxos.search.incumbent import Incumbent
+from nswxos.search.ledger import Ledger, add_useful, drop_needless, hand_out_rest
+from nswxos.support.arrays import Bundles, bundles_of, freeze, ints
 from nswxos.support.pulse import pulse
 
 
@@ -13,19 +17,65 @@ def usable_parts(instance: Instance, bundles: Bundles) -> Bundles:
     return freeze(o.xos(b)[0] if b else () for o, b in zip(instance.oracles, bundles, strict=True))
 
 
-def serve_all(instance: Instance, bundles: Bundles) -> Bundles:
-    """These usable bundles if none is empty; else the best matching, plus what remains of them."""
-    if all(bundles):
-        return bundles
+def required_pairs(instance: Instance) -> Bundles:
+    """The pairs that have a row of their own with a least."""
+    found = Pairs(ints([]), ints([]))
+    for family in instance.demands:
+        if family.agent is not None and family.good is not None and not family.signed:
+            found = found.joined(Pairs(family.agent, family.good).where(family.least > 0))
+    return bundles_of(*found, instance.n)
+
+
+def first_allocation(instance: Instance, start: Bundles) -> Bundles:
+    """The required pairs and a best matching beside them, plus what remains of `start`."""
+    start, held = usable_parts(instance, start), required_pairs(instance)
+    if all(start) and not any(held):
+        return start
+    needy = (instance.values_of(held) == 0) & (ints(list(map(len, held))) < instance.room)
     edges = single_edges(instance.oracles)
-    edges = edges._replace(score=edges.score * instance.weights[edges.agent])
-    matched = best_matching(edges, np.ones(instance.n, bool), instance.copies)
-    served = [[good] for good in matched.tolist()]
+    edges = edges._replace(score=edges.score * instance.weights[edges.agent]).where(
+        needy[edges.agent]
+    )
+    if instance.clashes and any(held):
+        pairs = zip(edges.agent.tolist(), edges.good.tolist(), strict=True)
+        edges = edges.where(
+            np.array([instance.clashes.allow((*held[i], g)) for i, g in pairs], bool)
+        )
+    matched = best_matching(edges, needy, np.maximum(spare_copies(instance.copies, held), 0))
+    served = [
+        [*mine, good] if good >= 0 else list(mine)
+        for mine, good in zip(held, matched.tolist(), strict=True)
+    ]
     spare = spare_copies(instance.copies, served)
-    for bundle, old in zip(served, bundles, strict=True):
-        bundle += [good for good in old if spare[good] > 0 and good != bundle[0]]
-        spare[bundle[1:]] -= 1
-    return usable_parts(instance, freeze(served))
+    for bundle, old, fixed in zip(served, start, held, strict=True):
+        more = (
+            [] if fixed else [good for good in set(old) if spare[good] > 0 and good not in bundle]
+        )
+        bundle += more
+        spare[more] -= 1
+    usable = usable_parts(instance, freeze(served))
+    return freeze(
+        whole if fixed else part for whole, part, fixed in zip(served, usable, held, strict=True)
+    )
+
+
+def finished(best: Incumbent, instance: Instance, allocate_all: bool) -> Bundles:
+    """The allocation to report. `instance` has the rules that cannot bind too."""
+    assert best.bundles is not None
+    if best.instance.kinds or instance.has_amounts or not best.aims.plain:
+        ledger = Ledger(best.instance, best.bundles)
+        drop_needless(
+            ledger, best.aims.favourite_keys if instance.first == "favourites" else ints([])
+        )
+        add_useful(ledger)
+        bundles = ledger.bundles()
+    else:
+        bundles = top_up(best.instance, best.bundles)
+    best.offer(bundles)
+    bundles = by_the_draw(instance, bundles)
+    if allocate_all:
+        best.offer(bundles := hand_out_rest(instance, bundles))
+    return bundles
 
 
 def top_up(instance: Instance, bundles: Bundles) -> Bundles:

@@ -1,184 +1,201 @@
-"""The refine stage: run the search, report on it, and keep checkpoints."""
+"""The refine stage: run the methods in turn, keep checkpoints, and report what was found."""
 
 import math
 import time
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from nswxos.bounds.market import Market, opening_prices
-from nswxos.model.instance import Instance
-from nswxos.model.state import Output, Proof, Refinement, StopReason
-from nswxos.model.welfare import welfare_of
-from nswxos.search import schedule
-from nswxos.search.anneal.on_oracles import share_prices
+from nswxos.model.aims import WORDS, tier_words
+from nswxos.model.draw import Draw
+from nswxos.model.state import MethodRun, Output, Proof, Refinement, StopReason
+from nswxos.search.binding import binding
+from nswxos.search.budget import Expired
 from nswxos.search.incumbent import Incumbent
-from nswxos.search.ledger import Ledger, add_useful, drop_needless, hand_out_rest
+from nswxos.search.method import Method, Step
 from nswxos.search.params import SCHEDULE
-from nswxos.search.polish import serve_all, top_up, usable_parts
-from nswxos.search.program.aims import ideal_aims, unproved_aim
+from nswxos.search.plan import METHODS
+from nswxos.search.polish import finished, required_pairs
 from nswxos.search.request import Request
-from nswxos.search.ruled import solve_ruled
-from nswxos.search.ruled_incumbent import RuledIncumbent
-from nswxos.search.scarcity import Scarcity
-from nswxos.support.arrays import Bundles, Floats, freeze
+from nswxos.search.shape import Shape
+from nswxos.search.subproblems import Subproblems
+from nswxos.support.arrays import Bundles, freeze
 from nswxos.support.errors import OutOfTime
-from nswxos.support.limits import LEVEL_STEP
-from nswxos.support.watcher import Watcher
 
-_CHECKPOINT_FORMAT = 2
-"""A checkpoint of another format counts other steps, so the stage starts again."""
+_CHECKPOINT_FORMAT = 3
+"""A checkpoint of another format counts other steps, so only its allocation is of use."""
 
 
-class _Reporter:
-    """A checkpoint has the state to resume from, and the best allocation, which may be later."""
+class Search:
+    """A checkpoint has the state after the last whole step, and the incumbent, which may be later.
 
-    def __init__(self, watcher: Watcher) -> None:
-        saved = watcher.saved() or {}
-        self.saved = saved if saved.get("format") == _CHECKPOINT_FORMAT else {}
-        self.collectable: Bundles | None = None
-        if watcher.wants_result() and (
-            best := self.saved.get("best") or saved.get("record", {}).get("bundles")
-        ):
-            self.collectable = freeze(best)
-        self.resumable: dict[str, Any] | None = self.saved.get("resumable")
-        self._watcher, self._at = watcher, time.monotonic()
-        self._last: tuple[object, object] = None, None
+    A resumed search goes on from the first, so that it ends as it would have without the break.
+    One that is told to stop takes the second.
+    """
 
-    def report(self, bundles: Bundles | None, level: float, gap: float) -> None:
-        if bundles is None:
+    def __init__(
+        self, best: Incumbent, request: Request, methods: Sequence[Method] = METHODS
+    ) -> None:
+        self.best, self.request, self.methods = best, request, methods
+        self.log: list[dict[str, Any]] = []
+        """For each method that ran, its place in the table, its seconds, and the state after it."""
+        self._resumable: dict[str, Any] | None = None
+        self._saved_at, self._saved = time.monotonic(), list[object]()
+
+    def run(self, start: Bundles, saved: dict[str, Any] | None = None) -> None:
+        best, budget, seed = self.best, self.request.budget, self.request.seed
+        self._resumable = place = (saved or {}).get("resumable")
+        if place:
+            budget.go_on_from(place["ticks"], place["seconds"])
+            self.log = list(place["log"])
+        budget.on_tick, budget.has_result = self._report, self.has_result
+        if saved and budget.wish():
+            best.restore(saved["best"])
+            budget.tick()
             return
-        self._watcher.progress(
-            math.exp(level), -math.expm1(-max(0.0, gap)) if gap < math.inf else None
+        before, parts = (
+            budget.elapsed(),
+            Subproblems(best, start, place["incumbents"] if place else {}),
         )
-        changed = self._last[0] is not bundles or self._last[1] is not self.resumable
-        if changed and time.monotonic() - self._at >= SCHEDULE.checkpoint_seconds:
-            self._watcher.save(
-                {"format": _CHECKPOINT_FORMAT, "best": bundles, "resumable": self.resumable}
-            )
-            self._last, self._at = (bundles, self.resumable), time.monotonic()
+        problem = parts.keeping(best.instance.kinds)
+        if not place and (problem is not best or best.closed):
+            self._note(-1, "matching", before)
+        for number, method, index, step in self._steps(
+            parts, problem, place["next"] if place else [0, 0]
+        ):
+            before = budget.elapsed() if index == 0 and self.log else before
+            with suppress(Expired):
+                step(np.random.default_rng([seed, number, index]))
+            self._note(number, method.name, before)
+            before = budget.elapsed()
+            if best.closed or budget.stopped:
+                return
+            self._resumable = {
+                "next": [number, index + 1],
+                "ticks": budget.ticks,
+                "seconds": before,
+                "log": list(self.log),
+                "incumbents": parts.save(),
+            }
+
+    def _steps(
+        self, parts: Subproblems, problem: Incumbent, first: list[int]
+    ) -> Iterator[tuple[int, Method, int, Step]]:
+        shape, request = Shape.of(problem), self.request
+        for number, method in enumerate(self.methods):
+            if (
+                number < first[0]
+                or self.best.closed
+                or not (method.accepts(shape) and method.suits(shape))
+            ):
+                continue
+            if [number, 0] >= first and not method.needed(problem, shape, request):
+                continue
+            part = problem if method.keeps is None else parts.keeping(method.keeps)
+            for index, step in enumerate(
+                method.steps(part, replace(request, whole=problem.instance))
+            ):
+                if [number, index] >= first and (index == 0 or not part.closed):
+                    yield number, method, index, step
+
+    def has_result(self) -> bool:
+        """Giving nothing to anyone often keeps the rules, and is of no use."""
+        best = self.best
+        return best.bundles is not None and bool(
+            best.values.any() or not best.ideal.upper.any() or best.closed
+        )
+
+    def _state(self) -> tuple[float | None, float | None]:
+        """The mean so far and its bound, where there are any."""
+        best = self.best
+        if best.bundles is None:
+            return None, None
+        mean, bound = (
+            math.exp(best.overall(level)) for level in (best.level, min(best.bounds[-1], 700))
+        )
+        return mean, max(mean, bound) if best.gap < math.inf else None
+
+    def _note(self, number: int, name: str, before: float) -> None:
+        seconds, (mean, bound) = self.request.budget.elapsed() - before, self._state()
+        if self.log and self.log[-1]["number"] == number:
+            seconds += self.log.pop()["seconds"]
+        self.log.append(
+            {"number": number, "name": name, "seconds": seconds, "welfare": mean, "bound": bound}
+        )
+
+    def _report(self) -> None:
+        state: list[object] = [self.best.bundles, self.best.bounds, self._resumable]
+        if self.best.bundles is None or (
+            self._saved and all(a is b for a, b in zip(state, self._saved, strict=True))
+        ):
+            return
+        mean, bound = self._state()
+        self.request.watcher.progress(mean or 0.0, 1 - mean / bound if mean and bound else None)
+        if time.monotonic() - self._saved_at >= SCHEDULE.checkpoint_seconds:
+            self.request.watcher.save(self.checkpoint())
+            self._saved_at, self._saved = time.monotonic(), state
+
+    def checkpoint(self) -> dict[str, Any]:
+        return {
+            "format": _CHECKPOINT_FORMAT,
+            "best": self.best.save(),
+            "resumable": self._resumable,
+        }
 
 
-def refine(instance: Instance, start: Bundles, request: Request) -> Output:
-    """The best allocation that is found; without rules, at least as good as `start`."""
-    budget, reporter = request.budget, _Reporter(request.watcher)
+def refine(draw: Draw, start: Bundles, request: Request) -> tuple[Output, tuple[float, ...]]:
+    """The best allocation that is found, and each method's seconds.
+
+    `start` and the allocation are in the order of the draw, and the details in the stated order.
+    """
+    budget, saved = request.budget, request.watcher.saved() or {}
     budget.wish = request.watcher.wants_result
-    method = _with_rules if instance.rules or instance.has_amounts else _without_rules
-    bundles, details = method(instance, start, request, reporter)
-    if request.allocate_all:
-        bundles = hand_out_rest(instance, bundles)
-    return Output(bundles, details=details)
+    search = Search(best := Incumbent(binding(draw.instance), request.allow_shortfall), request)
+    if saved.get("format") != _CHECKPOINT_FORMAT:
+        if budget.wish() and (old := saved.get("best") or saved.get("record", {}).get("bundles")):
+            best.offer(draw.into(Output(freeze(old))).held)
+        saved = {}
+    try:
+        search.run(start, saved)
+    except BaseException:
+        if best.bundles is not None:  # so that `resume --collect` has the very best
+            with suppress(Exception):
+                request.watcher.save(search.checkpoint())
+        raise
+    if best.bundles is None and not best.offer(required_pairs(best.instance)):
+        raise OutOfTime
+    bundles = finished(best, draw.instance, request.allocate_all)
+    if budget.stopped and not search.has_result():
+        raise OutOfTime
+    return Output(bundles, details=_details(search, draw)), tuple(
+        run["seconds"] for run in search.log
+    )
 
 
-def _details(request: Request, closed: bool, **found: Any) -> Refinement:
-    budget = request.budget
+def _details(search: Search, draw: Draw) -> Refinement:
+    best, budget = search.best, search.request.budget
     wished = budget.stopped and budget.wish()
     cut: StopReason = "stopped" if wished else "time limit" if budget.stopped else "work done"
+    (bound, claim), found, unproved = best.strongest(by_prices=False), best.multipliers, ""
+    if not best.settled:
+        aim = best.aims.reached(best.figures)[int(best.proved.argmin())]
+        unproved = f"no allocation {WORDS[aim.name][1]}{tier_words(aim.priority)}"
+    provable = claim and math.isfinite(level := best.overall(bound))
     return Refinement(
-        stop_reason="gap closed" if closed else cut,
+        stop_reason="gap closed" if best.closed else cut,
         work=budget.ticks,
         cut_inside_solver=budget.cut_inside_solver or wished,
-        **found,
-    )
-
-
-def _without_rules(
-    instance: Instance, start: Bundles, request: Request, reporter: _Reporter
-) -> tuple[Bundles, Refinement]:
-    scarcity = Scarcity(instance)
-    core, bundles = scarcity.core, scarcity.core_part(start)
-    score = price_bound = proof_bound = 0.0
-    prices, source, closed, warnings = np.zeros(instance.m), "branching", True, []
-    if core.n:
-        found = _search(core, bundles, request, reporter)
-        bundles, score, prices, source = found.bundles, found.score, found.prices, found.proof
-        price_bound, proof_bound = found.price_bound, found.proof_bound
-        closed, warnings = found.closed, found.warnings
-    best = max([scarcity.whole(bundles, score), start], key=lambda b: welfare_of(instance, b))
-    best, proof = top_up(instance, best), None
-    if (
-        min(proof_bound, price_bound) < math.inf
-        and any(best)
-        and (proof_bound <= price_bound or core is not instance)
-    ):
-        level = scarcity.best_mean(min(proof_bound, price_bound))[0]
-        proof = Proof(
-            level + LEVEL_STEP * (1 + abs(level)),
-            source if proof_bound <= price_bound else "matching",
-        )
-    prices = scarcity.prices(prices, price_bound if price_bound < math.inf else score)
-    return best, _details(request, closed, prices=prices.tolist(), proof=proof, warnings=warnings)
-
-
-def _search(core: Instance, start: Bundles, request: Request, reporter: _Reporter) -> Incumbent:
-    budget, start = request.budget, serve_all(core, usable_parts(core, start))
-    prices = share_prices(core, start) if core.plugins else opening_prices(Market.of(core))
-    incumbent, done = Incumbent(core, start, prices), 0
-    if saved := reporter.resumable:
-        incumbent.restore(saved["incumbent"])
-        budget.go_on_from(saved["ticks"], saved["seconds"])
-        done = saved["steps"]
-    if reporter.collectable:
-        incumbent.offer(reporter.collectable)
-    budget.on_tick = lambda: reporter.report(
-        incumbent.bundles, incumbent.score / incumbent.total_weight, incumbent.gap
-    )
-    for index, step in enumerate(schedule.steps(incumbent, request)):
-        if index < done:
-            continue
-        step(np.random.default_rng([request.seed, index]))
-        if incumbent.closed or budget.stopped:
-            break
-        place = {"steps": index + 1, "ticks": budget.ticks, "seconds": budget.elapsed()}
-        reporter.resumable = place | {"incumbent": incumbent.save()}
-    return incumbent
-
-
-def _with_rules(
-    instance: Instance, start: Bundles, request: Request, reporter: _Reporter
-) -> tuple[Bundles, Refinement]:
-    """Its few long steps keep no state, so it resumes from the start."""
-    best, budget = RuledIncumbent(instance, request.allow_shortfall), request.budget
-
-    def report() -> None:
-        reporter.report(best.bundles, best.level, best.gap)
-
-    def relaxed(free: Instance) -> tuple[Bundles, Floats]:
-        quiet = replace(request, watcher=Watcher(), exact=False)
-        bundles, details = _without_rules(free, ((),) * free.n, quiet, _Reporter(quiet.watcher))
-        budget.on_tick = report
-        return bundles, np.array(details.prices)
-
-    def has_result() -> bool:
-        """Giving nothing to anyone often keeps the rules, and is of no use."""
-        return best.bundles is not None and bool(
-            best.aims.served or not len(instance.stated_values)
-        )
-
-    budget.on_tick, budget.has_result = report, has_result
-    for bundles in (usable_parts(instance, start), reporter.collectable):
-        if bundles:
-            best.offer(bundles)
-    ideal = solve_ruled(best, ideal_aims(best), request, relaxed)
-    if best.bundles is None and not best.offer(
-        freeze(instance.rules.required[i] for i in range(instance.n))
-    ):
-        raise OutOfTime
-    assert best.bundles is not None
-    ledger = Ledger(instance, best.bundles)
-    drop_needless(ledger)
-    add_useful(ledger)
-    bundles = ledger.bundles()
-    best.offer(bundles)
-    if budget.stopped and not has_result():
-        raise OutOfTime
-    return bundles, _details(
-        request,
-        best.closed and best.aims == ideal,
-        prices=best.multipliers.prices.tolist(),
-        multipliers={name: row.tolist() for name, row in best.multipliers.others.items()},
-        proof=Proof(best.proof_bound, "milp") if abs(best.proof_bound) < math.inf else None,
-        unproved=unproved_aim(best.aims, ideal),
+        prices=found.prices[np.argsort(draw.goods)].tolist(),
+        multipliers=draw.multipliers_back(
+            {name: row.tolist() for name, row in found.others.items()}
+        ),
+        proof=Proof(level, claim.source) if claim and provable else None,
+        unproved=unproved,
+        proved=best.proved.tolist(),
+        draw=(np.argsort(draw.agents) + 1).tolist(),
+        methods=[MethodRun(run["name"], run["welfare"], run["bound"]) for run in search.log],
         warnings=best.warnings,
     )

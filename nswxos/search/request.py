@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
+from nswxos.model.instance import Instance
 from nswxos.search.budget import Budget
 from nswxos.search.compiling import load_kernels
 from nswxos.search.params import SCHEDULE
@@ -18,6 +19,8 @@ class Request:
     exact: bool = False
     allocate_all: bool = False
     allow_shortfall: bool = False
+    whole: Instance | None = None
+    """For a method on a relaxation: the problem with all its rules, which it may try to heed."""
 
     @property
     def good_enough(self) -> float:

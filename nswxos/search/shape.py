@@ -1,66 +1,148 @@
-"""The traits of an instance by which a method is chosen."""
+"""The traits of a problem by which methods are chosen."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from nswxos.bounds.recheck import has_exact_demands
 from nswxos.model.instance import Instance
-from nswxos.search.params import BUNDLES, SCHEDULE
+from nswxos.network.matching import FEW_AGENTS
+from nswxos.search.incumbent import Incumbent
+from nswxos.search.params import BUNDLES, CLAUSES, PROGRAM, SCHEDULE, TABLES
+from nswxos.support.arrays import Ints
+
+LIGHT = frozenset({"required", "agent least"})
+"""The kinds of constraint that the annealer heeds."""
+NETWORK = LIGHT | {"good least"}
+"""Those that a flow can say."""
+PRICED_PAIRS = NETWORK | {"quotas"}
+"""Those that only count pairs, and that a swap of single goods can keep."""
 
 
 @dataclass(frozen=True)
 class Shape:
+    agents: int
+    entries: int
+    kinds: frozenset[str]
+    plugins: bool
+    amounts: bool
+    clashes: bool
+    additive: bool
+    """Everyone has one clause."""
+    few_choosers: bool
+    """Some agents have several clauses, but few enough to branch on."""
+    plain_aims: bool
+    """There is one tier, and no aim comes between serving and Nash welfare."""
+    one_by_one: bool
+    """Each agent is a tier of its own."""
+    repairs: bool
+    fewest_changes: bool
+    """Earlier pairs are to be kept; and whether as many as possible."""
+    everyone: bool
+    """A matching serves everyone."""
+    all_scarce: bool
+    """Every copy that anyone values must serve an agent of its own."""
     single: bool
     """Everyone gets one good at most."""
+    small: bool
+    """A table can hold the value of every bundle."""
+    short: bool
+    """Bundles are short enough to be listed."""
     tied: bool
     """One clause each, with so few different values that their counts describe a bundle."""
     smooth: bool
-    """One clause each with many different values, and rules that single swaps can keep."""
-    network: bool
-    """One clause each, and no rules but loads, supplies and forbidden pairs."""
+    """Bundles of many different values, with few clashes."""
     large: bool
     """Worth a flow before anything else."""
     huge: bool
     """Too large for the integer program, unless nothing else can do the job."""
-    short: bool
-    """One clause each, and bundles short enough to be listed."""
+    short_clauses: bool
+    """Several clauses, each with so few goods that all their subsets can be listed."""
+    rough: bool
+    """Long bundles under many clashes, where the integer program finds good ones but no proof."""
+    exact_demands: bool
+    limited: bool
+    """Everyone has a limit."""
+
+    @property
+    def counted(self) -> bool:
+        """Whether the integer program is nearly whole here, and so comes first."""
+        return (self.tied or self.short_clauses) and not self.huge
+
+    @property
+    def by_flow(self) -> bool:
+        if self.clashes or self.amounts or self.repairs or not (self.additive and self.plain_aims):
+            return False
+        floors = "good least" in self.kinds
+        if self.huge:
+            return self.kinds <= PRICED_PAIRS and (self.tied or self.limited or floors)
+        if not (self.large and self.kinds and self.kinds <= NETWORK):
+            return False
+        return self.agents > FEW_AGENTS if self.single else floors and not (self.tied or self.short)
 
     @classmethod
-    def of(cls, instance: Instance) -> "Shape":
-        n, entries, rules = instance.n, len(instance.stated_values), instance.rules
-        plain = instance.additive and not instance.has_amounts
-        levels = _levels(instance) if instance.additive else np.inf
-        tied = levels <= SCHEDULE.tied_values[bool(instance.clashes)]
-        rematchable = (
-            plain and not instance.tangled and not {"previous", "optional"} & {*rules.names()}
-        )
-        large = entries >= SCHEDULE.flow_entries
-        size = min(instance.room.sum(), np.minimum(instance.copies, n).sum()) / n
-        listable = n * instance.m <= BUNDLES.pairs and (
-            not instance.clashes or instance.m <= BUNDLES.clashing_goods
+    def of(cls, best: Incumbent) -> "Shape":
+        p, aims = best.instance, best.aims
+        n, entries, choosers = p.n, len(p.stated_values), int((np.diff(p.first_clause) > 1).sum())
+        levels, large = _levels(p), entries >= SCHEDULE.flow_entries
+        size = min(p.room.sum(), np.minimum(p.copies, n).sum()) / n
+        listable = n * p.m <= BUNDLES.pairs and (not p.clashes or p.m <= BUNDLES.clashing_goods)
+        subsets = np.add.reduceat(
+            np.r_[2.0 ** np.minimum(np.diff(p.entries.start), 60), 0], p.first_clause[:-1]
         )
         return cls(
-            single=bool((instance.room == 1).all()),
-            tied=tied,
-            smooth=rematchable and levels > max(SCHEDULE.tied_values),
-            network=is_network(instance),
+            agents=n,
+            entries=entries,
+            kinds=p.kinds,
+            plugins=bool(p.plugins),
+            amounts=p.has_amounts,
+            clashes=bool(p.clashes),
+            additive=p.additive,
+            few_choosers=0 < choosers <= CLAUSES.branching_agents,
+            plain_aims=aims.plain,
+            one_by_one=len(aims.members) == n > 1,
+            repairs="previous" in p.kinds,
+            fewest_changes="changes" in aims.names,
+            everyone=bool(best.ideal.served.all()),
+            all_scarce=bool(best.ideal.rivals.all()),
+            single=p.single,
+            small=_is_small(p),
+            short=bool(listable and size <= BUNDLES.mean_size),
+            tied=p.additive and levels <= SCHEDULE.tied_values[bool(p.clashes)],
+            smooth=not (p.tangled or p.single)
+            and (levels > max(SCHEDULE.tied_values) or not p.additive),
             large=large,
             huge=entries > SCHEDULE.program_entries or (large and n > SCHEDULE.program_agents),
-            short=bool(
-                plain
-                and listable
-                and size <= BUNDLES.mean_size
-                and (rules.previous is None or rules.changes is not None)
-            ),
+            short_clauses=bool(choosers and subsets.max() <= PROGRAM.subsets and not p.has_amounts),
+            rough=p.additive
+            and p.tangled
+            and entries <= SCHEDULE.clashing_entries
+            and n * p.m > PROGRAM.tangled_pairs
+            and 2 * size > SCHEDULE.long_bundle,
+            exact_demands=has_exact_demands(p),
+            limited=bool(p.limits.all()),
         )
 
 
-def is_network(instance: Instance) -> bool:
-    plain = instance.additive and not instance.has_amounts
-    return plain and not instance.clashes and set(instance.rules.names()) <= {"least"}
+def wanted_goods(instance: Instance) -> Ints:
+    if instance.plugins:
+        return np.unique(np.concatenate([oracle.singles()[0] for oracle in instance.oracles]))
+    return np.unique(instance.entries.items)
+
+
+def _is_small(p: Instance) -> bool:
+    if p.n > TABLES.most_agents or len(goods := wanted_goods(p)) > TABLES.most_goods:
+        return False
+    states = np.prod(np.minimum(p.copies[goods], p.n) + 1.0)
+    few = p.n * 2 ** len(goods) <= TABLES.most_cells and states * TABLES.most_agents < 2**62
+    return p.n <= TABLES.always_agents or bool(
+        few and (not p.plugins or len(goods) <= TABLES.most_oracle_goods)
+    )
 
 
 def _levels(instance: Instance) -> float:
     """How many different values an agent has, by a sample."""
+    if not instance.additive:
+        return np.inf
     sample = range(0, instance.n, 1 + instance.n // 200)
     return float(np.mean([len(set(instance.oracles[i].singles()[1].tolist())) for i in sample]))

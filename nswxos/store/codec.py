@@ -26,6 +26,9 @@ _PLAIN = {name: name for name in ("copies", "weights", "limits", "first_clause")
 """Each stored name, and the field that it holds."""
 _RAGGED = ("entries", "forbidden", "clash_groups")
 _AMOUNTS, _LEASTS = ("each", "parts"), ("agent_least", "good_least", "optional")
+_NUMBERS = {"costs": 0.0, "budgets": np.inf, "priorities": np.inf}
+_AIMS = ("first", "lottery")
+"""Each of these is stored only where it differs from its default."""
 
 
 def canonical(data: Any) -> str:
@@ -75,6 +78,11 @@ def _arrays(instance: Instance) -> dict[str, Any]:
         arrays |= {f"{name}.start": rows.start, f"{name}.items": rows.items}
     if instance.has_amounts or (instance.parts > 1).any():
         arrays |= {name: getattr(instance, name) for name in _AMOUNTS}
+    arrays |= {
+        name: getattr(instance, name)
+        for name, default in _NUMBERS.items()
+        if (getattr(instance, name) != default).any()
+    }
     return arrays | {name: getattr(rules, name) for name in _LEASTS if rules}
 
 
@@ -96,10 +104,16 @@ def encode_instance(instance: Instance) -> bytes:
     }
     if instance.rules:
         quotas = [
-            {k: v.tolist() if isinstance(v, np.ndarray) else v for k, v in vars(q).items()}
+            {
+                k: v.tolist() if isinstance(v, np.ndarray) else v
+                for k, v in vars(q).items()
+                if v is not False
+            }
             for q in instance.rules.quotas
         ]
         header |= {"quotas": quotas, "changes": instance.rules.changes}
+        header |= {"rules": instance.rules.more} if instance.rules.more else {}
+    header |= {name: value for name in _AIMS if (value := getattr(instance, name))}
     try:  # the keys stay in order, as a plugin may depend on it
         text = json.dumps(header, separators=(",", ":"), allow_nan=False)
     except (TypeError, ValueError) as error:
@@ -122,6 +136,9 @@ def decode_instance(body: bytes) -> Instance:
     fields: dict[str, Any] = {name: arrays[stored] for stored, name in _PLAIN.items()}
     fields |= {name: arrays[name] for name in _RAGGED}
     fields |= {name: arrays.get(name, np.ones(len(names[1]), np.int64)) for name in _AMOUNTS}
+    for name, default in _NUMBERS.items():
+        fields[name] = arrays.get(name, np.full(len(names[name == "costs"]), default))
+    fields |= {name: header[name] for name in _AIMS if name in header}
     plugins = {
         agent: load_plugin(kind, params, f"agent {quote(header['agents'][agent])}")
         for agent, kind, params in header["plugins"]
@@ -140,5 +157,9 @@ def _rules(header: dict[str, Any], arrays: dict[str, Any]) -> Rules:
     }
     quotas = tuple(Quota(**quota) for quota in header["quotas"])
     return Rules(
-        **fields, quotas=quotas, previous=arrays.get("previous"), changes=header["changes"]
+        **fields,
+        quotas=quotas,
+        previous=arrays.get("previous"),
+        changes=header["changes"],
+        more=header.get("rules", {}),
     )

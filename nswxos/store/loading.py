@@ -218,7 +218,10 @@ class _Loader:
             )
             queries = Queries(row["value_queries"], row["demand_queries"], row["xos_queries"])
             stored.done[self.stage] = Finished(
-                replace(output, details=details), row["seconds"], queries
+                replace(output, details=details),
+                row["seconds"],
+                queries,
+                tuple(json.loads(row["timings"] or "[]")),
             )
         else:
             self.need(

@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 from sqlalchemy import TableClause
 
-from nswxos.model.constraints import Pairs
 from nswxos.model.instance import Instance
+from nswxos.model.rules.kinds import kinds_in
+from nswxos.model.rules.least import Least
 from nswxos.store import schema
+from nswxos.support.arrays import plain_number
 
 COPIES_IN_A_ROW = 1000
 """The table `counting` goes this far. With it, the views show a row for each copy."""
@@ -29,40 +31,21 @@ def instance_rows(instance: Instance, key: int) -> list[tuple[TableClause, list[
 
 
 def _rule_rows(instance: Instance) -> Iterator[tuple[Any, ...]]:
-    """The rule, its agent, its good, its least and its most."""
-    rules = instance.rules
-    for i in rules.agent_least.nonzero()[0].tolist():
-        yield "least", i, None, int(rules.agent_least[i]), int(instance.limits[i]) or None
-    for g in ((rules.good_least > 0) | rules.optional).nonzero()[0].tolist():
-        yield (
-            "optional" if rules.optional[g] else "least",
-            None,
-            g,
-            int(rules.good_least[g]),
-            int(instance.copies[g]),
-        )
+    """The rule, its agent, its good, its least and its most. Stored runs fix this order."""
+    yield from Least().table_rows(instance)
     for name, amounts in (("each", instance.each), ("parts", instance.parts)):
-        yield from (
-            (name, None, g, None, int(amounts[g])) for g in (amounts > 1).nonzero()[0].tolist()
-        )
-    for name, listed in (("required", rules.required), ("previous", rules.previous)):
-        pairs = (
-            ()
-            if listed is None
-            else zip(*(side.tolist() for side in Pairs.of(listed)), strict=True)
-        )
-        yield from ((name, i, g, None, None) for i, g in pairs)
-    if rules.changes is not None:
-        yield "changes", None, None, None, rules.changes
-    for number, quota in enumerate(rules.quotas, 1):
-        name, span = f"quota {number} per {quota.per}", (quota.least, quota.most)
-        yield name, None, None, *span
-        yield from (
-            (name, i, None, *span) for i in ([] if quota.agents is None else quota.agents.tolist())
-        )
-        yield from (
-            (name, None, g, *span) for g in ([] if quota.goods is None else quota.goods.tolist())
-        )
+        for good in (amounts > 1).nonzero()[0].tolist():
+            yield name, None, good, None, int(amounts[good])
+    for kind in kinds_in(instance):
+        yield from () if isinstance(kind, Least) else kind.table_rows(instance)
+    # The view's numbers are whole, so these stand in the rule's name.
+    for good in instance.costs.nonzero()[0].tolist():
+        yield f"cost {plain_number(float(instance.costs[good]))}", None, good, None, None
+    for name, numbers in (("budget", instance.budgets), ("priority", instance.priorities)):
+        for agent in np.isfinite(numbers).nonzero()[0].tolist():
+            yield f"{name} {plain_number(float(numbers[agent]))}", agent, None, None, None
+    for name in [f"first {instance.first}"] * bool(instance.first) + ["lottery"] * instance.lottery:
+        yield name, None, None, None, None
 
 
 def packed(goods: Sequence[int]) -> list[tuple[int, int | None]]:

@@ -67,6 +67,7 @@ class Writer:
             "details": details,
             "output_hash": output_hash(sha256(self.run.next_inputs()), output, details),
             "seconds": finished.seconds,
+            "timings": canonical(finished.timings) if finished.timings else None,
             **{f"{oracle}_queries": number for oracle, number in vars(queries).items()},
         }
         with self._transaction() as connection:

@@ -109,3 +109,26 @@ def highest(merits: Floats, most: int, rng: np.random.Generator) -> Ints:
     cut = np.partition(merits, -most)[-most]
     above, level = (merits > cut).nonzero()[0], (merits == cut).nonzero()[0]
     return np.r_[above, rng.choice(level, most - len(above), replace=False)]
+
+
+def plain_number(value: float) -> float | int:
+    """70.0 as 70, which is how people write it."""
+    return int(value) if float(value).is_integer() and abs(value) < 2**53 else value
+
+
+def common_step(values: Floats) -> float:
+    """The greatest common divisor of positive values with few decimals, and else 0."""
+    for scale in (1, 100, 10_000):
+        whole = np.rint(values * scale)
+        if (
+            whole.min() > 0
+            and whole.max() < 2**40
+            and (abs(values * scale - whole) <= 1e-13 * whole).all()
+        ):
+            return int(np.gcd.reduce(ints(whole))) / scale
+    return 0.0
+
+
+def scrambled(keys: Ints) -> Floats:
+    """A fixed number from 0 to 1 for each key, by Knuth's multiplicative hash. It breaks ties."""
+    return keys * 2654435761 % 2**32 / 2**32

@@ -2,10 +2,34 @@
 
 import math
 import numbers
+from collections.abc import Iterable, Mapping, Set
 from decimal import Decimal
+from typing import Any
+
+import numpy as np
 
 from nswxos.support import limits
-from nswxos.support.errors import InputError, quote
+from nswxos.support.errors import InputError, quote, unknown
+
+
+def as_mapping(raw: object, place: str, keys: Iterable[str] = ()) -> Mapping[Any, Any]:
+    """Check for an object, and that it has none but `keys` if those are given."""
+    if not isinstance(raw, Mapping):
+        raise InputError(f"{place}: expected an object with names as keys, not {quote(raw)}")
+    for key in raw if keys else ():
+        if key not in keys:
+            raise InputError(f"{place}: {unknown('key', key, keys)}")
+    return raw
+
+
+def as_list(raw: object, place: str) -> list[Any]:
+    if isinstance(raw, Set):
+        return sorted(raw, key=str)
+    if isinstance(raw, np.ndarray) and raw.ndim:
+        return list(raw.tolist())
+    if not isinstance(raw, list | tuple):
+        raise InputError(f"{place}: expected a list, not {quote(raw)}")
+    return list(raw)
 
 
 def name(raw: object, place: str) -> str:
@@ -61,3 +85,17 @@ def copies(raw: object, place: str, least: int = 1) -> int:
 def least(raw: object, place: str, key: str = "least") -> int:
     """A count in a rule. Past any possible number of pairs, its size no longer matters."""
     return min(whole(raw, place, repr(key), least=0), limits.MAX_COUNT)
+
+
+def flag(raw: object, place: str, key: str) -> bool:
+    if not isinstance(raw, bool):
+        raise InputError(f"{place}: {key!r} is true or false, not {quote(raw)}")
+    return raw
+
+
+def cost(raw: object, place: str, key: str = "cost") -> float:
+    """A good's cost, or a bound on the cost of a bundle."""
+    result = number(raw, place, repr(key))
+    if not 0 <= result <= limits.MAX_COST:
+        raise InputError(f"{place}: {key!r} must be from 0 to {limits.MAX_COST:g}, not {result:g}")
+    return result

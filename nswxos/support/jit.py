@@ -22,11 +22,11 @@ _KERNEL_FILES = (
     "bounds/pricing.py",
     "network/push_relabel.py",
     "outcome/envy.py",
-    "search/anneal/assignment.py",
-    "search/anneal/chains.py",
-    "search/clauses/sampler.py",
-    "search/enumeration/packing.py",
-    "search/random_state.py",
+    "search/methods/anneal/assignment.py",
+    "search/methods/anneal/chains.py",
+    "search/methods/clauses/sampler.py",
+    "search/methods/enumeration/packing.py",
+    "search/methods/random_state.py",
     "support/limits.py",
 )
 """The files that hold kernels, or the constants and tuples that kernels use."""

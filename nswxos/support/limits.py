@@ -18,6 +18,7 @@ MAX_NAME_LENGTH = 1000
 # Within these ranges the sums, and the ratio of any two numbers, stay finite.
 MIN_VALUE, MAX_VALUE = 1e-150, 1e150
 MIN_WEIGHT, MAX_WEIGHT = 1e-9, 1e12
+MAX_COST = 1e15
 
 OPTIMAL_GAP = 1e-6
 """A result is called optimal when its proved gap is at most this."""

@@ -11,7 +11,7 @@ import nswxos
 from nswxos.examples.generators import generate
 from nswxos.model.stage_names import STAGE_NAMES
 from nswxos.pipeline import stages
-from nswxos.search.anneal import rounds
+from nswxos.search.methods.anneal import rounds
 from tests.processes import (
     DIE,
     HOLD,
@@ -188,7 +188,7 @@ def test_the_papers_stages_obey_the_limit_too(roomy, monkeypatch):
 
 def test_a_damaged_cache_of_kernels_is_built_again():
     script = (
-        "import nswxos.search.enumeration.bundle_tables as t\nt.TABLES = "
+        "import nswxos.search.methods.enumeration.bundle_tables as t\nt.TABLES = "
         "type(t.TABLES)(plain_steps=0)"
     )
     Path("in.json").write_text(json.dumps([[17, 23, 31, 47, 5, 8, 12]] * 3))

@@ -10,16 +10,6 @@ import pytest
 import nswxos
 from nswxos import Instance
 from nswxos.bounds.market import Market, opening_prices
-from nswxos.search import schedule
-from nswxos.search.anneal.on_oracles import general_steps
-from nswxos.search.budget import Budget
-from nswxos.search.bundles.generation import BundleSearch
-from nswxos.search.enumeration import bundle_tables as small
-from nswxos.search.incumbent import Incumbent
-from nswxos.search.params import TABLES
-from nswxos.search.polish import serve_all
-from nswxos.search.request import Request
-from nswxos.search.scarcity import Scarcity
 from nswxos.support.arrays import freeze
 from tests import truth
 

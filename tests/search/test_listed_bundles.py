@@ -10,12 +10,12 @@ import pytest
 from nswxos import Instance
 from nswxos.bounds.multipliers import Multipliers
 from nswxos.search.budget import Budget
-from nswxos.search.bundles import generation, shortlist
+from nswxos.search.methods.bundles import generation, shortlist
 from nswxos.search.params import BUNDLES, PROGRAM
-from nswxos.search.program import formulation, tree
-from nswxos.search.program.aims import ideal_aims
-from nswxos.search.program.box import Box
-from nswxos.search.program.linear import Builder, Kind
+from nswxos.search.methods.program import formulation, tree
+from nswxos.search.methods.program.aims import ideal_aims
+from nswxos.search.methods.program.box import Box
+from nswxos.search.methods.program.linear import Builder, Kind
 from nswxos.search.ruled_incumbent import RuledIncumbent
 from tests import truth
 

@@ -12,8 +12,8 @@ from nswxos.model.constraints import Pairs
 from nswxos.model.welfare import first_fault
 from nswxos.search import ruled
 from nswxos.search.budget import Budget
-from nswxos.search.flow import long_rematch
-from nswxos.search.flow.side_rules import deal_within_rules
+from nswxos.search.methods.flow import long_rematch
+from nswxos.search.methods.flow.side_rules import deal_within_rules
 from nswxos.search.params import FLOWS, SCHEDULE
 from nswxos.support.arrays import bundles_of, highest, ints
 from tests import rules_truth

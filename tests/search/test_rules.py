@@ -11,37 +11,38 @@ from nswxos import InputError, Instance
 from nswxos.examples.generators import generate
 from nswxos.model.state import Proof
 from nswxos.pipeline import stages
-from nswxos.search import counting, shape
 from nswxos.search.incumbent import Incumbent
-from nswxos.search.program import formulation, solving
+from nswxos.support.errors import RulesCannotHold
 from tests import rules_truth as truth
 from tests.benchmarks import jobs
-from tests.truth import subsets, table
+from tests.truth import objective, subsets, table
 
 
-def check_job(seed):
+def check_job(seed, **kind):
     """Returns whether an allocation fits."""
-    document, short, everything = truth.random_job(seed), seed % 4 == 0, seed % 7 == 0
-    best, instance = truth.best_standing(document, short), Instance.from_dict(document)
+    document, short, everything = truth.random_job(seed, **kind), seed % 4 == 0, seed % 7 == 0
+    best, instance = truth.best_standing(document, short, seed), Instance.from_dict(document)
     if best is None:
-        with pytest.raises(InputError):
-            nswxos.solve(instance, allow_shortfall=short)
+        with pytest.raises(RulesCannotHold):
+            nswxos.solve(instance, seed, allow_shortfall=short)
         return False
-    result = nswxos.solve(instance, allow_shortfall=short, allocate_all=everything)
+    result = nswxos.solve(instance, seed, allow_shortfall=short, allocate_all=everything)
     shares = truth.shares_of(result)
-    reached = truth.standing(document, shares, short)
-    assert reached == pytest.approx(best, 1e-6, 0), seed
-    assert (result.served, result.nsw_served) == pytest.approx(reached[2:], 1e-12, 0), seed
-    assert result.optimal and not result.warnings, seed
-    assert sum(s["wanted"] - s["given"] for s in result.shortfalls) == best[0], seed
+    reached = truth.standing(document, shares, short, seed)
+    assert reached and not truth.behind(reached, best, 1e-6), seed
+    served, mean = objective(document, truth.values_of(document, shares))
+    assert (result.served, result.nsw_served) == pytest.approx((served, mean), 1e-12, 0), seed
+    assert result.optimal and not result.warnings and all(a["proved"] for a in result.aims), seed
+    stated = [aim["reached"] for aim in result.aims if aim["name"] not in ("shortfall", "changes")]
+    assert stated == pytest.approx([float(figure) for figure in reached[2:]], 1e-9, 0), seed
+    assert sum(s["wanted"] - s["given"] for s in result.shortfalls) == -best[0], seed
     rechecked = nswxos.recompute_bound(instance, result.certificate)
-    assert rechecked == pytest.approx(result.certificate["price_bound"], 1e-9, 0), seed
-    assert min(rechecked, result.upper_bound) >= best[3] * (1 - 1e-7), seed
+    assert mean * (1 - 1e-7) <= rechecked <= result.certificate["price_bound"] * (1 + 1e-9), seed
     for agent, held in shares.items() if not everything else ():
         for good in held:  # a pair worth 0 stands only where a rule needs it
             if not any(c[good] for c in document["agents"][agent]["clauses"]):
                 fewer = shares | {agent: {g: k for g, k in held.items() if g != good}}
-                assert truth.standing(document, fewer, short) != reached, seed
+                assert truth.standing(document, fewer, short, seed) != reached, seed
     return True
 
 
@@ -61,7 +62,7 @@ def test_mixed_rules_equal_enumeration_and_are_refused_only_if_nothing_fits(batc
     ids=["hubs", "sifted", "curves"],
 )
 def test_the_routes_for_large_jobs_agree_on_tiny_ones(monkeypatch, changes):
-    from nswxos.search.program import sifting
+    from nswxos.search.methods.program import sifting
 
     for module in (counting, formulation, sifting, solving):
         monkeypatch.setattr(module, "PROGRAM", dataclasses.replace(module.PROGRAM, **changes))

@@ -11,9 +11,9 @@ from nswxos.files.cells.grid import Grid, Table, label
 from nswxos.files.cells.headings import folded, keyword
 from nswxos.files.cells.numbers import Numbers
 from nswxos.files.names import Names, near_miss
-from nswxos.model.document import QUOTA_KEYS
 from nswxos.model.draft import Draft
 from nswxos.model.rules import Per, Quota
+from nswxos.model.rules.quotas import QUOTA_KEYS
 from nswxos.support import checks
 from nswxos.support.arrays import Ints, ints
 from nswxos.support.errors import InputError, count, quote, unknown

@@ -1,0 +1,1 @@
+"""The methods of the search. `plan` lists them, and says when each runs."""

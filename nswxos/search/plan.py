@@ -1,0 +1,186 @@
+"""The table of methods, in the order in which they run. The search ends when the gap closes.
+
+Each method's own file says how it works. Here each says which kinds of constraint it keeps, which
+shapes it accepts, and which it suits. A method that suits a shape but cannot keep one of its rules
+works on the problem without that rule: see `subproblems`. So a kind of rule that is named nowhere
+here goes to the integer program, and no other method can prove anything false about it.
+"""
+
+from collections.abc import Callable
+from importlib import import_module
+
+from nswxos.search.incumbent import Incumbent
+from nswxos.search.method import Method, Steps
+from nswxos.search.params import SCHEDULE
+from nswxos.search.request import Request
+from nswxos.search.shape import LIGHT, NETWORK, PRICED_PAIRS, Shape
+
+NONE = frozenset[str]()
+
+
+def _steps(where: str) -> Steps:
+    """A method is imported when it first runs, so that a small job never loads the compiler."""
+    module, name = where.split(":")
+    return lambda *given: getattr(import_module(f"nswxos.search.methods.{module}"), name)(*given)
+
+
+def _anneals(s: Shape) -> bool:
+    easier = s.small or s.single or s.by_flow or s.rough or (s.counted and bool(s.kinds))
+    return not easier and (s.kinds <= LIGHT or not s.additive) and not s.repairs
+
+
+def _on_kernels(s: Shape) -> bool:
+    return s.plain_aims and not s.plugins and not s.amounts
+
+
+def _breaks_rules(best: Incumbent, *_: object) -> bool:
+    return best.refused is not None
+
+
+def _wants_proof(best: Incumbent, s: Shape, request: Request) -> bool:
+    """The integer program is the last resort, and the only method that settles every aim."""
+    if request.exact or not best.settled:
+        return True
+    if best.enough or s.counted or s.rough:
+        return False
+    if not s.additive:
+        return (
+            s.amounts or not s.kinds <= LIGHT or s.small
+        ) and s.entries <= SCHEDULE.clause_entries
+    if _anneals(s) and _on_kernels(s):
+        return bool(s.kinds) and best.gap > SCHEDULE.light_gap / request.effort
+    return True
+
+
+def _annealing(name: str, where: str, suits: Callable[[Shape], bool] = lambda _: True) -> Method:
+    return Method(
+        name,
+        _steps(where),
+        frozenset({"required"}),
+        lambda s: _anneals(s) and suits(s),
+        _on_kernels,
+    )
+
+
+_REPAIR = Method(
+    "repair",
+    _steps("repair:steps"),
+    keeps=None,
+    suits=lambda s: bool(s.kinds) and not s.counted,
+    accepts=lambda s: not s.plugins,
+    needed=_breaks_rules,
+)
+
+METHODS = (
+    Method(
+        "turns",
+        _steps("turns:steps"),
+        keeps=NONE,
+        suits=lambda s: not s.repairs,
+        accepts=lambda s: s.single and s.one_by_one,
+    ),
+    Method(
+        "assignment",
+        _steps("assignment:steps"),
+        keeps=NONE,
+        suits=lambda s: (
+            s.kinds <= {"agent least", "only_wanted"} or (s.all_scarce and not s.repairs)
+        ),
+        accepts=lambda s: s.plain_aims and (s.single or s.all_scarce),
+    ),
+    Method(
+        "annealing on oracles",
+        _steps("anneal.on_oracles:steps"),
+        keeps=NONE,
+        suits=lambda s: s.plugins,
+        accepts=lambda s: s.plain_aims and not s.amounts,
+    ),
+    Method(
+        "table of bundles",
+        _steps("enumeration.bundle_tables:steps"),
+        keeps=NONE,
+        suits=lambda s: not s.kinds,
+        accepts=lambda s: s.small and s.plain_aims and not s.amounts,
+    ),
+    Method(
+        "flow",
+        _steps("flow.tangent:steps"),
+        keeps=NETWORK,
+        suits=lambda s: s.by_flow,
+        accepts=lambda s: _on_kernels(s) and s.additive and not s.clashes,
+    ),
+    Method(
+        "repair",
+        _steps("repair:steps"),
+        keeps=None,
+        suits=lambda s: bool(s.kinds) and (s.by_flow or s.one_by_one or s.kinds <= LIGHT),
+        accepts=lambda s: not s.plugins,
+        needed=_breaks_rules,
+    ),
+    Method(
+        "rematching",
+        _steps("flow.rounds:after_flow"),
+        keeps=PRICED_PAIRS,
+        suits=lambda s: s.by_flow and not s.single and s.kinds <= PRICED_PAIRS,
+        accepts=lambda s: _on_kernels(s) and s.additive,
+    ),
+    Method(
+        "integer program",
+        _steps("program.in_turn:steps"),
+        keeps=None,
+        suits=lambda s: (s.counted or s.rough) and not s.by_flow,
+        accepts=lambda s: not s.plugins,
+    ),
+    Method(
+        "pricing by exact demands",
+        _steps("bundles.tangled:steps"),
+        keeps=NONE,
+        suits=lambda s: s.rough and s.exact_demands and s.kinds <= LIGHT,
+        accepts=lambda s: _on_kernels(s) and s.additive,
+    ),
+    _annealing("first prices", "anneal.rounds:opening"),
+    _REPAIR,
+    _annealing("clause sampling", "clauses.choice:steps", lambda s: not s.additive),
+    _annealing("clause branching", "clauses.branching:steps", lambda s: s.few_choosers),
+    _annealing("annealing", "anneal.rounds:steps"),
+    _REPAIR,
+    Method(
+        "listed bundles",
+        _steps("bundles.generation:steps"),
+        keeps=PRICED_PAIRS | {"optional", "previous"},
+        suits=lambda s: (
+            s.short
+            and not (s.single or s.tied or s.rough or (s.by_flow and s.huge))
+            and s.kinds <= PRICED_PAIRS | {"optional", "previous"}
+        ),
+        accepts=lambda s: _on_kernels(s) and s.additive and s.everyone and not s.fewest_changes,
+        needed=lambda best, *_: not best.enough,
+    ),
+    Method(
+        "rematching",
+        _steps("flow.rounds:at_multipliers"),
+        keeps=PRICED_PAIRS,
+        suits=lambda s: (
+            s.smooth
+            and bool(s.kinds)
+            and s.kinds <= PRICED_PAIRS
+            and (s.agents > SCHEDULE.few_agents or not s.additive)
+        ),
+        accepts=lambda s: _on_kernels(s) and s.everyone,
+        needed=lambda best, s, request: (
+            not best.enough
+            and (
+                not s.kinds <= LIGHT
+                or (s.additive and best.gap > SCHEDULE.light_gap / request.effort)
+            )
+        ),
+    ),
+    Method(
+        "integer program",
+        _steps("program.in_turn:closing_steps"),
+        keeps=None,
+        suits=lambda _: True,
+        accepts=lambda s: not s.plugins,
+        needed=_wants_proof,
+    ),
+)
