@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from nswxos import __version__
-from nswxos.cli import auditing, instances, operating, running, sharing
+from nswxos.cli import auditing, comparing, instances, operating, running, sharing
 from nswxos.cli.signals import Stopped, catch_signals
 from nswxos.cli.terminal import note, prepare_streams
 from nswxos.support.errors import Cancelled, InputError, RunError
@@ -29,6 +29,7 @@ app = typer.Typer(
 )
 for command in (
     *(running.solve, running.resume, running.runs, running.show, running.summary),
+    comparing.compare,
     *(sharing.report, sharing.why, sharing.export, sharing.delete),
     *(auditing.verify, auditing.trace, auditing.diff, auditing.query),
     *(operating.serve, operating.sweep),

@@ -6,7 +6,9 @@ from typing import Literal
 
 from nswxos.support.errors import InputError, unknown
 
-Example = Literal["estate", "clubs", "workshops", "hotcrp", "timetable", "machines", "bids"]
+Example = Literal[
+    "estate", "clubs", "workshops", "project-week", "hotcrp", "timetable", "machines", "bids"
+]
 EXAMPLES = {
     "estate": ("estate.csv", "Three heirs, one with a double share, divide a household."),
     "clubs": ("clubs.csv", "Pupils rank clubs in a form; each club has a few places."),
@@ -14,12 +16,16 @@ EXAMPLES = {
         "workshops.xlsx",
         "A workbook with a sheet for each kind of rule, ready to edit.",
     ),
+    "project-week": (
+        "project-week.xlsx",
+        "Pupils take a workshop on each of three days; the solver plans what runs when.",
+    ),
     "hotcrp": ("hotcrp.csv", "Reviewers' preferences, as HotCRP exports them."),
     "timetable": ("timetable.json", "Students share course seats; some lectures clash."),
     "machines": ("machines.json", "Teams share hardware; each can use one of several set-ups."),
     "bids": ("bids.cat", "Reviewers' bids on papers, in PrefLib's format."),
 }
-_SHEETS = ("values", "agents", "goods", "quotas", "forbidden", "required", "clashes")
+_SHEETS = ("values", "agents", "goods", "quotas", "forbidden", "required", "clashes", "settings")
 
 
 def example_path(name: str) -> Path:
@@ -35,8 +41,9 @@ def example_bytes(name: str) -> bytes:
         return path.read_bytes()
     from nswxos.files.writers.output import xlsx_bytes
 
-    def rows(sheet: str) -> list[list[object]]:
-        lines = (path.with_suffix("") / f"{sheet}.csv").read_text("utf-8").splitlines()
+    def rows(file: Path) -> list[list[object]]:
+        lines = file.read_text("utf-8").splitlines()
         return [[int(c) if c.isdecimal() else c or None for c in row] for row in csv.reader(lines)]
 
-    return xlsx_bytes({sheet: rows(sheet) for sheet in _SHEETS})
+    files = (path.with_suffix("") / f"{sheet}.csv" for sheet in _SHEETS)
+    return xlsx_bytes({file.stem: rows(file) for file in files if file.exists()})

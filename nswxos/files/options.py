@@ -28,7 +28,7 @@ Repeats = Literal["last", "apart"]
 First = Literal["worst", "favourites"]
 Role = Literal["agent", "good", "attribute", "id", "time", "weight", "limit", "copies", "least"]
 
-GOOD_ROLES = ("cost", "start", "end", "day", "period", "sessions", "host")
+GOOD_ROLES = ("cost", "start", "end", "duration", "day", "period", "sessions", "host")
 AGENT_ROLES = ("budget", "least_cost", "together", "apart", "required", "priority")
 """The roles that make a rule of a column. A table's reader keeps such a column as an attribute."""
 LOTTERY = "lottery"
@@ -51,6 +51,7 @@ _CHOICES = {
     "repeats": Repeats,
     "first": First,
 }
+_MAX_REST = 366 * 24 * 60
 _SCORED_WORD = re.compile(r"\s*(.+?)\s*=\s*([^,=]*?)\s*(?:,|$)")
 
 
@@ -146,6 +147,14 @@ class ReadOptions:
             checks.limit(self.limit, "--limit")
         if self.header_rows is not None:
             checks.whole(self.header_rows, "--header-rows", "it", least=0)
+        if self.rooms is not None:
+            checks.whole(self.rooms, "--rooms", "the number of rooms")
+        if self.rest is not None and not 0 <= checks.number(self.rest, "--rest", "it") <= _MAX_REST:
+            raise InputError(f"--rest takes minutes from 0 to a year, not {self.rest:g}")
+        if not isinstance(self.typed, Mapping | None):
+            raise InputError(
+                f"typed takes rows by the name of their table, not {quote(self.typed)}"
+            )
         if self.changes is not None:
             checks.least(self.changes, "--changes", "changes")
         if self.missing is not None and checks.number(self.missing, "--missing", "it") < 0:
@@ -159,6 +168,7 @@ class ReadOptions:
                 "".encode(self.encoding)
         except (LookupError, ValueError):
             raise InputError(f"--encoding: unknown encoding {quote(self.encoding)}") from None
+        self.range("per_period"), self.range("sessions")
         self.score_list(), self.word_scores(), self.roles(), self.spellings()
 
     @property
@@ -170,14 +180,11 @@ class ReadOptions:
         given = getattr(self, option)
         if given is None:
             return None
-        text = "..".join(map(str, given)) if isinstance(given, list | tuple) else str(given)
-        match = re.fullmatch(r"\s*([0-9]{1,9})\s*(?:(?:\.\.|-|–)\s*([0-9]{1,9})\s*)?", text)
-        least, most = (int(match[1]), int(match[2] or match[1])) if match else (1, 0)
-        if not 0 < most >= least:
+        if (span := whole_range(given)) is None or not span[1]:
             raise InputError(
                 f"{flag(option)} takes a number or a range, as 3 or 2..4, not {quote(given)}"
             )
-        return least, most
+        return span
 
     def skipped(self) -> list[str]:
         return texts(self.skip)
@@ -263,6 +270,16 @@ class ReadOptions:
 
 class UnknownOption(InputError, TypeError):
     """A keyword that no option has. It is a TypeError too, as Python's own complaint would be."""
+
+
+def whole_range(given: Any, plain_least: int | None = None) -> tuple[int, int] | None:
+    """`2..4` as the least and the most. A plain number is both, unless `plain_least` is given."""
+    text = "..".join(map(str, given)) if isinstance(given, list | tuple) else str(given)
+    match = re.fullmatch(r"\s*([0-9]{1,9})\s*(?:(?:\.\.|-|–)\s*([0-9]{1,9})\s*)?", text)
+    if not match:
+        return None
+    least = int(match[1]) if match[2] or plain_least is None else plain_least
+    return (least, most) if least <= (most := int(match[2] or match[1])) else None
 
 
 def texts(given: Any) -> list[str]:

@@ -18,8 +18,8 @@ from nswxos.files.formats.json_text import is_json, parse_json
 from nswxos.files.formats.json_values import read_document
 from nswxos.files.options import ReadOptions, flag
 from nswxos.files.preview import first_favourites
+from nswxos.files.rules.settings import settings_sheet, with_settings
 from nswxos.files.saved_layout import with_layout
-from nswxos.files.short_lists import treat_short_lists
 from nswxos.files.side_files import SHEETS, apply_options, inside
 from nswxos.files.tables.reading import read_table
 from nswxos.files.text import decode, read_bytes
@@ -63,7 +63,9 @@ def read_data(data: bytes, name: str, options: ReadOptions) -> Instance:
     options = with_layout(options)
     with inside(name):
         if _is_workbook(data, options):
-            draft = _read_workbook(data, name, options, notes, sheets)
+            book = workbook.Workbook(data, options)
+            options = with_settings(options, book)
+            draft = _read_workbook(book, name, options, notes, sheets)
         else:
             draft = _parse(data, PurePath(name).suffix.lower()[1:], options, notes)
         draft.notes += notes
@@ -93,7 +95,7 @@ def as_instance(source: Any, options: ReadOptions) -> Instance:
         draft = _turned(read_document(document, options), options)
         if isinstance(source, Instance):
             carry_reading(source, draft)
-    return _finish(draft, "", options, {})
+    return _finish(draft, "", options, {}, settled=isinstance(source, Instance))
 
 
 def _turned(draft: Draft, options: ReadOptions) -> Draft:
@@ -126,9 +128,8 @@ def main_grid(data: bytes, name: str, options: ReadOptions) -> Grid | None:
 
 
 def _read_workbook(
-    data: bytes, name: str, options: ReadOptions, notes: list[str], sheets: Sheets
+    book: workbook.Workbook, name: str, options: ReadOptions, notes: list[str], sheets: Sheets
 ) -> Draft:
-    book = workbook.Workbook(data, options)
     job = book.named("values") if options.sheet in (None, book.named("values")) else None
     chosen, rivals = book.choose(job or options.sheet)
     used = {word: sheet for word in SHEETS if job and (sheet := book.named(word))}
@@ -137,7 +138,7 @@ def _read_workbook(
             grid = book.grid(sheet, notes)
         if next(grid.rows(), None):
             sheets[word] = f"{name}, sheet {quote(sheet)}", grid
-    others = [s for s in book.names if s not in (chosen, *used.values())]
+    others = [s for s in book.names if s not in (chosen, settings_sheet(book), *used.values())]
     if others:
         listed = (quote(sheet) + " (hidden)" * (sheet not in book.shown) for sheet in others)
         notes.append(f"skipped sheets {', '.join(listed)}")
@@ -206,7 +207,9 @@ def _detect(text: str, suffix: str) -> str:
     return "csv"
 
 
-def _finish(draft: Draft, name: str, options: ReadOptions, sheets: Sheets) -> Instance:
+def _finish(
+    draft: Draft, name: str, options: ReadOptions, sheets: Sheets, settled: bool = False
+) -> Instance:
     if options.scores is not None and not draft.scored:
         raise InputError(
             "--scores is for ranks, words and PrefLib files; this input has values of its own "
@@ -216,8 +219,7 @@ def _finish(draft: Draft, name: str, options: ReadOptions, sheets: Sheets) -> In
     turned = draft.reading.papers_are_agents != options.transpose
     nouns = draft.reading.nouns if options.nouns is None else Nouns.parse(options.nouns)
     draft.reading = replace(draft.reading, papers_are_agents=turned, nouns=nouns)
-    apply_options(draft, options, sheets)
-    treat_short_lists(draft, options)
+    apply_options(draft, options, sheets, settled)
     if draft.reading.layout or draft.scored:
         suspect_capacities(draft)
     with inside(name):

@@ -2,15 +2,17 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from nswxos.files.doubts import doubt
 from nswxos.files.options import ReadOptions
+from nswxos.files.rules.offers import PERIOD, AskedOffer, GoodNames
 from nswxos.model.draft import AgentDraft, Draft
 from nswxos.model.reading import Answer
 from nswxos.support import limits
-from nswxos.support.arrays import Floats, ints
+from nswxos.support.arrays import Flags, Floats, ints
 from nswxos.support.errors import InputError, count, quote
 
 
@@ -51,26 +53,41 @@ def treat_short_lists(draft: Draft, options: ReadOptions) -> None:
         )
 
 
-def _periods(draft: Draft) -> list[np.ndarray]:
-    """A mask over the goods for each period, or one for them all."""
-    members = defaultdict(list)
-    for good, terms in enumerate(draft.terms):
-        members[terms.attributes.get("period") if "activity" in terms.attributes else None].append(
-            good
+class _List(NamedTuple):
+    """Masks over the goods that one list of wishes is about."""
+
+    goods: Flags
+    counted: Flags
+    """A wish for a good that runs in several periods counts once."""
+
+
+def _periods(draft: Draft) -> list[_List]:
+    """A list for each period that has wishes of its own, or one for all the goods."""
+    members, every = defaultdict[str, dict[int, str]](dict), np.arange(len(draft.terms))
+    names = GoodNames(draft)
+    for name, good in draft.goods.items():
+        terms = draft.terms[good]
+        period = terms.attributes[PERIOD] if isinstance(terms, AskedOffer) else ""
+        members[period][good] = names.activity(name)
+    return [
+        _List(
+            np.isin(every, list(goods)),
+            np.isin(every, list({a: g for g, a in goods.items()}.values())),
         )
-    return [np.isin(np.arange(len(draft.terms)), goods) for goods in members.values()]
+        for goods in members.values()
+    ]
 
 
-def _named(agent: AgentDraft, among: np.ndarray) -> Floats:
+def _named(agent: AgentDraft, among: _List) -> Floats:
     goods, values = agent.clauses[0]
-    return values[among[goods] & (values > 0)]
+    return values[among.counted[goods] & (values > 0)]
 
 
-def _short_lists(agent: AgentDraft, periods: list[np.ndarray], full: list[int]) -> list[np.ndarray]:
+def _short_lists(agent: AgentDraft, periods: list[_List], full: list[int]) -> list[_List]:
     """The periods in which an agent names fewer goods than it could."""
     if len(agent.clauses) != 1 or agent.absent:
         return []
-    allowed = (int(among.sum() - among[agent.forbidden].sum()) for among in periods)
+    allowed = (int(counted.sum() - counted[agent.forbidden].sum()) for _, counted in periods)
     return [
         among
         for among, most, free in zip(periods, full, allowed, strict=True)
@@ -78,7 +95,7 @@ def _short_lists(agent: AgentDraft, periods: list[np.ndarray], full: list[int]) 
     ]
 
 
-def _fill(draft: Draft, short: dict[str, list[np.ndarray]], scores: list[float]) -> None:
+def _fill(draft: Draft, short: dict[str, list[_List]], scores: list[float]) -> None:
     limits.at_most(
         len(short) * len(draft.goods), limits.MAX_VALUES, "values after --short-lists fill"
     )
@@ -90,7 +107,7 @@ def _fill(draft: Draft, short: dict[str, list[np.ndarray]], scores: list[float])
         worth = np.zeros(len(names))
         for among in lists:
             own = _named(agent, among)
-            worth[among] = min(scores[len(own)], own.min(initial=np.inf))
+            worth[among.goods] = min(scores[len(own)], own.min(initial=np.inf))
         worth[goods[values > 0]] = values[values > 0]
         agent.clauses[0] = ints(worth.nonzero()[0]), worth[worth > 0]
     draft.reading = replace(draft.reading, named=named)

@@ -15,9 +15,13 @@ def transposed(draft: Draft) -> Draft:
         raise InputError("--transpose cannot be used with clauses, clashes, weights or kinds")
     if old.has_amounts or set(old.rules.names()) - {"least", "required"}:
         raise InputError(
-            "--transpose cannot be used with amounts, optional goods, quotas or a repair"
+            "--transpose cannot be used with amounts, or with rules "
+            "other than minimums and required pairs"
         )
+    if old.costs.any() or np.isfinite([*old.budgets, *old.priorities]).any():
+        raise InputError("--transpose cannot be used with costs, budgets or priorities")
     new = Draft()
+    new.first, new.lottery = old.first, old.lottery
     new.notes = [note for note in old.notes if not note.startswith("WARNING")]  # build repeats it
     new.reading, new.scored = old.reading, draft.scored
     for name, agent in draft.agents.items():

@@ -19,7 +19,18 @@ from prefect.runtime import flow_run
 from prefect.states import Completed, Failed
 
 from nswxos.examples import Example
-from nswxos.files.options import Cells, DecimalMark, Format, Hidden, Merged, Negatives, Totals
+from nswxos.files.options import (
+    Cells,
+    DecimalMark,
+    First,
+    Format,
+    Hidden,
+    Merged,
+    Negatives,
+    Repeats,
+    ShortLists,
+    Totals,
+)
 from nswxos.pipeline.options import Options
 from nswxos.pipeline.prefect import forms
 from nswxos.pipeline.prefect.sweep import Sweep, Workers
@@ -108,6 +119,26 @@ def solve(
     changes: str = "",
     allow_shortfall: bool = False,
     stored: str = "",
+    wishes: str = "",
+    header_rows: str = "",
+    same: str = "",
+    layout: str = "",
+    short_lists: Literal["detect", ShortLists] = "detect",
+    repeats: Literal["detect", Repeats] = "detect",
+    nouns: str = "",
+    budget: str = "",
+    together: str = "",
+    apart: str = "",
+    periods: str = "",
+    per_period: str = "",
+    sessions: str = "",
+    rooms: int = 0,
+    rest: float = 0,
+    only_wanted: bool = False,
+    priority: str = "",
+    first: Literal["welfare", First] = "welfare",
+    without: str = "",
+    late: str = "",
 ) -> Any:
     """Divide goods fairly. Fill in one of text, example and file.
 
@@ -153,6 +184,26 @@ def solve(
         changes: With keep: how many earlier pairs may be broken; empty for as few as possible.
         allow_shortfall: Miss as few minimums as possible, if they cannot all hold.
         stored: A run that the front page has stored. Leave it empty.
+        wishes: The columns of wishes, by heading, number or range, such as 4-9,12.
+        header_rows: How many rows hold the headings; empty to detect it.
+        same: A=B for two spellings of one name, one on each line.
+        layout: A pasted layout that convert wrote, or a file of one.
+        short_lists: With fill, the goods that a short list leaves out tie for its next place.
+        repeats: Of two rows with one name, count the last, or keep them apart.
+        nouns: What to call the agents and the goods, such as pupil,club.
+        budget: What each agent's goods may cost together: 12, or 6..12.
+        together: Pasted rows of agents who get the same goods, or a file of them.
+        apart: Pasted rows of agents who share no good, or a file of them.
+        periods: Offer every good in each of these periods, such as Mon,Tue.
+        per_period: How many goods each agent gets in a period: 1, or 0..2.
+        sessions: In how many periods a good may run: 2, or 1..2.
+        rooms: The most goods that run in one period; 0 for no limit.
+        rest: The least number of minutes between two goods of one agent.
+        only_wanted: Give no one a good that is worth 0 to them.
+        priority: Serve agents in turn by COLUMN, COLUMN:high or lottery, one on each line.
+        first: Before welfare, raise the worst off, or give the most favourites.
+        without: Agents or goods to leave out, one on each line.
+        late: Pasted rows of one more agent and its goods, best first, or a file of them.
     """
 
     form = dict(locals())
@@ -220,6 +271,26 @@ def sweep(
     keep: str = "",
     changes: str = "",
     allow_shortfall: bool = False,
+    wishes: str = "",
+    header_rows: str = "",
+    same: str = "",
+    layout: str = "",
+    short_lists: Literal["detect", ShortLists] = "detect",
+    repeats: Literal["detect", Repeats] = "detect",
+    nouns: str = "",
+    budget: str = "",
+    together: str = "",
+    apart: str = "",
+    periods: str = "",
+    per_period: str = "",
+    sessions: str = "",
+    rooms: int = 0,
+    rest: float = 0,
+    only_wanted: bool = False,
+    priority: str = "",
+    first: Literal["welfare", First] = "welfare",
+    without: str = "",
+    late: str = "",
 ) -> Any:
     """Solve many files with many seeds, skipping the runs that are finished.
 
@@ -254,6 +325,26 @@ def sweep(
         keep: A run, or a file, whose result is to be repaired.
         changes: With keep: how many earlier pairs may be broken; empty for as few as possible.
         allow_shortfall: Miss as few minimums as possible, if they cannot all hold.
+        wishes: The columns of wishes, by heading, number or range, such as 4-9,12.
+        header_rows: How many rows hold the headings; empty to detect it.
+        same: A=B for two spellings of one name, one on each line.
+        layout: A pasted layout that convert wrote, or a file of one.
+        short_lists: With fill, the goods that a short list leaves out tie for its next place.
+        repeats: Of two rows with one name, count the last, or keep them apart.
+        nouns: What to call the agents and the goods, such as pupil,club.
+        budget: What each agent's goods may cost together: 12, or 6..12.
+        together: Pasted rows of agents who get the same goods, or a file of them.
+        apart: Pasted rows of agents who share no good, or a file of them.
+        periods: Offer every good in each of these periods, such as Mon,Tue.
+        per_period: How many goods each agent gets in a period: 1, or 0..2.
+        sessions: In how many periods a good may run: 2, or 1..2.
+        rooms: The most goods that run in one period; 0 for no limit.
+        rest: The least number of minutes between two goods of one agent.
+        only_wanted: Give no one a good that is worth 0 to them.
+        priority: Serve agents in turn by COLUMN, COLUMN:high or lottery, one on each line.
+        first: Before welfare, raise the worst off, or give the most favourites.
+        without: Agents or goods to leave out, one on each line.
+        late: Pasted rows of one more agent and its goods, best first, or a file of them.
     """
 
     form = dict(locals())

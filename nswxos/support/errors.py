@@ -67,15 +67,19 @@ def typed(text: str) -> str:
     return shlex.quote(line) if "'" in line else f"'{line}'"
 
 
-def unknown(kind: str, name: object, known: Iterable[str]) -> str:
-    """Say that `name` is no known `kind`, and suggest the nearest one."""
+def nearest(name: object, known: Iterable[str]) -> str | None:
     folded = {k.casefold(): k for k in islice(known, 50_000)}
     near = difflib.get_close_matches(str(name).casefold()[:200], folded, n=1, cutoff=0.5)
-    message = f"unknown {kind} {quote(name)}"
-    if near:
-        return f"{message}; did you mean {quote(folded[near[0]])}?"
-    if 0 < len(folded) <= 10:
-        return f"{message}; known: {', '.join(map(quote, folded.values()))}"
+    return folded[near[0]] if near else None
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> str:
+    """Say that `name` is no known `kind`, and suggest the nearest one."""
+    listed, message = list(islice(known, 50_000)), f"unknown {kind} {quote(name)}"
+    if near := nearest(name, listed):
+        return f"{message}; did you mean {quote(near)}?"
+    if 0 < len(distinct := dict.fromkeys(listed)) <= 10:
+        return f"{message}; known: {', '.join(map(quote, distinct))}"
     return message
 
 

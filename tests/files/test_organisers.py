@@ -396,9 +396,9 @@ def test_second_tables_add_terms_names_and_attributes():
             "3": {"values": {}, "forbidden": ["1", "2", "9"]},
         },
         "quotas": [
-            {"per": "good", "agents": ["1.0", "2.0"], "most": 1},
-            {"per": "good", "agents": ["3"], "most": 1},
-            {"per": "all", "goods": ["1"], "least": 1},
+            {"per": "good", "agents": ["1.0", "2.0"], "most": 1, "name": "major=law"},
+            {"per": "good", "agents": ["3"], "most": 1, "name": "major=art"},
+            {"per": "all", "goods": ["1"], "least": 1, "name": "room=B"},
         ],
     }
 

@@ -1,10 +1,14 @@
 """An offer is a good in one period, such as `Film (Morning)`. The good itself is its activity."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from itertools import takewhile
 
+from nswxos.files.names import Names
 from nswxos.model.draft import Draft, GoodDraft
+from nswxos.model.rules import Quota
+from nswxos.support.arrays import ints
 
 ACTIVITY, PERIOD = "activity", "period"
 """The attributes that tell which good an offer is of, and when."""
@@ -18,6 +22,39 @@ class AskedOffer(GoodDraft):
 
 def offer_name(activity: str, period: str) -> str:
     return f"{activity} ({period})"
+
+
+def offers_of(draft: Draft) -> dict[str, dict[str, int]]:
+    """For each activity that has periods, its good in each of them."""
+    offers = defaultdict[str, dict[str, int]](dict)
+    for name, good in draft.goods.items():
+        about = draft.terms[good].attributes
+        activity, period = about.get(ACTIVITY), about.get(PERIOD)
+        if activity and period and name in (activity, offer_name(activity, period)):
+            offers[activity][period] = good
+    return dict(offers)
+
+
+class GoodNames(Names):
+    """The goods' names, among which an activity stands for all of its offers."""
+
+    def __init__(self, draft: Draft) -> None:
+        offers, names = offers_of(draft), list(draft.goods)
+        self._activity = {names[g]: name for name, goods in offers.items() for g in goods.values()}
+        self.goods = {name: list(goods.values()) for name, goods in offers.items()}
+        self.goods |= {name: [good] for name, good in draft.goods.items()}
+        super().__init__("good", self.goods)
+
+    def activity(self, name: str) -> str:
+        return self._activity.get(name, name)
+
+    def indices(self, name: str, place: str) -> list[int]:
+        return self.goods[self.find(name, place)]
+
+
+def require(draft: Draft, agent: int, goods: Sequence[int], name: str) -> None:
+    """Require an activity of an agent, in whichever of these offers the solver likes."""
+    draft.quotas.append(Quota("agent", ints([agent]), ints(goods), 1, name=f"{name} is required"))
 
 
 def add_offer(draft: Draft, activity: str, period: str, place: str) -> int:

@@ -1,130 +1,154 @@
-"""Tables of quotas and of clashes."""
+"""Tables of quotas. A row has some agents and goods, and a range for the count of their pairs."""
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping
-from functools import partial
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from itertools import islice, product
 from typing import Any, get_args
 
-from nswxos.files.cells.grid import Grid, Table, label
+from nswxos.files.cells.grid import Table, label
 from nswxos.files.cells.headings import folded, keyword
-from nswxos.files.cells.numbers import Numbers
-from nswxos.files.names import Names, near_miss
-from nswxos.model.draft import Draft
+from nswxos.files.cells.numbers import Cell, Numbers
+from nswxos.files.names import Listed, Names
+from nswxos.files.rules.columns import Job
+from nswxos.files.rules.places import Place, at, fault, stranger
+from nswxos.files.rules.sources import Source, cell_place
+from nswxos.files.rules.terms import is_yes
 from nswxos.model.rules import Per, Quota
-from nswxos.model.rules.quotas import QUOTA_KEYS
 from nswxos.support import checks
 from nswxos.support.arrays import Ints, ints
-from nswxos.support.errors import InputError, count, quote, unknown
+from nswxos.support.errors import InputError, count, quote
 
+COLUMNS = ("per", "agents", "goods", "least", "most", "if_open", "name")
+NO_ONE = "(none)"
+"""A list with no members, as an empty cell stands for all."""
+_SIDES = ("agents", "goods")
+_REMARKS = ("note", "notes", "comment")
 _SPELLINGS = {
     **dict.fromkeys(("min", "minimum"), "least"),
     **dict.fromkeys(("max", "maximum"), "most"),
     "agent": "agents",
     "good": "goods",
+    "if open": "if_open",
 }
 Group = tuple[str, Ints | None]
 """A name for some agents or goods, and their indices; None is all."""
-_Row = tuple[int, list[tuple[int, str]]]
+_Cells = dict[str, tuple[Cell, Place]]
 
 
-def apply_quotas(grid: Grid, draft: Draft) -> None:
-    table, numbers = Table(grid, draft.notes), Numbers(None, grid.delimiter)
-    at = {_SPELLINGS.get(keyword(head), keyword(head)): j for j, head in enumerate(table.heads)}
-    for word, j in at.items():
-        if word not in (*QUOTA_KEYS, "note", "notes", "comment"):
-            raise InputError(f"{table.place(table.top, j)}: {unknown('column', word, QUOTA_KEYS)}")
-    if "per" not in at:
-        raise InputError(f"a table of quotas has the columns {', '.join(QUOTA_KEYS)}")
-    sides = {
-        "agents": {name: agent.attributes for name, agent in draft.agents.items()},
-        "goods": {name: t.attributes for name, t in zip(draft.goods, draft.terms, strict=True)},
-    }
-    before = len(draft.quotas)
-    for line, cells in islice(table.rows(short=True), 1, None):
-        place = partial(table.place, line)
-        per: Any = keyword(cells[at["per"]]).removesuffix("s")
+@dataclass
+class CountedRow:
+    """A row with a range. Rows below it that hold only names continue its lists."""
+
+    cells: _Cells
+    least: int
+    most: int | None
+    name: str
+    members: dict[str, list[tuple[Cell, Place]]] = field(default_factory=lambda: defaultdict(list))
+
+
+def apply_quotas(source: Source, job: Job) -> None:
+    draft, before = job.draft, len(job.draft.quotas)
+    for row in counted_rows(source, job, COLUMNS, needed="per"):
+        cell, place = row.cells["per"]
+        per: Any = keyword(cell).removesuffix("s")
         if per not in get_args(Per):
-            raise InputError(
-                f"{place(at['per'])}: 'per' is agent, good or all, not {quote(cells[at['per']])}"
-            )
-        bounds = {
-            key: checks.least(numbers.cell(cells[at[key]], place, at[key]), place(at[key]), key)
-            for key in ("least", "most")
-            if key in at and cells[at[key]] != ""
-        }
-        if not bounds:
-            raise InputError(f"row {line}: give 'least', 'most' or both")
-        groups = (
-            _groups(label(cells[at[side]]), side[:-1], members, place(at[side]))
-            if side in at
-            else [("", None)]
-            for side, members in sides.items()
-        )
-        for (first, agents), (second, goods) in product(*groups):
+            raise fault(place, f"'per' is agent, good or all, not {quote(cell)}")
+        cell, place = row.cells.get("if_open", ("", place))
+        if (if_open := is_yes(cell, place, "if_open")) and per != "good":
+            raise fault(place, "'if_open' is for a quota per good")
+        groups = product(groups_in(row, "agent", job), groups_in(row, "good", job))
+        for (first, agents), (second, goods) in groups:
             name = ", ".join(filter(None, (first, second)))
+            name = f"{row.name}: {name}" if row.name and _is_split(row) else row.name or name
             draft.quotas.append(
-                Quota(per, agents, goods, bounds.get("least", 0), bounds.get("most"), name)
+                Quota(per, agents, goods, row.least, row.most, name, if_open=if_open)
             )
-    draft.notes.append(count(len(draft.quotas) - before, "quota"))
+    added = len(draft.quotas) - before
+    draft.notes += [count(added, "quota")] * bool(added)
 
 
-def _groups(
-    text: str, side: str, members: Mapping[str, Mapping[str, str]], place: str
-) -> list[Group]:
+def _is_split(row: CountedRow) -> bool:
+    return any(label(cell).endswith("*") for cells in row.members.values() for cell, _ in cells)
+
+
+def counted_rows(source: Source, job: Job, columns: Sequence[str], needed: str) -> list[CountedRow]:
+    if (table := source.table(job.draft.notes)) is None:
+        return []
+    numbers, rows = Numbers(None, table.grid.delimiter), list[CountedRow]()
+    for cells in _cells_by_column(table, columns, needed):
+        filled = {key for key, (cell, _) in cells.items() if cell != ""}
+        if not rows or source.has_records or not filled <= set(_SIDES):
+            rows.append(_counted_row(cells, numbers))
+        for side in filled.intersection(_SIDES):
+            rows[-1].members[side].append(cells[side])
+    return rows
+
+
+def _cells_by_column(table: Table, columns: Sequence[str], needed: str) -> Iterator[_Cells]:
+    where = {_SPELLINGS.get(keyword(head), keyword(head)): j for j, head in enumerate(table.heads)}
+    for word, j in where.items():
+        if word not in (*columns, *_REMARKS):
+            raise stranger(cell_place(table, table.top, j), "column", word, columns)
+    if needed not in where:
+        raise InputError(f"this table has the columns {', '.join(columns[:-1])}")
+    for line, cells in islice(table.rows(short=True), 1, None):
+        yield {key: (cells[j], cell_place(table, line, j)) for key, j in where.items()}
+
+
+def _counted_row(cells: _Cells, numbers: Numbers) -> CountedRow:
+    bounds = {}
+    for key in ("least", "most"):
+        cell, place = cells.get(key, ("", Place("")))
+        if cell != "":
+            with at(place):
+                value = numbers.cell(cell, lambda _, place=place: place, 0)  # type: ignore[misc]
+                bounds[key] = checks.least(value, place, key)
+    if not bounds:
+        line = next(iter(cells.values()))[1].about["row"]
+        raise fault(Place(f"row {line}", row=line), "give 'least', 'most' or both")
+    name = label(cells["name"][0]) if "name" in cells else ""
+    return CountedRow(cells, bounds.get("least", 0), bounds.get("most"), name)
+
+
+def groups_in(row: CountedRow, side: str, job: Job) -> list[Group]:
     """Empty is all. Else a name, names between semicolons, `column=value` or `column=*`."""
-    if not text:
+    if not (cells := row.members[side + "s"]):
         return [("", None)]
-    names, index = Names(side, members), {name: k for k, name in enumerate(members)}
-    if names.exact(text) or "=" not in text:
-        listed = [text] if names.exact(text) else re.split(r"\s*;\s*", text.strip("; "))
-        return [(text, ints(sorted({index[names.find(name, place)] for name in listed})))]
+    names = job.names(side)
+    first, place = label(cells[0][0]), cells[0][1]
+    if len(cells) == 1 and not names.exact(first) and not isinstance(cells[0][0], Listed):
+        if first == NO_ONE:
+            return [(first, ints([]))]
+        if "=" in first:
+            return _by_attribute(first, side, job, place)
+    found = {
+        k for cell, at in cells for name in _listed(cell, names) for k in names.indices(name, at)
+    }
+    return [(first if len(cells) == 1 else "", ints(sorted(found)))]
+
+
+def _listed(cell: Cell, names: Names) -> list[str]:
+    if isinstance(cell, Listed):
+        return cell.names
+    text = label(cell)
+    return [text] if names.exact(text) else re.split(r"\s*;\s*", text.strip("; "))
+
+
+def _by_attribute(text: str, side: str, job: Job, place: Place) -> list[Group]:
     column, value = (part.strip() for part in text.split("=", 1))
-    columns = {folded(head): head for about in members.values() for head in about}
+    columns = {folded(head): head for head in job.headings(side)}
     if folded(column) not in columns:
-        raise InputError(
-            f"{place}: {unknown('column', column, columns.values())} (--{side}s-table gives "
-            "columns)"
-        )
+        error = stranger(place, "column", column, columns.values())
+        error.remedy = f"--{side}s-table gives columns"
+        raise error
+    job.settled.add(folded(column))
     found, spelling = defaultdict(list), dict[str, str]()
-    for k, about in enumerate(members.values()):
+    for k, about in enumerate(job.attributes(side).values()):
         if cell := about.get(columns[folded(column)], ""):
             found[spelling.setdefault(folded(cell), cell)].append(k)
     if value != "*" and folded(value) not in spelling:
-        raise InputError(f"{place}: {unknown(column, value, found)}")
+        raise stranger(place, column, value, found)
     wanted = found if value == "*" else [spelling[folded(value)]]
     return [(f"{column}={cell}", ints(found[cell])) for cell in wanted]
-
-
-def apply_clashes(grid: Grid, draft: Draft) -> None:
-    """A row lists goods that clash. Rows with one label, first or last, are one group."""
-    goods = Names("good", draft.goods)
-    rows = [
-        (line, [(j, label(c)) for j, c in enumerate(cells) if c != ""])
-        for line, cells in grid.rows()
-    ]
-    top = [name for _, cells in rows[:1] for _, cell in cells for name in goods.several(cell)]
-    if rows and not any(goods.known(name, f"row {rows[0][0]}") for name in top):
-        rows = rows[1:]  # headings
-    at = _label_place(rows, goods, list(draft.goods))
-    groups = defaultdict[int | str, list[int]](list)
-    for line, cells in rows:
-        if at is not None and len(cells) < 2 and not goods.exact(goods.several(cells[0][1])[0]):
-            continue  # a label with no goods
-        group = line if at is None or len(cells) < 2 else cells.pop(at)[1]
-        for j, cell in cells:
-            place = f"row {line}, column {j + 1}"
-            groups[group] += [draft.goods[goods.find(name, place)] for name in goods.several(cell)]
-    draft.clashes += groups.values()
-    draft.notes.append(f"{count(len(groups), 'group')} of goods that clash")
-
-
-def _label_place(rows: list[_Row], goods: Names, known: list[str]) -> int | None:
-    """The end of the rows at which no good stands, not even a misspelt one."""
-    for at in (0, -1):
-        ends = [(line, cells[at][1]) for line, cells in rows if len(cells) > 1]
-        named = any(goods.known(x, f"row {line}") for line, end in ends for x in goods.several(end))
-        if ends and not named and not near_miss([end for _, end in ends], known):
-            return at
-    return None

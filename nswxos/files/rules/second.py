@@ -1,191 +1,210 @@
 """Second tables, with a row for each good or agent: capacities, limits and attributes."""
 
-from dataclasses import dataclass
-from functools import partial
+import re
+from collections import defaultdict
 from itertools import islice
+from typing import NamedTuple
 
 from nswxos.files.cells import headings
-from nswxos.files.cells.grid import Grid, Table, label
-from nswxos.files.cells.numbers import Cell, Numbers, is_number
-from nswxos.files.names import Names, agent_names, near_miss
-from nswxos.files.options import ReadOptions
-from nswxos.files.rules import terms
-from nswxos.model.draft import AgentDraft, Draft, GoodDraft
+from nswxos.files.cells.grid import Table, label
+from nswxos.files.cells.numbers import Cell, Numbers
+from nswxos.files.doubts import doubt
+from nswxos.files.names import near_miss
+from nswxos.files.rules import periods, terms
+from nswxos.files.rules.columns import Job, Origin, is_blank
+from nswxos.files.rules.offers import ACTIVITY, PERIOD, GoodNames, offers_of
+from nswxos.files.rules.places import Place, at, fault
+from nswxos.files.rules.second_columns import SecondColumns, columns_of
+from nswxos.files.rules.sources import Source, cell_place
+from nswxos.model.draft import AgentDraft, GoodDraft
 from nswxos.model.reading import Answer
 from nswxos.support import checks
-from nswxos.support.errors import InputError, count, quote, typed, unknown
+from nswxos.support.errors import count, nearest, quote, unknown
 
-_ROLES = {
-    "good": ("capacity", "least", "optional", "each", "parts"),
-    "agent": ("capacity", "least", "weight"),
-}
+_FRACTION = re.compile(r"([0-9]{1,9}) ?/ ?([1-9][0-9]{0,8})")
 
 
-@dataclass
+class _Row(NamedTuple):
+    line: int
+    name: str
+    cells: list[Cell]
+    periods: list[str]
+    """The periods that a good's row is about, if it says."""
+
+
+def apply_goods(source: Source, job: Job) -> None:
+    if table := source.table(job.draft.notes, key="good"):
+        _Second(table, "good", source, job).apply()
+
+
+def apply_agents(source: Source, job: Job) -> None:
+    if table := source.table(job.draft.notes, key="agent"):
+        _Second(table, "agent", source, job).apply()
+
+
 class _Second:
-    table: Table
-    header: bool
-    key: int
-    key_head: str
-    roles: dict[int, str]
+    def __init__(self, table: Table, side: str, source: Source, job: Job) -> None:
+        self.table, self.side, self.source, self.job = table, side, source, job
+        self.columns: SecondColumns = columns_of(table, side, source, job)
+        self.numbers = Numbers(job.options.decimal, table.grid.delimiter)
+        self.ruled = [job.role_of(side, head) for head in self.columns.heads]
 
-
-def _layout(grid: Grid, side: str, names: Names, options: ReadOptions, draft: Draft) -> _Second:
-    table = Table(grid, draft.notes)
-    header = not any(map(is_number, table.heads[1:])) and not names.exact(label(table.heads[0]))
-    heads = [label(head) * header or f"column {j + 1}" for j, head in enumerate(table.heads)]
-    stated = {headings.folded(name): role for name, role in options.roles().items()}
-    for head in heads:
-        draft.unused_roles.pop(headings.folded(head), None)
-    roles = {j: stated.get(headings.folded(h)) or headings.role(h) for j, h in enumerate(heads)}
-    roles = {j: "capacity" if role in ("copies", "limit") else role for j, role in roles.items()}
-    found = {j: role for j, role in roles.items() if role and role in _ROLES[side]}
-    free = [j for j in range(table.width) if j not in found]
-    if not free:
-        raise InputError(f"no column names the {side}s")
-
-    def fit(j: int) -> tuple[int, int, bool, int]:
-        cells = set(map(label, table.below(j, header)))
-        matches = set(map(names.exact, cells)) - {None}
-        return len(matches), len(matches & cells), headings.side(heads[j]) == side, -j
-
-    key = max(free, key=fit) if header else 0
-    for role in set(found.values()):
-        if len(same := [quote(heads[j]) for j in found if found[j] == role]) > 1:
-            raise InputError(
-                f"{' and '.join(same)} both give the {role}; pass --role NAME=attribute for one"
-            )
-    counts = [
-        j
-        for j in free
-        if j != key
-        and (cells := table.below(j, header))
-        and all(label(c).removesuffix(".0").isdecimal() for c in cells)
-    ]
-    counts = [j for j in counts if not roles[j]]
-    for j in free:
-        if roles[j] == "threshold" and options.quotas is None:
-            _suspect_threshold(draft, heads[j], side)
-    if not header and table.width > 1:
-        if table.width > 2:
-            raise InputError(f"the first row must name the columns, such as {side},capacity")
-        found = {1: "capacity"}
-    elif counts and "capacity" not in found.values() and options.quotas is None:
-        taken = _suspect_capacity(draft, heads[counts[0]], side, table.width == 2)
-        found |= {counts[0]: "capacity"} if taken else {}
-    return _Second(table, header, key, heads[key], found)
-
-
-def _suspect_capacity(draft: Draft, head: str, side: str, taken: bool) -> bool:
-    role = "copies" if side == "good" else "limit"
-    answers = [
-        Answer(f"It is each {side}'s capacity", {"role": [f"{head}={role}"]}),
-        Answer("It is something else", {"role": [f"{head}=attribute"]}),
-    ]
-    draft.doubt(
-        f"The column {quote(head)} of the {side}s' table was {'' if taken else 'not '}read as "
-        f"capacities. Settle it with --role {typed(f'{head}={role}')} or "
-        f"--role {typed(f'{head}=attribute')}",
-        *(answers if taken else answers[::-1]),
-    )
-    return taken
-
-
-def _suspect_threshold(draft: Draft, head: str, side: str) -> None:
-    lower = headings.keyword(head).startswith("min")
-    role = f"{head}={'least' if lower else 'copies' if side == 'good' else 'limit'}"
-    draft.doubt(
-        f"The column {quote(head)} of the {side}s' table is not kept as a rule, though "
-        "forbidden pairs or quotas may say the same. "
-        f"Pass --role {typed(f'{head}=attribute')} to go on without it. If it "
-        f"counts each {side}'s places, pass --role {typed(role)}",
-        Answer("Go on without that rule", {"role": [f"{head}=attribute"]}),
-        Answer(f"It counts each {side}'s places", {"role": [role]}),
-    )
-
-
-def _suspect_strangers(
-    draft: Draft, side: str, added: list[str], lacking: list[str], option: str
-) -> None:
-    """A table that adds some names and lacks others may spell them in another way."""
-    everyone = len(draft.goods if side == "good" else draft.agents) - len(added) == len(lacking)
-    if pair := near_miss(added, lacking) or (everyone and (added[0], lacking[0])):
-        draft.doubt(
-            f"The {side}s' table adds {quote(pair[0])} and has no row for {quote(pair[1])}. "
-            f"Spell the same {side} alike in both files. If they are new, pass "
-            f"--role {typed(option)}",
-            Answer(f"They are new {side}s", {"role": [option]}),
+    def apply(self) -> None:
+        job, known = self.job, self.job.names(self.side)
+        before = known.plain()
+        rows = self._rows()
+        if not rows:  # headings alone, as in a workbook that is yet to be filled in
+            return
+        added = [name for name in dict.fromkeys(r.name for r in rows) if not known.exact(name)]
+        for row, owners in zip(rows, self._owners(rows), strict=True):
+            for owner in owners:
+                self._fill(owner, row)
+        if self.numbers.misread:
+            what = "its numbers have decimal commas and marks of thousands"
+            raise fault("", what, "pass --decimal comma")
+        self.numbers.settle(job.draft.notes)
+        listed = {known.activity(row.name) for row in rows}
+        lacking = [] if self.source.typed else [name for name in before if name not in listed]
+        self._check_capacities(lacking, listed)
+        self._suspect_strangers(added, lacking, len(before))
+        read = ", ".join(sorted({*self.columns.terms.values(), *filter(None, self.ruled)}))
+        job.draft.notes.append(
+            f"{read or 'attributes'} of {count(len(listed), self.side)} from a table"
+            + f", which adds {len(added):,} with no stated values" * bool(added)
+            + f" and lacks {len(lacking):,} ({quote(lacking[0] if lacking else '')})"
+            * bool(lacking)
         )
 
+    def _place(self, line: int, column: int, name: str) -> Place:
+        place = cell_place(self.table, line, column)
+        place.about["name"] = name
+        return place
 
-def _flag(cell: Cell, place: str) -> bool:
-    meaning = headings.word_meaning(cell)
-    if meaning not in ("yes", "true", "no", "false", "missing"):
-        raise InputError(f"{place}: 'optional' is yes or no, not {quote(label(cell))}")
-    return meaning in ("yes", "true")
-
-
-def apply_second(grid: Grid, side: str, options: ReadOptions, draft: Draft) -> None:
-    """`side` is "good" or "agent"."""
-    known = list(draft.goods if side == "good" else draft.agents)
-    names = Names(side, set(known)) if side == "good" else agent_names(draft)
-    numbers = Numbers(options.decimal, grid.delimiter)
-    second = _layout(grid, side, names, options, draft)
-    table, listed = second.table, dict[str, None]()
-    for line, cells in islice(table.rows(short=True), second.header, None):
-        place, raw = partial(table.place, line), label(cells[second.key])
-        if not names.exact(raw) and headings.says("total", raw):
-            continue
-        name = names.known(checks.name(raw, place(second.key)), place(second.key)) or raw
-        if name in listed:
-            raise InputError(f"{place(second.key)}: duplicate {side} {quote(name)}")
-        listed[name], owner = None, _owner(draft, side, name, place(second.key))
-        for j, cell in enumerate(cells):
-            role = second.roles.get(j)
-            if role is None:
-                owner.attributes |= {} if j == second.key else {label(table.heads[j]): label(cell)}
-            elif isinstance(owner, GoodDraft) and role == "optional":
-                owner.optional = _flag(cell, place(j))
-            elif headings.word_meaning(cell) == "missing":
+    def _rows(self) -> list[_Row]:
+        """A good may have several rows, if they are about different periods."""
+        names, key = self.job.names(self.side), self.columns.key
+        rows, seen = [], defaultdict[str, set[str]](set)
+        for line, cells in islice(self.table.rows(short=True), self.columns.header, None):
+            raw = label(cells[key])
+            if not names.exact(raw) and not self.source.is_data and headings.says("total", raw):
                 continue
-            elif isinstance(owner, GoodDraft):
-                terms.set_good_term(owner, role, numbers.cell(cell, place, j), place(j))
+            with at(place := self._place(line, key, raw)):
+                name = names.known(checks.name(raw, place), place) or raw
+            when = self._periods(line, name, cells) if names.activity(name) == name else []
+            if name in seen and not (when and seen[name] and seen[name].isdisjoint(when)):
+                raise fault(place, f"duplicate {self.side} {quote(name)}", self._twice_remedy())
+            seen[name].update(when)
+            rows.append(_Row(line, name, cells, when))
+        return rows
+
+    def _twice_remedy(self) -> str:
+        if self.side == "agent" or "period" in self.ruled:
+            return ""
+        return "if its rows are for different periods, name their column with --role NAME=period"
+
+    def _periods(self, line: int, name: str, cells: list[Cell]) -> list[str]:
+        if "period" not in self.ruled or is_blank(cells[j := self.ruled.index("period")]):
+            return []
+        return periods.periods_in(label(cells[j]), self._place(line, j, name), self.job)
+
+    def _owners(self, rows: list[_Row]) -> list[list[AgentDraft] | list[GoodDraft]]:
+        """What each row is about. New names are added, and goods get their periods."""
+        draft, known = self.job.draft, self.job.names(self.side)
+        add = draft.add_good if self.side == "good" else draft.add_silent_agent
+        for name, row in {row.name: row for row in rows if not known.exact(row.name)}.items():
+            with at(place := self._place(row.line, self.columns.key, name)):
+                add(name, place)
+        if self.side == "agent":
+            return [[draft.agents[row.name]] for row in rows]
+        stated = defaultdict[str, list[str]](list)
+        for row in rows:
+            stated[row.name] += row.periods
+        periods.spread(self.job, stated)
+        goods, offers = GoodNames(draft).goods, offers_of(draft)
+        found = [[offers[r.name][p] for p in r.periods] or goods.get(r.name, []) for r in rows]
+        return [[draft.terms[good] for good in listed] for listed in found]
+
+    def _fill(self, owner: AgentDraft | GoodDraft, row: _Row) -> None:
+        for j, cell in enumerate(row.cells):
+            if j == self.columns.key or (cell == "" and self.source.has_records):
+                continue
+            if role := self.columns.terms.get(j):
+                with at(place := self._place(row.line, j, row.name)):
+                    self._set_term(owner, role, cell, place)
             else:
-                terms.set_agent_term(owner, role, numbers.cell(cell, place, j), place(j))
-    if not listed:  # headings alone, as in a workbook that is yet to be filled in
+                self._set_attribute(owner, j, row)
+
+    def _set_attribute(self, owner: AgentDraft | GoodDraft, j: int, row: _Row) -> None:
+        head, cell, about = self.columns.heads[j], row.cells[j], owner.attributes
+        is_offer = isinstance(owner, GoodDraft) and self.job.periods and ACTIVITY in about
+        if self.ruled[j] == "period" or (is_offer and head in (ACTIVITY, PERIOD)):
+            return  # an offer knows its own
+        if cell != "" or head not in about:
+            about[head] = label(cell)
+            self.job.origins[self.side, row.name, head] = Origin(self.source, row.line, cell)
+
+    def _set_term(self, owner: AgentDraft | GoodDraft, role: str, cell: Cell, place: Place) -> None:
+        if isinstance(owner, GoodDraft) and role == "optional":
+            owner.optional = terms.is_yes(cell, place, role)
+        elif headings.word_meaning(cell) != "missing":
+            fraction = _FRACTION.fullmatch(label(cell)) if role == "weight" else None
+            value = (
+                int(fraction[1]) / int(fraction[2])
+                if fraction
+                else self.numbers.cell(cell, lambda _: place, 0)
+            )
+            if isinstance(owner, GoodDraft):
+                terms.set_good_term(owner, role, value, place)
+            else:
+                terms.set_agent_term(owner, role, value, place)
+
+    def _check_capacities(self, lacking: list[str], listed: set[str]) -> None:
+        """Beside stated capacities, a good without one would silently have a single place."""
+        options, job = self.job.options, self.job
+        default = options.copies is not None or options.per_good is not None
+        if self.side == "agent" or default or self.source.typed:
+            return
+        if "capacity" not in self.columns.terms.values():
+            return
+        if lacking := [name for name in lacking if name not in job.typed_goods]:
+            raise fault(
+                "",
+                f"it lacks a good that the preferences name: {unknown('good', lacking[0], listed)} "
+                f"({len(lacking):,} in all)",
+                "--copies N gives those a default",
+                name=lacking[0],
+                nearest=nearest(lacking[0], listed),
+            )
+        job.expects_capacities = True
+
+    def _suspect_strangers(self, added: list[str], lacking: list[str], known: int) -> None:
+        """A table that adds some names and lacks others may spell them in another way."""
+        side, head, draft = self.side, self.columns.heads[self.columns.key], self.job.draft
+        if not added or not lacking or self.job.options.roles().get(head) == side:
+            return
+        if pair := near_miss(added, lacking) or (known == len(lacking) and (added[0], lacking[0])):
+            question = (
+                f"The {side}s' table adds {quote(pair[0])} and has no row for {quote(pair[1])}. If "
+                f"they are one {side}, spell it alike in both files. Are they new?"
+            )
+            new = Answer(f"They are new {side}s", {"role": [f"{head}={side}"]})
+            draft.reading = draft.reading.doubting(doubt("spelling", question, new))
+
+
+def suspect_blank_capacities(job: Job) -> None:
+    """An empty cell among capacities may mean no limit, or a number that was forgotten."""
+    draft = job.draft
+    blank = [n for n, g in draft.goods.items() if draft.terms[g].copies is None]
+    blank = [name for name in blank if draft.terms[draft.goods[name]].parts == 1]
+    if not job.expects_capacities or not blank or all((t.copies or 1) == 1 for t in draft.terms):
         return
-    if numbers.misread:
-        raise InputError(
-            "its numbers have decimal commas and marks of thousands; pass --decimal comma"
-        )
-    numbers.settle(draft.notes)
-    lacking = [name for name in known if name not in listed]
-    if (
-        side == "good"
-        and lacking
-        and "capacity" in second.roles.values()
-        and not _has_default(options)
-    ):
-        raise InputError(
-            f"it lacks a good that the preferences name: {unknown('good', lacking[0], listed)} "
-            f"({len(lacking):,} in all; --copies N gives those a default)"
-        )
-    read = ", ".join(sorted(set(second.roles.values()))) or "attributes"
-    added = list(draft.goods if side == "good" else draft.agents)[len(known) :]
-    if added and lacking and options.roles().get(second.key_head) != side:
-        _suspect_strangers(draft, side, added, lacking, f"{second.key_head}={side}")
-    draft.notes.append(
-        f"{read} of {count(len(listed), side)} from a table"
-        + f", which adds {len(added):,} with no stated values" * bool(added)
-        + f" and lacks {len(lacking):,} ({quote(lacking[0] if lacking else '')})" * bool(lacking)
+    question = (
+        f"The goods' table gives no capacity for {quote(blank[0])}"
+        + f" and {len(blank) - 1:,} more" * (len(blank) > 1)
+        + ", so one place was assumed. What does an empty capacity mean?"
     )
-
-
-def _has_default(options: ReadOptions) -> bool:
-    return options.copies is not None or options.per_good is not None
-
-
-def _owner(draft: Draft, side: str, name: str, place: str) -> AgentDraft | GoodDraft:
-    if side == "good":
-        return draft.terms[draft.find_good(name, place, add=True)]
-    return draft.agents[name] if name in draft.agents else draft.add_silent_agent(name, place)
+    one, all_fit = (
+        Answer("One place", {"copies": 1}),
+        Answer("No limit", {"copies": len(draft.agents)}),
+    )
+    draft.reading = draft.reading.doubting(doubt("row", question, one, all_fit))

@@ -13,7 +13,7 @@ from nswxos.files.cells.grid import label
 from nswxos.files.cells.times import latest
 from nswxos.files.doubts import unclear
 from nswxos.files.options import FORBID
-from nswxos.files.rules.conflicts import is_marked
+from nswxos.files.rules.marks import is_marked
 from nswxos.files.tables.describing import Owner, describe
 from nswxos.files.tables.layout import Layout
 from nswxos.files.tables.sheet import Sheet

@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from nswxos.files.writers.long_cells import SHEET_COLUMNS, continued
 from nswxos.support.errors import InputError, RunError, visible
 from nswxos.support.system import same_file
 
@@ -84,8 +85,7 @@ def xlsx_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]], active: str | None
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font
 
-    if max(map(len, sheets.values())) > _SHEET_ROWS:
-        raise InputError("--out: too many rows for a workbook; write .csv or .json instead")
+    sheets = {title: _fitted(rows) for title, rows in sheets.items()}
     book, bold = Workbook(write_only=True), Font(bold=True)
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
@@ -93,7 +93,7 @@ def xlsx_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]], active: str | None
         for column in "ABCDEFGH":
             sheet.column_dimensions[column].width = 24
         for number, row in enumerate(rows):
-            cells = [WriteOnlyCell(sheet, _xml_safe(v) if isinstance(v, str) else v) for v in row]
+            cells = [WriteOnlyCell(sheet, value) for value in row]
             for cell, value in zip(cells, row, strict=True):
                 if isinstance(value, str):
                     cell.data_type, cell.quotePrefix = "s", value.startswith(("=", "+", "-", "@"))
@@ -104,6 +104,15 @@ def xlsx_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]], active: str | None
     stream = io.BytesIO()
     book.save(stream)
     return stream.getvalue()
+
+
+def _fitted(rows: Rows) -> list[Sequence[Any]]:
+    """Rows that a sheet holds whole. A text that is too long for its cell goes on below it."""
+    safe = ([_xml_safe(v) if isinstance(v, str) else v for v in row] for row in rows)
+    fitted = [part for row in safe for part in continued(row)]
+    if len(fitted) > _SHEET_ROWS or max(map(len, fitted), default=0) > SHEET_COLUMNS:
+        raise InputError("--out: too many rows or columns for a workbook; write .csv or .json")
+    return fitted
 
 
 def _xml_safe(text: str) -> str:

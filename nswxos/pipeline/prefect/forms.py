@@ -15,6 +15,7 @@ from nswxos.files.reader import read_data
 from nswxos.files.side_files import inside
 from nswxos.files.text import read_bytes
 from nswxos.model.instance import Instance
+from nswxos.model.to_document import plain_number
 from nswxos.pipeline.stored import told_by
 from nswxos.store.address import DEFAULT
 from nswxos.support.errors import InputError, quote
@@ -27,36 +28,45 @@ PASTE_BYTES = 500_000
 def reading_of(form: Mapping[str, Any]) -> ReadOptions:
     """A form has no None, so "", 0 and "detect" stand for it."""
     given = {
-        f.name: form[f.name]
+        f.name: _option(f.name, form[f.name])
         for f in fields(ReadOptions)
         if form.get(f.name) not in (None, "", 0, "detect")
     }
-    for name, value in given.items():
-        if name in ("header", "agent_column"):
-            given[name] = value == "yes"
-        elif name in ("skip", "role"):
-            given[name] = list(filter(None, map(str.strip, value.splitlines())))
-        elif name in ("missing", "changes"):
-            given[name] = _number(value, name)
-        elif name in SIDE_FILES:
-            given[name] = _side_file(value, name)
     return ReadOptions(**given)
+
+
+def _option(name: str, value: Any) -> Any:
+    if name in ("header", "agent_column"):
+        return value == "yes"
+    if name in ("skip", "role", "same", "priority", "without"):
+        return list(filter(None, map(str.strip, value.splitlines())))
+    if name in ("missing", "changes", "header_rows"):
+        return _number(value, name)
+    if name in SIDE_FILES:
+        return _side_file(value, name)
+    return None if (name, value) == ("first", "welfare") else value
 
 
 def _number(text: str, name: str) -> float:
     try:
-        return float(text)
+        return plain_number(float(text))
     except ValueError:
         raise InputError(f"{name} must be a number, not {quote(text)}") from None
 
 
 def _side_file(text: str, option: str) -> Any:
-    """Several lines are the table itself."""
+    """Several lines are the table itself. So is one row of cells, unless a file has that name."""
+    pasted = Attached(option, text.encode("utf-8", "replace"))
     if "\n" in text.strip():
-        return Attached(option, text.encode("utf-8", "replace"))
+        return pasted
     if option == "keep" and text.strip().isalnum():
         return told_by(None, text.strip())
-    return data_file(text)
+    try:
+        return data_file(text)
+    except InputError:
+        if any(separator in text for separator in ",;\t"):
+            return pasted
+        raise
 
 
 def check_size(form: Mapping[str, Any]) -> None:
