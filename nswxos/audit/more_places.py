@@ -7,12 +7,11 @@ from typing import Any
 from nswxos.model.instance import Instance
 from nswxos.model.nouns import Nouns
 from nswxos.outcome.words import joined, percent
-from nswxos.pipeline.api import solve_in_memory
 from nswxos.pipeline.options import Options
 from nswxos.pipeline.result import Result
-from nswxos.pipeline.what_if import first_difference
+from nswxos.pipeline.what_if import WhatIf
 from nswxos.support import checks
-from nswxos.support.errors import InputError, RulesCannotHold, count
+from nswxos.support.errors import InputError, count
 from nswxos.support.limits import SAME
 from nswxos.support.watcher import Watcher
 
@@ -29,24 +28,23 @@ def more_places(
     watcher: Watcher | None = None,
 ) -> list[dict[str, Any]]:
     """The goods that gain from `extra` more copies, best first by the job's own aims."""
-    if result.stage != "certify":
-        raise InputError("more places can be tried only when the run has finished")
     if not checks.copies(extra, "--more-places"):
         raise InputError("--more-places must be 1 or more")
-    options, tried = replace(options, time_limit=seconds or options.time_limit), {}
+    options = replace(options, time_limit=seconds or options.time_limit)
+    what_if, tried = WhatIf(instance, result, options, watcher), list[tuple[str, Result]]()
+
+    def order(first: tuple[str, Result], second: tuple[str, Result]) -> int:
+        found = what_if.compare(second[1], first[1])
+        return 0 if found is None else -1 if found.gained else 1
+
     for good in _candidates(instance, result):
         copies = instance.copies.copy()
         copies[instance.good_index[good]] += extra
-        try:
-            after = solve_in_memory(replace(instance, copies=copies), options, watcher=watcher)
-        except RulesCannotHold:
-            continue
-        if after.status == "completed" and _order(after, result) < 0:
-            tried[good] = after
-    best_first = sorted(tried, key=cmp_to_key(lambda a, b: _order(tried[a], tried[b])))
-    return [
-        _advice(good, extra, result, tried[good], instance.reading.nouns) for good in best_first
-    ]
+        after = what_if.solve(replace(instance, copies=copies))
+        if after and order((good, after), (good, result)) < 0:
+            tried.append((good, after))
+    tried.sort(key=cmp_to_key(order))
+    return [_advice(good, extra, result, after, instance.reading.nouns) for good, after in tried]
 
 
 def _candidates(instance: Instance, result: Result) -> list[str]:
@@ -54,13 +52,7 @@ def _candidates(instance: Instance, result: Result) -> list[str]:
     waiting, unserved = result.waiting or {}, result.unserved or {}
     whole = [good for good in waiting if instance.parts[instance.good_index[good]] == 1]
     whole.sort(key=lambda g: (-sum(a in unserved for a in waiting[g]), -len(waiting[g])))
-    return whole[:TRIED] if any(waiting.values()) or result.shortfalls else []
-
-
-def _order(first: Result, second: Result) -> int:
-    """-1 if the first is the better result."""
-    found = first_difference(second, first)
-    return 0 if found is None else -1 if found.after > found.before else 1
+    return whole[:TRIED]
 
 
 def _advice(good: str, extra: int, before: Result, after: Result, nouns: Nouns) -> dict[str, Any]:

@@ -8,14 +8,15 @@ from nswxos.model.instance import Instance
 from nswxos.outcome.causes import BETTER, DRAW, RULE, UNKNOWN, Cause
 from nswxos.outcome.choices import Choices
 from nswxos.outcome.words import figure, listed, percent
-from nswxos.pipeline.api import solve_in_memory
+from nswxos.pipeline.aim_words import aim_words
 from nswxos.pipeline.options import Options
 from nswxos.pipeline.result import Result, bundles_in
 from nswxos.pipeline.stored import result_of
-from nswxos.pipeline.what_if import Trial, first_difference, try_pair, with_pair
+from nswxos.pipeline.what_if import Trial, WhatIf
+from nswxos.pipeline.wording import NEW_DRAW
 from nswxos.store.loading import StoredRun
 from nswxos.support.arrays import Ragged
-from nswxos.support.errors import InputError, RulesCannotHold
+from nswxos.support.errors import RulesCannotHold, quote
 from nswxos.support.watcher import Watcher
 
 _FEW_CHANGES = (2, 4, 8)
@@ -43,28 +44,31 @@ def why_not(
     """The `answer` names other agents. The `reason` names none, unless it quotes a rule."""
     agent = position("agent", agent_name, instance.agents)
     good = position("good", good_name, instance.goods)
-    if before.stage != "certify":
-        raise InputError(
-            f"run {before.run} has not finished; first run: nswxos resume {before.run}"
-        )
+    options = replace(options, time_limit=seconds or options.time_limit)
+    what_if = WhatIf(instance, before, options, watcher)
     answer: dict[str, Any] = {"run": before.run, "agent": agent_name, "good": good_name}
     answer |= {"held": False, "possible": True, "proved": True, "rule": None}
     answer |= {"before": None, "after": None, "agents": {}, "doubts": before.doubts}
     if good_name in (before.allocation or {})[agent_name]:
         reason = f"{agent_name} did get {good_name}."
         return answer | {"held": True, "cause": "held", "reason": reason, "answer": [reason]}
-    options = replace(options, time_limit=seconds or options.time_limit)
-    trial = _try(instance, before, options, (agent, good), watcher)
-    cause, nouns = trial.cause, instance.reading.nouns
+    if good in instance.forbidden[agent]:
+        forbidden = f"{quote(good_name)} is forbidden to {quote(agent_name)}"
+        trial = Trial(Cause(RULE, rule=forbidden), True)
+    else:
+        trial = what_if.try_pair(agent, good)
     if trial.after:
-        near = _nearest_equal(with_pair(instance, agent, good), options, before, trial.after)
+        near = _nearest_equal(what_if, what_if.with_pair(agent, good), trial.after)
         answer |= {key: value for key, value in diff(before, near, False).items() if key in answer}
-    reason = cause.sentence(agent_name, good_name, nouns, False)
+    cause, nouns, drawn = trial.cause, instance.reading.nouns, before.draw is not None
+    reason = cause.sentence(agent_name, good_name, nouns, instance.lottery, drawn)
     if not trial.proved:
         reason = _unproved(trial, agent_name, good_name, instance)
+    by_lot = cause.kind == DRAW or (instance.lottery and cause.turn == "earlier")
     losers = [name for name, c in answer["agents"].items() if c["value_after"] < c["value_before"]]
-    lines = [_about_wish(instance, agent, good), reason, _figures(trial)]
+    lines = [_about_wish(instance, agent, good), reason, _figures(trial, instance)]
     lines += [f"Worse off: {listed(losers, _NAMED)}." * bool(losers), _proof(trial, before)]
+    lines += [NEW_DRAW] * (by_lot and drawn and before.seed == 0)
     return answer | {
         "possible": cause.kind != RULE if trial.proved or trial.after else None,
         "proved": trial.proved,
@@ -75,26 +79,9 @@ def why_not(
     }
 
 
-def _try(
-    instance: Instance,
-    before: Result,
-    options: Options,
-    pair: tuple[int, int],
-    watcher: Watcher | None,
-) -> Trial:
-    agent, good = pair
-    if good in instance.forbidden[agent]:
-        rule = f"{instance.goods[good]} is forbidden to {instance.agents[agent]}"
-        return Trial(Cause(RULE, rule=rule), True)
-    if instance.plugins:
-        raise InputError(
-            "cannot honour the rule 'required' for a valuation that is known only by its oracles"
-        )
-    return try_pair(instance, before, options, pair, watcher)
-
-
-def _nearest_equal(forced: Instance, options: Options, before: Result, best: Result) -> Result:
+def _nearest_equal(what_if: WhatIf, forced: Instance, best: Result) -> Result:
     """An allocation as good as the best one with the pair, that moves few people."""
+    before = what_if.result
     moved = len(diff(before, best, False)["agents"])
     told = Ragged.of([sorted(set(bundle)) for bundle in bundles_in(forced, before)])
     for changes in _FEW_CHANGES if forced.rules.previous is None else ():
@@ -102,10 +89,10 @@ def _nearest_equal(forced: Instance, options: Options, before: Result, best: Res
             break
         repair = replace(forced, rules=replace(forced.rules, previous=told, changes=changes))
         try:
-            near = solve_in_memory(repair, options)
+            near = what_if.solve(repair)
         except RulesCannotHold:
             continue
-        if near.status == "completed" and not first_difference(best, replace(near, changed=None)):
+        if near and not what_if.compare(best, near):
             return near
     return best
 
@@ -125,14 +112,21 @@ def _unproved(trial: Trial, agent: str, good: str, instance: Instance) -> str:
         return "The time limit came before any allocation with that pair was found."
     if trial.cause.kind == DRAW:
         return f"An allocation that gives {good} to {agent} is just as good as the run's."
-    loss = trial.cause.loss(instance.reading.nouns, False)
+    loss = trial.cause.loss(instance.reading.nouns, instance.lottery)
     return f"In the best allocation found that gives {good} to {agent}, {loss}."
 
 
-def _figures(trial: Trial) -> str:
+def _figures(trial: Trial, instance: Instance) -> str:
     if not (found := trial.difference):
         return ""
-    return f"{found.name} would go from {figure(found.before)} to {figure(found.after)}."
+    old, new = figure(found.before.figure), figure(found.after.figure)
+    if old == new:
+        old, new = (f"{side.figure:,.12g}" for side in (found.before, found.after))
+    aim = aim_words(
+        found.before.name, found.before.priority, instance.reading.nouns, instance.lottery
+    )
+    way = "rise" if found.after.figure > found.before.figure else "fall"
+    return f"{aim} would {way} from {old} to {new}."
 
 
 def _proof(trial: Trial, before: Result) -> str:

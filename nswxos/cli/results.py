@@ -161,7 +161,7 @@ def _by_agent(instance: Instance, result: Result) -> Table:
         said = ["".join(roster.choices.label(a, g) for g in roster.bundles[a]) for a in everyone]
         got = ["".join(roster.shares(agent)) for agent in everyone]
         columns, numeric = (
-            [*columns[1:], (capital(nouns.good), got), ("Asked as", said)],
+            [*columns[1:], (capital(nouns.good), got), ("Choice", said)],
             numeric - 1,
         )
     else:

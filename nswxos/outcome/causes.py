@@ -1,7 +1,8 @@
 """What stands between an agent and a good, and how that is said without naming anyone."""
 
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
+from nswxos.model.aims import MISSES
 from nswxos.model.nouns import Nouns
 
 RULE, DRAW, UNKNOWN = "rule", "draw", "unknown"
@@ -35,26 +36,29 @@ class Cause(NamedTuple):
     def nearness(self) -> tuple[int, int]:
         """The later the aim that is in the way, the nearer the agent came to having the good."""
         order = [RULE, *_LOSSES, UNKNOWN, DRAW]
-        stage = 0 if self.kind in order[:3] else 4 if self.kind in order[-2:] else None
-        turn = 1 + ("earlier", "own", "later").index(self.turn)
-        return turn if stage is None else stage, order.index(self.kind)
+        if self.kind in (RULE, *MISSES):
+            return 0, order.index(self.kind)
+        turns = get_args(Turn)
+        stage = turns.index(self.turn) if self.kind in _LOSSES else len(turns)
+        return 1 + stage, order.index(self.kind)
 
     def loss(self, nouns: Nouns, lottery: bool) -> str:
         """What would happen if the agent got the good. For an aim only."""
         if self.turn == "earlier":
-            who = "comes earlier in the draw or in priority" if lottery else "has a higher priority"
+            who = "came earlier in the lottery's order" if lottery else "has a higher priority"
             return f"someone who {who} would do worse"
         if self.turn == "later":
             return "someone whose turn is later would do worse, with no gain overall before it"
         return _LOSSES[self.kind].format(**vars(nouns))
 
-    def sentence(self, who: str, what: str, nouns: Nouns, lottery: bool) -> str:
-        """Empty if the cause is unknown."""
+    def sentence(self, who: str, what: str, nouns: Nouns, lottery: bool, drawn: bool) -> str:
+        """Empty if the cause is unknown. `drawn` says that a draw settled the run's ties."""
+        settled = "so the draw decided" if drawn else "so it was a tie, which went the other way"
         if self.kind in _LOSSES:
             return f"If {who} had got {what}, {self.loss(nouns, lottery)}."
         return {
             RULE: f"The rules do not allow it: {nouns.say(self.rule).rstrip('.')}.",
-            DRAW: f"Giving {what} to {who} would have been just as good, so the draw decided.",
+            DRAW: f"Giving {what} to {who} would have been just as good, {settled}.",
             BETTER: f"The search missed a better allocation that gives {what} to {who}.",
         }.get(self.kind, "")
 

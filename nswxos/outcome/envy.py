@@ -7,7 +7,7 @@ from nswxos.support.arrays import Floats, Ints
 ENVY, EF1, EFX = range(3)
 
 
-class Court(NamedTuple):
+class Shares(NamedTuple):
     """The agents' clauses, and the *lots*: the different pairs of a bundle and a weight."""
 
     first_clause: Ints
@@ -26,9 +26,11 @@ class Court(NamedTuple):
     holder_lot: Ints
     holder_amount: Ints
     """The lots that hold each good, and how many copies."""
+    item_cost: Floats
+    budget: Floats
 
 
-class Desk(NamedTuple):
+class Scratch(NamedTuple):
     """Working memory, by lot, by good, and by place in one lot."""
 
     total: Floats
@@ -51,9 +53,11 @@ class Findings(NamedTuple):
     good: Ints
     value: Floats
     value_without: Floats
+    passed_over: Ints
+    """How many tempting lots each agent could not pay for. Only its oracle can value those."""
 
 
-def judge(c: Court, d: Desk, found: Findings, low: int, high: int) -> None:
+def judge(c: Shares, d: Scratch, found: Findings, low: int, high: int) -> None:
     """Other bundles hold no clash, so a clause gives them the sum of their highest values."""
     for agent in range(low, high):
         first, last, lots = c.first_clause[agent], c.first_clause[agent + 1], 0
@@ -115,11 +119,15 @@ def judge(c: Court, d: Desk, found: Findings, low: int, high: int) -> None:
                         before += d.unit[j] * c.item_amount[start + j]
                     d.without[j] = max(d.without[j], rest)
                 worth = max(worth, d.after[0])
-            least = most = -1
+            least, most, cost = -1, -1, 0.0
             for j in range(size):
                 if d.valued[j]:
+                    cost += c.item_cost[start + j]
                     least = j if least < 0 or d.without[j] < d.without[least] else least
                     most = j if most < 0 or d.without[j] > d.without[most] else most
+            if cost > c.budget[agent]:
+                found.passed_over[agent] += 1
+                continue
             weight = c.lot_weight[lot]
             found.envied[agent] += c.lot_owners[lot] * (worth / weight > c.due[agent])
             for kind in range(3):

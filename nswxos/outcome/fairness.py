@@ -1,10 +1,11 @@
 """Envy, EF1, EFX and proportionality of an allocation of usable bundles, with witnesses.
 
 Agent i envies j when v_i(A_j) / w_j exceeds v_i(A_i) / w_i. EF1 asks that removing some good
-from A_j ends the envy, and EFX that removing any good that i values does.
+from A_j ends the envy, and EFX that removing any good that i values does. An agent values another's
+bundle as it would its own: by the best part that its limit and its budget allow.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
 
@@ -12,13 +13,15 @@ import numpy as np
 
 from nswxos.model.constraints import holdings
 from nswxos.model.instance import Instance
-from nswxos.outcome.envy import EFX, ENVY, Court, Desk, Findings, judge
-from nswxos.support.arrays import Bundles, Floats, Ints, ints, starts
-from nswxos.support.limits import ROUNDING
+from nswxos.outcome.envy import EFX, ENVY, Findings, Scratch, Shares, judge
+from nswxos.support.arrays import Bundles, Floats, Ints, ints, positions_in, spans, starts
+from nswxos.support.limits import ROUNDING, SAME
 from nswxos.support.pulse import pulse
 
 PLAIN_WORK = 30_000
 """Up to so many steps, plain Python is quicker than loading the compiler."""
+_TABLE_AGENTS = 1000
+"""Up to so many agents with one good each are compared in one table, with no kernel."""
 _PIECE = 20_000_000
 _WITNESSES = ("envy", "ef1", "efx")
 KINDS = ("envy_free", "ef1", "efx", "proportional")
@@ -31,8 +34,14 @@ def compiled_judge() -> Callable[..., None]:
     return kernel(judge)
 
 
+def _fits_one_table(instance: Instance) -> bool:
+    return instance.single and instance.n <= _TABLE_AGENTS
+
+
 def envy_work(instance: Instance) -> int:
-    """About the most steps that judging can take."""
+    """About the most steps that the kernel can take."""
+    if _fits_one_table(instance):
+        return 0
     return (len(instance.entries) + instance.n) * int(np.minimum(instance.copies, instance.n).sum())
 
 
@@ -43,17 +52,21 @@ def fairness(instance: Instance, bundles: Bundles) -> dict[str, Any]:
     for agent, lot in enumerate(zip(bundles, weights.tolist(), strict=True)):
         owners.setdefault(lot, []).append(agent)
     lots, first_owner = tuple(bundle for bundle, _ in owners), [same[0] for same in owners.values()]
-    court = _court(instance, lots, list(owners.values()), values / weights * (1 + 10 * ROUNDING))
-    found = _judge_all(instance, court)
+    shares = _shares(instance, lots, list(owners.values()), values / weights * (1 + 10 * ROUNDING))
+    found = (_compare_singles if _fits_one_table(instance) else _judge_all)(instance, shares)
     for agent in instance.plugins:
-        _ask(instance, agent, lots, court, found)
+        _ask(instance, agent, dict(enumerate(lots)), shares, found)
+    for agent in found.passed_over.nonzero()[0].tolist():
+        _ask(
+            instance, agent, {k: lots[k] for k in _too_dear(instance, agent, shares)}, shares, found
+        )
     agents, total = {}, float(weights.sum())
     for name, oracle, weight, value, envied, *cases in zip(
         instance.agents,
         instance.oracles,
         weights.tolist(),
         values.tolist(),
-        *(a.tolist() for a in found),
+        *(a.tolist() for a in found[:-1]),
         strict=True,
     ):
         pulse()
@@ -82,10 +95,10 @@ def fairness(instance: Instance, bundles: Bundles) -> dict[str, Any]:
     return {kind: all(a[kind] for a in agents.values()) for kind in KINDS} | {"agents": agents}
 
 
-def _court(instance: Instance, lots: Bundles, owners: list[list[int]], due: Floats) -> Court:
+def _shares(instance: Instance, lots: Bundles, owners: list[list[int]], due: Floats) -> Shares:
     items, amounts = holdings(lots, instance.m)
     by_good = np.argsort(items.good, kind="stable")
-    court = Court(
+    shares = Shares(
         first_clause=instance.first_clause,
         first_entry=instance.entries.start,
         good=instance.entries.items,
@@ -100,17 +113,46 @@ def _court(instance: Instance, lots: Bundles, owners: list[list[int]], due: Floa
         first_holder=starts(np.bincount(items.good, minlength=instance.m)),
         holder_lot=items.agent[by_good],
         holder_amount=amounts[by_good],
+        item_cost=instance.copy_costs[items.good] * amounts,
+        budget=instance.budgets * (1 + SAME),
     )
-    return Court._make(np.require(array, requirements=["C", "W"]) for array in court)
+    return Shares._make(np.require(array, requirements=["C", "W"]) for array in shares)
 
 
-def _judge_all(instance: Instance, court: Court, compiled: bool = False) -> Findings:
-    n, lots, width = instance.n, len(court.lot_weight) + 1, int(np.diff(court.first_item).max()) + 1
+def _no_findings(n: int) -> Findings:
+    counts, cases = np.zeros(n, np.int64), np.zeros((n, 3), np.int64)
+    return Findings(counts, cases - 1, cases, np.zeros((n, 3)), np.zeros((n, 3)), counts.copy())
+
+
+def _compare_singles(instance: Instance, shares: Shares) -> Findings:
+    """A lot is one good at most, so envy always ends without it, and only ENVY can be found."""
+    found, lots = _no_findings(instance.n), np.diff(shares.first_item).nonzero()[0]
+    if not len(lots):
+        return found
+    goods, column = np.unique(shares.item_good, return_inverse=True)
+    agent, good, worth = instance.entry_agents, shares.good, np.zeros((instance.n, len(goods)))
+    at = positions_in(goods, good)
+    usable = (at >= 0) & (instance.copy_costs[good] <= shares.budget[agent])
+    np.maximum.at(worth, (agent[usable], at[usable]), shares.value[usable])
+    seen = worth[:, column] / shares.lot_weight[lots]
+    found.envied[:] = (seen > shares.due[:, None]) @ shares.lot_owners[lots]
+    envious, most = found.envied.nonzero()[0], seen[found.envied > 0].argmax(axis=1)
+    found.lot[envious, ENVY], found.good[envious, ENVY] = lots[most], shares.item_good[most]
+    found.value[envious, ENVY] = worth[envious, column[most]]
+    return found
+
+
+def _judge_all(instance: Instance, shares: Shares, compiled: bool = False) -> Findings:
+    n, lots, width = (
+        instance.n,
+        len(shares.lot_weight) + 1,
+        int(np.diff(shares.first_item).max()) + 1,
+    )
 
     def whole(*shape: int) -> Ints:
         return np.zeros(shape, np.int64)
 
-    desk = Desk(
+    scratch = Scratch(
         total=np.zeros(lots),
         listed=whole(lots),
         touched=whole(lots),
@@ -122,7 +164,7 @@ def _judge_all(instance: Instance, court: Court, compiled: bool = False) -> Find
         without=np.zeros(width),
         valued=whole(width),
     )
-    found = Findings(whole(n), whole(n, 3) - 1, whole(n, 3), np.zeros((n, 3)), np.zeros((n, 3)))
+    found = _no_findings(n)
     work = envy_work(instance)
     run, step = (
         compiled_judge() if compiled or work > PLAIN_WORK else judge,
@@ -130,25 +172,59 @@ def _judge_all(instance: Instance, court: Court, compiled: bool = False) -> Find
     )
     for low in range(0, n, step):
         pulse()
-        run(court, desk, found, low, min(n, low + step))
+        run(shares, scratch, found, low, min(n, low + step))
     return found
 
 
 def load_judge(tiny: Instance) -> None:
     """Compile or load the kernel now, on an instance of one agent."""
-    _judge_all(tiny, _court(tiny, ((),), [[0]], np.zeros(1)), compiled=True)
+    _judge_all(tiny, _shares(tiny, ((),), [[0]], np.zeros(1)), compiled=True)
 
 
-def _ask(instance: Instance, agent: int, lots: Bundles, court: Court, found: Findings) -> None:
-    """The same findings for a valuation that is known only by its oracles."""
-    oracle, bars = instance.oracles[agent], [court.due[agent]] * 3
-    valued = set(oracle.singles()[0].tolist())
-    for lot, (bundle, weight) in enumerate(zip(lots, court.lot_weight, strict=True)):
+def _too_dear(instance: Instance, agent: int, shares: Shares) -> list[int]:
+    """The lots in which the goods that the agent values pass its budget, and might tempt it."""
+    best = np.zeros(instance.m)
+    for goods, values in instance.clauses(agent):
+        best[goods] = np.maximum(best[goods], values)
+    valued = best.nonzero()[0]
+    sizes = np.diff(shares.first_holder)[valued]
+    at, goods = spans(shares.first_holder[valued], sizes), np.repeat(valued, sizes)
+    cost, worth = (
+        np.bincount(
+            shares.holder_lot[at], each[goods] * shares.holder_amount[at], len(shares.lot_weight)
+        )
+        for each in (instance.copy_costs, best)
+    )
+    tempting = worth / shares.lot_weight > shares.due[agent]
+    return (tempting & (cost > shares.budget[agent])).nonzero()[0].tolist()
+
+
+def _ask(
+    instance: Instance,
+    agent: int,
+    lots: Mapping[int, tuple[int, ...]],
+    shares: Shares,
+    found: Findings,
+) -> None:
+    """Add what the agent's oracle says of these lots to the findings."""
+    oracle, due = instance.oracles[agent], shares.due[agent]
+    valued, value_of = set(oracle.singles()[0].tolist()), cache(oracle.value)
+    worst = (found.value[agent, ENVY], *found.value_without[agent, ENVY + 1 :])
+    bars = [
+        seen / shares.lot_weight[lot] if lot >= 0 else due
+        for seen, lot in zip(worst, found.lot[agent], strict=True)
+    ]
+    for lot, whole in lots.items():
         pulse()
-        if (value := oracle.value(bundle)) / weight <= court.due[agent]:
+        bundle = whole if agent in instance.plugins else tuple(g for g in whole if g in valued)
+        weight = shares.lot_weight[lot]
+        if (value := value_of(bundle)) / weight <= due:
             continue
-        found.envied[agent] += court.lot_owners[lot]
-        without = {g: oracle.value([h for h in bundle if h != g]) for g in bundle if g in valued}
+        found.envied[agent] += shares.lot_owners[lot]
+        if value / weight <= min(bars):
+            continue
+        places = {good: k for k, good in enumerate(bundle) if good in valued}
+        without = {good: value_of(bundle[:k] + bundle[k + 1 :]) for good, k in places.items()}
         for kind in range(3):
             good = (max if kind == EFX else min)(without, key=without.__getitem__)
             if (seen := (value if kind == ENVY else without[good]) / weight) > bars[kind]:

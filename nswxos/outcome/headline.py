@@ -7,6 +7,8 @@ from nswxos.model.reading import FILLED_IN
 from nswxos.outcome.choices import NOTHING
 from nswxos.outcome.words import joined
 
+_SHARED_SCALE = 3
+
 
 def want_of_places(served: int, agents: int, goods: int, nouns: Nouns) -> str:
     """The question that comes first when capacities seem to be missing."""
@@ -27,7 +29,9 @@ def headline(summary: dict[str, Any], served: int, agents: int, nouns: Nouns) ->
         return f"Of {nouns.of_agents(agents)}, {joined(told)}."
 
     worded = [level for level in levels if level["value"]]
-    if not worded or len(summary["levels"]) == 1 or (several and _is_number(worded[0]["label"])):
+    # Bare numbers make a summary only where they are a scale that many agents share.
+    scale = not several and agents > _SHARED_SCALE * len(summary["levels"])
+    if not worded or len(summary["levels"]) == 1 or (_is_number(worded[0]["label"]) and not scale):
         return _by_favourites(summary["favourite"], served, agents, empty, nouns)
     by_agent = [(level["agents"], _what(level["label"], nouns)) for level in levels]
     if not several:

@@ -71,7 +71,7 @@ def summarise(
         "left_over": int((instance.copies - fills).sum()),
         "worst_off": _worst_off(instance, values, ideal, best, labels | {_UNNAMED: FILLED_IN}),
         "periods": _periods(instance, pairs, fills),
-        "costs": None,
+        "costs": _costs(instance, pairs, amounts),
         "asks_for_places": _lacks_capacities(instance, values, ideal),
     }
     served, nouns = int((values > 0).sum()), instance.reading.nouns
@@ -122,6 +122,15 @@ def _periods(instance: Instance, pairs: Pairs, fills: Ints) -> dict[str, dict[st
     busy = Counter(when for _, when in {(i, table.when[g]) for i, g in zip(*pairs, strict=True)})
     running = Counter(table.when[g] for g in fills.nonzero()[0])
     return {when: {"agents": busy[when], "goods": running[when]} for when in table.times}
+
+
+def _costs(instance: Instance, pairs: Pairs, amounts: Ints) -> dict[str, float] | None:
+    """What each agent's goods cost together."""
+    if not instance.costs.any():
+        return None
+    paid = instance.copy_costs[pairs.good] * amounts
+    totals = np.bincount(pairs.agent, paid, instance.n).astype(float)
+    return dict(zip(instance.agents, totals.tolist(), strict=True))
 
 
 def _lacks_capacities(instance: Instance, values: Floats, ideal: Floats) -> bool:

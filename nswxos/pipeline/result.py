@@ -15,9 +15,8 @@ from nswxos.model.nouns import Nouns
 from nswxos.model.stage_names import STAGE_NAMES
 from nswxos.model.state import Certification, Finished, Output, Refinement, details_of
 from nswxos.model.welfare import first_fault, spare_copies
-from nswxos.outcome.summary import rule_outcomes, summarise
+from nswxos.outcome.account import Known, account
 from nswxos.support.arrays import Bundles, Floats, freeze
-from nswxos.support.errors import count
 
 OUT_OF_TIME = "The run paused before it had a valid result with its bound. It is not the final one."
 IGNORES_RULES = "This allocation comes from before the stage refine, and may break the rules."
@@ -130,21 +129,15 @@ def make_result(instance: Instance, done: Mapping[str, Finished], **heading: Any
             keys["warnings"] = [*keys.get("warnings", ()), IGNORES_RULES]
     if "final_rematch" in done:
         keys["paper_nsw"] = done["final_rematch"].output.details.nsw
-    if "refine" in done:
-        found, held = details_of(done, Refinement), done["refine"].output.held
-        values = np.array(list(keys["values"].values()))
-        keys |= {
-            "stop_reason": found.stop_reason,
-            "work": found.work,
-            "unserved": _unserved(instance, values, proved=not found.unproved),
-        }
-        keys |= rule_outcomes(instance, held) | {
-            "summary": summarise(instance, held, values, own_picks(instance, done))
-        }
     if "certify" in done:
         keys |= vars(details_of(done, Certification))
-    if "refine" in done and found.proved:
-        keys |= _search_keys(instance, done["refine"], found, keys)
+    if "refine" in done:
+        found, held = details_of(done, Refinement), done["refine"].output.held
+        known = Known(keys["seed"], bool(found.draw), not found.unproved, bool(keys.get("optimal")))
+        keys |= {"stop_reason": found.stop_reason, "work": found.work}
+        keys |= account(instance, held, own_picks(instance, done), known)
+        if found.proved:
+            keys |= _search_keys(instance, done["refine"], found, keys)
     return Result(**keys)
 
 
@@ -168,22 +161,3 @@ def own_picks(instance: Instance, done: Mapping[str, Finished]) -> Floats:
     return np.array(
         [o.value(o.usable_copies(o.singles()[0], instance.copies)) for o in instance.oracles]
     )
-
-
-def _unserved(instance: Instance, values: Floats, proved: bool) -> dict[str, str]:
-    supply = int(instance.copies.sum())
-    shortage = "too few goods: each good that it values is the only one that its holder gets"
-    if instance.rules:
-        shortage = "the rules and the supply leave it nothing that it values"
-    if supply < instance.n:
-        shortage = (
-            f"too few goods: there are {count(instance.n, 'agent')} and {count(supply, 'good')}"
-        )
-    if not proved:
-        shortage = "the search ended before it found a way, or proved that there is none"
-    return {
-        instance.agents[i]: shortage
-        if len(instance.oracles[i].singles()[0])
-        else "values nothing that it may receive"
-        for i in (values == 0).nonzero()[0]
-    }

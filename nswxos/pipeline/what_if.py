@@ -1,27 +1,32 @@
 """Solving a job again with one thing changed, and comparing the aims that each result reaches."""
 
-import math
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
-
+from nswxos.model.aims import Aims, Reached
+from nswxos.model.constraints import Pairs
 from nswxos.model.instance import Instance
-from nswxos.outcome.causes import BETTER, DRAW, RULE, UNKNOWN, Cause
+from nswxos.outcome.causes import BETTER, DRAW, RULE, UNKNOWN, Cause, turn_of
+from nswxos.outcome.exchanges import ruled_out
 from nswxos.pipeline.api import solve_in_memory
 from nswxos.pipeline.options import Options
-from nswxos.pipeline.result import Result
-from nswxos.support.arrays import Ragged
-from nswxos.support.errors import RulesCannotHold
+from nswxos.pipeline.result import Result, bundles_in
+from nswxos.support.arrays import Floats, Ragged, ints
+from nswxos.support.errors import InputError, RulesCannotHold
+from nswxos.support.limits import OPTIMAL_GAP
 from nswxos.support.watcher import Watcher
 
 
 class Difference(NamedTuple):
-    """The first aim in which two results differ."""
+    """The first aim in which two results differ, and its number in the list of aims."""
 
-    name: str
-    before: float
-    after: float
+    number: int
+    before: Reached
+    after: Reached
+
+    @property
+    def gained(self) -> bool:
+        return self.after.score > self.before.score
 
 
 class Trial(NamedTuple):
@@ -31,45 +36,79 @@ class Trial(NamedTuple):
     difference: Difference | None = None
 
 
-def aims_of(result: Result) -> dict[str, Any]:
-    return {
-        "shortfall": -sum(s["wanted"] - s["given"] for s in result.shortfalls or ()),
-        "changes": -len((result.changed or {}).get("broken", ())),
-        "served": result.served,
-        "welfare": result.nsw_served,
-    }
+class WhatIf:
+    """Every result is measured by the aims of the job as it was stated."""
 
+    def __init__(
+        self, instance: Instance, result: Result, options: Options, watcher: Watcher | None = None
+    ) -> None:
+        if result.stage != "certify":
+            raise InputError(
+                f"run {result.run} has not finished; first run: nswxos resume {result.run}"
+            )
+        self.instance, self.result, self._options, self._watcher = (
+            instance,
+            result,
+            options,
+            watcher,
+        )
+        self._aims = Aims(instance, options.seed, options.allow_shortfall)
 
-def first_difference(before: Result, after: Result) -> Difference | None:
-    for (name, old), new in zip(aims_of(before).items(), aims_of(after).values(), strict=True):
-        if not math.isclose(old, new, rel_tol=1e-11):
-            return Difference(name, old, new)
-    return None
+    def solve(self, changed: Instance) -> Result | None:
+        """None if the time limit came first. Raises `RulesCannotHold`."""
+        after = solve_in_memory(changed, self._options, watcher=self._watcher)
+        return after if after.status == "completed" else None
 
+    def compare(self, before: Result, after: Result) -> Difference | None:
+        old, new = self._figures(before), self._figures(after)
+        k = self._aims.first_difference(old, new)
+        if abs(old[k] - new[k]) <= self._aims.ties(old)[k]:
+            return None
+        return Difference(k, self._aims.reached(old)[k], self._aims.reached(new)[k])
 
-def with_pair(instance: Instance, agent: int, good: int) -> Instance:
-    rows = [instance.rules.required[i].tolist() for i in range(instance.n)]
-    rows[agent] = np.union1d(rows[agent], [good]).astype(int).tolist()
-    return replace(instance, rules=replace(instance.rules, required=Ragged.of(rows)))
+    def with_pair(self, agent: int, good: int) -> Instance:
+        instance = self.instance
+        rows = [instance.rules.required[i].tolist() for i in range(instance.n)]
+        rows[agent] = sorted({*rows[agent], good})
+        return replace(instance, rules=replace(instance.rules, required=Ragged.of(rows)))
 
+    def try_pair(self, agent: int, good: int) -> Trial:
+        """Solve with the pair required, and name the first aim that suffers.
 
-def try_pair(
-    instance: Instance,
-    before: Result,
-    options: Options,
-    pair: tuple[int, int],
-    watcher: Watcher | None = None,
-) -> Trial:
-    """Solve with the pair required, and name the first aim that suffers."""
-    try:
-        after = solve_in_memory(with_pair(instance, *pair), options, watcher=watcher)
-    except RulesCannotHold as error:
-        return Trial(Cause(RULE, rule=str(error)), True)
-    if after.status != "completed":
-        return Trial(Cause(UNKNOWN), False)
-    found = first_difference(before, after)
-    if found is None:
-        return Trial(Cause(DRAW), bool(before.optimal), after)
-    if found.after > found.before:
-        return Trial(Cause(BETTER), True, after, found)
-    return Trial(Cause(found.name), bool(after.optimal), after, found)
+        The rules that forbid the pair outright are asked first. A required pair is exempt from
+        some of them, so the solver would not notice.
+        """
+        for rule in ruled_out(self.instance, Pairs(ints([agent]), ints([good]))).values():
+            return Trial(Cause(RULE, rule=rule), True)
+        if self.instance.plugins:
+            raise InputError(
+                "cannot honour the rule 'required' for a valuation that is known only by its "
+                "oracles"
+            )
+        try:
+            after = self.solve(self.with_pair(agent, good))
+        except RulesCannotHold as error:
+            return Trial(Cause(RULE, rule=str(error)), True)
+        if after is None:
+            return Trial(Cause(UNKNOWN), False)
+        found = self.compare(self.result, after)
+        if found is None:
+            return Trial(Cause(DRAW), bool(self.result.optimal), after)
+        if found.gained:
+            return Trial(Cause(BETTER), True, after, found)
+        aim = self._aims[found.number]
+        turn = turn_of(aim.tier if aim.tier >= 0 else None, int(self._aims.tier[agent]))
+        return Trial(Cause(aim.name, turn), self._is_forced(found, after), after, found)
+
+    def _is_forced(self, found: Difference, after: Result) -> bool:
+        """Whether every allocation with the pair must lose, in that aim or in an earlier one."""
+        proved = [aim["proved"] for aim in after.aims or () if not aim.get("implied")]
+        if not all(proved[: found.number]):
+            return False
+        if found.number == len(self._aims) - 1 and self._aims.plain:
+            return (after.upper_bound or 0) < found.before.figure
+        clear = found.before.score - found.after.score > OPTIMAL_GAP
+        return proved[found.number] and (clear or not self._aims.logarithmic[found.number])
+
+    def _figures(self, result: Result) -> Floats:
+        return self._aims.figures(bundles_in(self.instance, result))

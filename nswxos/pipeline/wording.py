@@ -9,6 +9,7 @@ from typing import Any
 
 from nswxos.model.nouns import Nouns, capital
 from nswxos.outcome.words import figure, joined, listed, percent
+from nswxos.pipeline.aim_words import has_tiers, is_lottery, pursues
 from nswxos.pipeline.result import Result
 from nswxos.support.errors import count
 
@@ -68,9 +69,10 @@ def proof_sentence(result: Result) -> str:
         more = f"serves more {nouns.agents} or " * bool(result.unserved)
         claim = f"it is proved that {others} {more}meets {wishes} better overall"
     elif _earlier_aims_proved(result):
+        as_many = ["serves as many"] * bool(result.unserved)
         claim = (
             f"it is proved that this meets {wishes} to within {percent(result.gap)} of the best "
-            f"way that {joined(_conditions(result))}"
+            f"way that {joined(_conditions(result) + as_many)}"
         )
     else:
         claim = "this is the best that the search found, but it is not proved that none is better"
@@ -83,25 +85,21 @@ def proof_sentence(result: Result) -> str:
 
 def _conditions(result: Result) -> list[str]:
     """What an allocation must do to be compared with this one."""
-    return [
-        "keeps the rules",
-        *["misses the minimums by as little"] * bool(result.shortfalls),
-        *["changes as little"] * (result.changed is not None),
-    ]
+    conditions = {
+        "keeps the rules": True,
+        "misses the minimums by as little": result.shortfalls,
+        "changes as little": pursues(result, "changes") if result.aims else result.changed,
+        "respects " + ("the lottery" if is_lottery(result) else "the priorities"): has_tiers(
+            result
+        ),
+        "does as well for whoever does worst": pursues(result, "worst"),
+        "gives as many their favourite": pursues(result, "favourites"),
+    }
+    return [condition for condition, applies in conditions.items() if applies]
 
 
 def _earlier_aims_proved(result: Result) -> bool:
-    return not result.warnings
-
-
-def aims_in_words(result: Result) -> str:
-    """How the allocation was chosen, for those who get a share of it."""
-    nouns = nouns_of(result)
-    return (
-        "The allocation keeps the organiser's rules, and gives as many "
-        f"{nouns.agents} as it can something that they want. It then makes the product of "
-        "everyone's values as large as it can, which favours those who have least."
-    )
+    return all(aim["proved"] for aim in result.aims[:-1]) if result.aims else not result.warnings
 
 
 def draw_sentence(result: Result, remedy: str = NEW_DRAW) -> str:
@@ -109,6 +107,8 @@ def draw_sentence(result: Result, remedy: str = NEW_DRAW) -> str:
     if not (result.summary and result.summary.get("drawn")):
         return ""
     decided = f"Where {nouns_of(result).agents} had equal claims, a draw decided."
+    if is_lottery(result):
+        decided = f"A draw decided the order in which the {nouns_of(result).agents} were served."
     return f"{decided} {remedy}".strip() if result.seed == 0 else decided
 
 
@@ -118,9 +118,6 @@ def organiser_lines(result: Result) -> list[tuple[str, str]]:
     if summary is None:
         left = with_amounts([], result.unallocated)
         return [("Unallocated", listed(left))] * bool(left)
-    reasons = defaultdict(list)
-    for agent, reason in (result.unserved or {}).items():
-        reasons[reason].append(agent)
     short = [
         f"{nouns.say(s['on'])} has {figure(s['given'])} of {figure(s['wanted'])}"
         for s in result.shortfalls or ()
@@ -140,9 +137,16 @@ def organiser_lines(result: Result) -> list[tuple[str, str]]:
         ("Changed", _changes(result.changed)),
         ("Waiting", _waiting(result, summary["goods"])),
         ("Worst off", _worst_off(summary)),
-        *((f"Not served ({reason})", listed(agents)) for reason, agents in reasons.items()),
+        *_not_served(result.unserved or {}),
     ]
     return [line for line in lines if line[1]]
+
+
+def _not_served(unserved: Mapping[str, str]) -> list[tuple[str, str]]:
+    reasons = defaultdict(list)
+    for agent, reason in unserved.items():
+        reasons[reason].append(agent)
+    return [("Not served", f"{listed(agents)} ({reason})") for reason, agents in reasons.items()]
 
 
 def _loads(loads: Mapping[str, int], nouns: Nouns) -> str:

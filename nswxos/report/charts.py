@@ -7,19 +7,18 @@ import numpy as np
 from nswxos.pipeline.result import Result
 from nswxos.pipeline.wording import figure
 from nswxos.store.loading import StoredRun
-from nswxos.support.errors import count
 
 _EMPTY_LEVELS = 3
 """The best so many levels have a bar even if no pair is one."""
 NAMED_BARS = 24
 """With more agents than this, envy is shown as counts."""
 STAGE_TITLES = {
-    "repeated_matching": "The best goods are set aside",
-    "seed_matching": "A first good for each",
+    "repeated_matching": "The best are set aside",
+    "seed_matching": "A first one for each",
     "random_split": "The rest is split at random",
     "moving_knife": "One half is shared out",
     "capped_welfare": "The other half is shared out",
-    "final_rematch": "One of the best goods for each",
+    "final_rematch": "One of the best for each",
     "refine": "Improved by search",
     "certify": "Checked",
 }
@@ -73,11 +72,16 @@ def envy_chart(run: StoredRun, result: Result) -> Chart:
     assert result.values is not None and result.fairness
     verdicts, weights = result.fairness["agents"], instance.weights
     if instance.n > NAMED_BARS:
-        kinds = ["No envy", "Envy that ends if one good is taken away", "Stronger envy"]
+        kinds = ["No envy", "Envy that ends if one thing is taken away", "Stronger envy"]
         sizes = np.bincount([2 - v["envy_free"] - v["ef1"] for v in verdicts.values()], minlength=3)
         return Chart(
             [
-                Bar(kind, count(int(size), "participant"), 100 * size / instance.n, k > 0)
+                Bar(
+                    kind,
+                    instance.reading.nouns.of_agents(int(size)),
+                    100 * size / instance.n,
+                    k > 0,
+                )
                 for k, (kind, size) in enumerate(zip(kinds, sizes, strict=True))
             ]
         )

@@ -136,7 +136,7 @@ class Handouts:
         return Table(
             name,
             " · ".join(filter(None, detail)),
-            [*self._heads(by), *["Asked as"] * ranked, *["Amount"] * several],
+            [*self._heads(by), *["Choice"] * ranked, *["Amount"] * several],
             rows,
             f"Waiting list: {queue}" * bool(queue),
             _TICKS * (not several and len(members) > 1),
@@ -182,13 +182,9 @@ class Handouts:
 
     def _in_periods(self, by: str | None, part: slice) -> list[Table]:
         roster, nouns, periods = self._roster, self._nouns, self._roster.periods[part]
-        assert roster.timetable
-        sizes: dict[str, dict[str, int]] = {}
-        for good, activity in enumerate(roster.timetable.activity):
-            sizes.setdefault(activity, {})[roster.when(good)] = len(roster.members[good])
         rows = [
-            [activity, *(f"{size[when]:,}" if size.get(when) else "–" for when in periods)]
-            for activity, size in sizes.items()
+            [activity, *(f"{size:,}" if size else "–" for size in sizes[part])]
+            for activity, sizes in roster.programme().items()
         ]
         detail = f"The number of {nouns.agents} in each"
         return [
@@ -268,7 +264,7 @@ class Handouts:
             *instance.reading.agent_attributes.items(),
             (nouns.good, ["; ".join(roster.shares(a)) for a in everyone]),
             (
-                "asked as",
+                "choice",
                 ["; ".join(roster.choices.label(a, g) for g in held[a]) for a in everyone],
             ),
             *((when, [week[k] for week in weeks]) for k, when in enumerate(roster.periods)),

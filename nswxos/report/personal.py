@@ -9,8 +9,9 @@ from typing import Any
 from nswxos.files.cells.headings import folded
 from nswxos.files.writers.output import csv_bytes
 from nswxos.outcome.words import figure
+from nswxos.pipeline.aim_words import aims_in_words
 from nswxos.pipeline.options import Options
-from nswxos.pipeline.wording import aims_in_words, proof_sentence
+from nswxos.pipeline.wording import proof_sentence
 from nswxos.report.page import finished_result
 from nswxos.report.reasons import Reasons
 from nswxos.report.roster import Roster

@@ -4,11 +4,14 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 
+from nswxos.model.constraints import Pairs
 from nswxos.outcome.causes import RULE, UNKNOWN, Cause
+from nswxos.outcome.obstacles import Obstacles
 from nswxos.outcome.words import joined
 from nswxos.pipeline.options import Options
-from nswxos.pipeline.what_if import try_pair
+from nswxos.pipeline.what_if import WhatIf
 from nswxos.report.roster import Roster
+from nswxos.support.arrays import ints
 from nswxos.support.limits import ROUNDING
 
 _EXPLAINED = 10
@@ -24,6 +27,9 @@ class Reasons:
         self._options = None if self._instance.plugins else options
         self._causes: dict[int, dict[int, Cause | None]] = {}
         """For each missed wish its cause, or None if it would add nothing."""
+        self._obstacles = Obstacles(
+            self._instance, roster.bundles, self._result.seed, bool(self._result.optimal)
+        )
         self._named: dict[str, set[str]] = {}
 
     def prepare(self, agents: Iterable[int]) -> None:
@@ -33,7 +39,7 @@ class Reasons:
             if agent not in self._causes:
                 self._causes[agent] = dict.fromkeys(self._missed(agent))
                 pairs += [(agent, good) for good in self._causes[agent] if self._adds(agent, good)]
-        for (agent, good), cause in zip(pairs, self._find(pairs), strict=True):
+        for (agent, good), cause in zip(pairs, self._find(pairs) if pairs else (), strict=True):
             self._causes[agent][good] = cause
 
     def about(self, agent: int, good: int) -> str:
@@ -41,6 +47,8 @@ class Reasons:
             return self._given(agent, good)
         if good not in self._causes[agent]:
             return ""
+        if len(self._instance.rules.required[agent]) >= self._instance.room[agent]:
+            return "What the organiser fixed for you leaves no room for it."
         cause, fact = self._causes[agent][good], self._fact(agent, good)
         if cause is None:
             return f"{fact} It would add nothing to what you got.".strip()
@@ -58,13 +66,14 @@ class Reasons:
         return richer > (self._result.values or {})[self._instance.agents[agent]] * (1 + ROUNDING)
 
     def _find(self, pairs: list[tuple[int, int]]) -> list[Cause]:
-        causes = [Cause(UNKNOWN)] * len(pairs)
+        causes = self._obstacles.causes(Pairs(*ints(pairs).reshape(-1, 2).T))
         unknown = [k for k, cause in enumerate(causes) if cause.kind == UNKNOWN]
         each = sum(filter(None, self._result.seconds.values())) + _SETTING_UP
-        if self._options and each * len(unknown) <= _SOLVING_SECONDS:
+        if self._options and 0 < each * len(unknown) <= _SOLVING_SECONDS:
             options = replace(self._options, time_limit=_PATIENCE * (each + 1))
+            what_if = WhatIf(self._instance, self._result, options)
             for k in unknown:
-                trial = try_pair(self._instance, self._result, options, pairs[k])
+                trial = what_if.try_pair(*pairs[k])
                 causes[k] = trial.cause if trial.proved else causes[k]
         return causes
 
@@ -105,7 +114,8 @@ class Reasons:
             return "Giving it to you would not make the whole better." * bool(self._result.optimal)
         if cause.kind == RULE and self._names_in(cause.rule) - {self._instance.agents[agent]}:
             return "One of the organiser's rules, which concerns others too, does not allow it."
-        return cause.sentence("you", "it", self._roster.nouns, False)
+        drawn = self._result.draw is not None
+        return cause.sentence("you", "it", self._roster.nouns, self._instance.lottery, drawn)
 
     def _names_in(self, text: str) -> set[str]:
         """The agents that a message may be naming, in full or cut short."""

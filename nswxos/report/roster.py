@@ -1,5 +1,7 @@
 """Who has what, arranged for the people who read it on paper."""
 
+import re
+import unicodedata
 from collections import Counter, defaultdict
 from functools import cached_property
 
@@ -10,6 +12,7 @@ from nswxos.outcome.periods import natural_order, timetable_of
 from nswxos.pipeline.result import Result, bundles_in
 from nswxos.support.errors import InputError, unknown
 
+_MARKED = re.compile(r"LATIN SMALL LETTER (?:DOTLESS )?([A-Z])\b")
 _SHORT_LABEL, _MOSTLY, _LARGEST_GROUP = 24, 0.9, 0.6
 """A column looks like classes if its cells are short and mostly filled, and none dominates."""
 
@@ -26,7 +29,7 @@ class Roster:
     @cached_property
     def alphabet(self) -> list[int]:
         names = self.instance.agents
-        return sorted(range(len(names)), key=lambda agent: natural_order(folded(names[agent])))
+        return sorted(range(len(names)), key=lambda agent: natural_order(_plain(names[agent])))
 
     @cached_property
     def members(self) -> list[list[int]]:
@@ -80,6 +83,13 @@ class Roster:
             for when in self.periods
         ]
 
+    def programme(self) -> dict[str, list[int]]:
+        """For each activity, how many agents have it in each period."""
+        sizes: dict[str, Counter[str]] = defaultdict(Counter)
+        for good, activity in enumerate(self.timetable.activity if self.timetable else ()):
+            sizes[activity][self.when(good)] += len(self.members[good])
+        return {activity: [size[when] for when in self.periods] for activity, size in sizes.items()}
+
     def groupings(self) -> list[str]:
         """The agents' attributes that some agents share, the likeliest to be classes first."""
         about = self.instance.reading.agent_attributes
@@ -110,6 +120,12 @@ class Roster:
             Counter(self.group_of(a, by) for a in groups[key]).most_common(1)[0][0]: groups[key]
             for key in sorted(groups, key=lambda key: (not key, natural_order(key)))
         }
+
+
+def _plain(name: str) -> str:
+    """For sorting. Unicode counts the stroke of Ł or Ø as no accent, but its name tells of it."""
+    letters = ((c, c.isascii() or _MARKED.match(unicodedata.name(c, ""))) for c in folded(name))
+    return "".join(base[1].lower() if isinstance(base, re.Match) else c for c, base in letters)
 
 
 def _like_classes(cells: list[str]) -> bool:

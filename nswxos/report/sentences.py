@@ -3,19 +3,15 @@
 from collections.abc import Mapping
 from typing import Any
 
-from nswxos.pipeline.wording import figure
+from nswxos.outcome.words import figure
 
 
 def about_share(
     name: str, value: float, ideal: float, verdict: Mapping[str, Any] | None, weighted: bool
 ) -> list[str]:
     """`ideal` is the agent's own pick of all goods. Without a `verdict`, no share is due."""
-    if not ideal:
-        return [f"{name} values none of the goods on offer, so no division could serve {name}."]
-    if not value:
-        return [f"{name} gets nothing of value: the goods and the rules cannot serve everyone."]
     sentences = [
-        f"{name} gets goods worth {figure(value)} by {name}'s own values: {value / ideal:.0%} of "
+        f"{name} gets a share worth {figure(value)} by {name}'s own values: {value / ideal:.0%} of "
         f"the {figure(ideal)} that a free pick would be worth."
     ]
     if verdict:
@@ -28,16 +24,15 @@ def about_share(
 
 
 def about_envy(name: str, verdict: Mapping[str, Any], weighted: bool) -> list[str]:
-    sentences: list[str] = []
     scaled = ", once the weights are allowed for" * weighted
     if verdict["envy_free"]:
-        return [*sentences, f"{name} would not rather have anyone else's goods{scaled}."]
+        return [f"{name} would not rather have anyone else's share{scaled}."]
     envy, lasting = verdict["witnesses"]["envy"], verdict["witnesses"].get("ef1")
-    others = f", or those of {verdict['envied'] - 1:,} more" * (verdict["envied"] > 1)
-    sentences.append(
-        f"{name} would rather have the goods of {envy['agent']} (worth {figure(envy['value'])} "
+    others = f", or that of {verdict['envied'] - 1:,} more" * (verdict["envied"] > 1)
+    wish = (
+        f"{name} would rather have the share of {envy['agent']} (worth {figure(envy['value'])} "
         f"to {name}){others}{scaled}."
     )
     if lasting:
-        return [*sentences, f"Taking any one good from {lasting['agent']} would not end that envy."]
-    return [*sentences, f"Taking just {envy['good']} from {envy['agent']} would end that envy."]
+        return [wish, f"Taking any one thing from {lasting['agent']} would not end that envy."]
+    return [wish, f"Taking just {envy['good']} from {envy['agent']} would end that envy."]

@@ -71,7 +71,9 @@ def test_why_names_the_cost_or_the_rule(cli):
         "value_after": 2,
     }
     assert why("A", "x")["held"] and "forbidden" in why("B", "z")["rule"]
-    assert "required" in why("A", "w")["rule"] and why("A", "w")["possible"] is False
+    assert (
+        "the organiser has fixed 1" in why("A", "w")["rule"] and why("A", "w")["possible"] is False
+    )
     assert "1 more agent would get nothing" not in " ".join(why("A", "y")["answer"])
 
 

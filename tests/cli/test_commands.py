@@ -136,8 +136,8 @@ def test_a_failed_write_keeps_the_old_file(cli, estate, monkeypatch):
 def test_the_unserved_are_named_with_the_reason(cli):
     Path("in.json").write_text("[[1],[2],[3],[0]]")
     out = cli("solve", "in.json", "--no-prefect").out
-    assert "(too few goods: there are 4 agents and 1 good): agent 1, agent 2" in out
-    assert "(values nothing that it may receive): agent 4" in out
+    assert "Not served: agent 1, agent 2 (there are 4 people and 1 item, and if they were" in out
+    assert "Not served: agent 4 (asked for nothing that they may have)" in out
 
 
 @pytest.mark.parametrize(

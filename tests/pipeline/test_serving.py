@@ -121,7 +121,9 @@ def test_a_command_finds_the_server_and_gives_the_same_result(served, estate):
         lambda: {t["name"] for t in served.of_flow("task_runs", flow_run["id"])} == set(STAGE_NAMES)
     )
     artifacts = json.dumps(served.of_flow("artifacts", flow_run["id"]))
-    assert all(words in artifacts for words in (result["run"], "gap", "Daughter"))
+    assert all(
+        words in artifacts for words in (result["run"], "gap", "Daughter", "proved best", "gained")
+    )
 
 
 @pytest.mark.parametrize(

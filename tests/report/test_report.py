@@ -15,9 +15,9 @@ def test_sentences_on_share_and_envy(cli):
     nswxos.solve({"A": {"x": 9, "y": 1}, "B": {"x": 8, "y": 2}, "C": {}}, db="nswxos.db")
     assert cli("report", "last", "--out", "r.html").code == 0
     page = Path("r.html").read_text()
-    assert "A gets goods worth 9" in page and "90% of the 10" in page
-    assert "B would rather have the goods of A (worth 8 to B). Taking just x from A" in page
-    assert "C values none of the goods" in page and "2 of the 3 participants" in page
+    assert "A gets a share worth 9" in page and "90% of the 10" in page
+    assert "B would rather have the share of A (worth 8 to B). Taking just x from A" in page
+    assert "C is not served: asked for nothing" in page and "Of 3 people, 2 got" in page
 
 
 def test_seven_hundred_agents_on_a_phone_with_names_as_text(cli):
@@ -38,7 +38,7 @@ def test_seven_hundred_agents_on_a_phone_with_names_as_text(cli):
         assert page.locator("figure").count() == 2
         page.get_by_role("searchbox").fill("onerror")
         shown = page.locator("#list details:visible")
-        assert shown.count() == 1 and f"{MARKUP} gets goods worth 1" in shown.inner_text()
+        assert shown.count() == 1 and f"{MARKUP} gets a share worth 1" in shown.inner_text()
 
 
 def test_no_stage_bar_is_empty_and_no_share_is_claimed_of_copies(cli):
@@ -51,7 +51,7 @@ def test_no_stage_bar_is_empty_and_no_share_is_claimed_of_copies(cli):
         page.split('class="welfare"')[1].split("</figure>")[0],
     )
     assert widths and min(map(float, widths)) > 10
-    assert "equal share" not in page and "Who has each good" in page and "first choice" in page
+    assert "equal share" not in page and "Who has each item" in page and "first choice" in page
 
 
 def test_a_personal_page_holds_nothing_of_the_others(cli):

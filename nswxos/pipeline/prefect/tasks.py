@@ -7,16 +7,19 @@ from prefect import get_run_logger, states, task
 from prefect.artifacts import create_markdown_artifact, create_table_artifact
 from prefect.cache_policies import NO_CACHE
 
+from nswxos.pipeline.aim_words import aim_rows, method_rows
 from nswxos.pipeline.result import Result
 from nswxos.pipeline.stored import Session, result_of
 from nswxos.pipeline.wording import (
     bundle_of,
+    draw_sentence,
     fairness_lines,
     figure,
     listed,
     organiser_lines,
     outcome_lines,
     percent,
+    proof_sentence,
 )
 from nswxos.support.errors import Cancelled, visible
 
@@ -55,15 +58,19 @@ def run_tasks(session: Session) -> int:
 def publish(result: Result) -> None:
     """Users' text goes only into table artifacts, whose cells the UI shows as they are."""
     doubted = ["See the doubts in the artifact nswxos-summary."] * bool(result.doubts)
-    outcome = "\n\n".join(
-        [f"Run id: `{result.run}`", *outcome_lines(result), *doubted, *fairness_lines(result)]
-    )
+    plain = [draw_sentence(result), proof_sentence(result), *outcome_lines(result)]
+    parts = [f"Run id: `{result.run}`", *plain, *doubted, *fairness_lines(result)]
+    outcome = "\n\n".join(filter(None, parts))
     create_markdown_artifact(outcome, "nswxos-result", "The welfare, the gap and the run id")
     topics = [("Result", result.summary["headline"])] if result.summary else []
     topics += [*(("Doubt", doubt) for doubt in result.doubts), *organiser_lines(result)]
     if topics:
         lines = [{"topic": topic, "summary": visible(text)} for topic, text in topics]
         create_table_artifact(lines, "nswxos-summary", "The organiser's summary")
+    if aims := aim_rows(result):
+        create_table_artifact(aims, "nswxos-aims", "Each aim in its order, and what was reached")
+    if methods := method_rows(result):
+        create_table_artifact(methods, "nswxos-methods", "What ran, how long, and what it gained")
     allocation, values, why = result.allocation or {}, result.values or {}, result.unserved or {}
     rows = [
         {
@@ -75,7 +82,8 @@ def publish(result: Result) -> None:
         for agent in islice(allocation, _SHOWN_AGENTS)
     ]
     more = f" (the first {len(rows):,}; see `nswxos show`)" * (len(allocation) > len(rows))
-    create_table_artifact(rows, "nswxos-allocation", f"Who gets what{more}")
+    title = "Who gets what" if result.is_final else "Not final, and may break the rules"
+    create_table_artifact(rows, "nswxos-allocation", title + more)
 
 
 def publish_sweep(report: dict[str, Any]) -> None:
