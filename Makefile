@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: setup demo test lint bench bench-overheads docs
+.PHONY: setup demo test lint bench bench-overheads bench-front-page docs pictures
 .PHONY: trial-enumeration trial-kills trial-tampering test-lowest test-windows check-wheels
 
 setup: .venv/.installed
@@ -44,6 +44,9 @@ bench: .venv/.bench-extra .venv-fairpyx/.installed
 bench-overheads: setup
 	$(BIN)/python -m tests.benchmarks.overheads
 
+bench-front-page: setup
+	$(BIN)/python -m tests.benchmarks.front_page $(ARGS)
+
 trial-enumeration trial-kills trial-tampering: trial-%: setup
 	$(BIN)/python -m tests.trials.$* $(ARGS)
 
@@ -56,3 +59,6 @@ test-lowest:
 
 docs: setup
 	$(BIN)/python -m tests.cli.reference > docs/commands.md
+
+pictures: .venv/.pictures-extra
+	$(BIN)/python -m tests.web.pictures

@@ -20,7 +20,7 @@ def browser_page(width=1280):
     path = shutil.which("chromium") or missing("chromium")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=path, args=FLAGS)
-        page = browser.new_page(viewport={"width": width, "height": 900})
+        page = browser.new_context(viewport={"width": width, "height": 900}).new_page()
         page.set_default_timeout(90_000)
         yield page
         browser.close()

@@ -169,7 +169,7 @@ def delete(
     elif erased.values_deleted:
         say(f"Deleted run {found['id']} and its values{' from the database' * bool(erased.left)}.")
     else:
-        say(f"Deleted run {found['id']}. Another run uses its values, so they stay.")
+        say(f"Deleted run {found['id']}. Another run or a job uses its values, so they stay.")
     note(*(f"WARNING: {sentence}" for sentence in erased.left))
     if erased.failed:
         raise Exit(1)

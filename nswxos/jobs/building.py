@@ -29,7 +29,11 @@ class Source:
         chosen = ReadOptions.of(options)
         if isinstance(self.content, Attached):
             return read_data(self.content.data, self.content.name, chosen)
-        return as_instance(self.content, chosen)
+        if not isinstance(self.content, Instance) or not options:
+            return as_instance(self.content, chosen)
+        # The first reading has asked about short lists. Capacities are checked anew.
+        chosen = replace(chosen, short_lists=chosen.short_lists or "keep")
+        return as_instance(without_capacity_doubt(self.content), chosen)
 
     def options(self, recipe: Recipe) -> dict[str, Any]:
         return _wording(recipe) if self.is_read else recipe.reading
@@ -118,13 +122,12 @@ def build(source: Source, recipe: Recipe, **repair: Any) -> Instance:
         return source.read(options | repair)
     plain = unedited(source, recipe)
     if source.is_read or recipe.inherited:
-        source, options = Source(without_capacity_doubt(plain)), _wording(recipe)
+        source, options = Source(plain), _wording(recipe)
     return source.read(typed_options(options, plain, recipe) | repair)
 
 
 def with_layout_of(earlier: Instance, source: Source, recipe: Recipe) -> Recipe:
     """The recipe for a new input, which is read as the earlier one was if that fits it."""
-    recipe = replace(recipe, inherited={})
     if not earlier.reading.layout or "layout" in recipe.reading:
         return recipe
     laid_out = replace(recipe, reading=recipe.reading | {"layout": earlier.reading.layout})

@@ -74,6 +74,14 @@ def lost_rules(earlier: Instance, new: Instance, overridden: Collection[str] = (
     return _among(lost, after)
 
 
+def both(first: Terms, second: Terms) -> Terms:
+    """Two sets of terms that have no kind of rule in common."""
+    merged = first | second
+    for key in first.keys() & second.keys():
+        merged[key] = both(first[key], second[key]) if isinstance(first[key], dict) else second[key]
+    return merged
+
+
 def _common(bodies: list[dict[str, Any]]) -> dict[str, Any]:
     """The numbers that several rows all have, which a newcomer then gets too."""
     first = bodies[0] if len(bodies) > 1 else {}

@@ -90,12 +90,17 @@ def create(database: Database, name: str, source: Input, recipe: Recipe) -> str:
     return job
 
 
-def load(database: Database, wanted: str) -> Job:
-    """`wanted` is a job's id, or a run's. A run that no job holds becomes a job now."""
+def find(database: Database, wanted: str) -> Job | None:
+    """The job of this id, or the one that holds the run of this id."""
     with database.reading() as connection:
-        job = rows.run_link(connection, wanted)["job_id"] or wanted
-        if row := rows.job_row(connection, job):
-            return _job(connection, row)
+        row = rows.job_row(connection, rows.run_link(connection, wanted)["job_id"] or wanted)
+        return _job(connection, row) if row else None
+
+
+def load(database: Database, wanted: str) -> Job:
+    """As `find`, but a run that no job holds becomes a job now."""
+    if job := find(database, wanted):
+        return job
     try:
         run = find_run(database, wanted)
     except InputError:
@@ -123,6 +128,18 @@ def recipe_of(database: Database, run: str) -> Recipe:
         return Recipe()
     with database.reading() as connection:
         return Recipe.from_text(rows.run_link(connection, run)["recipe"])
+
+
+def unedited_of(database: Database, run: str) -> Instance | None:
+    """A run's instance before anything was typed in, if a job holds its input."""
+    if not schema.exists(schema.job_runs, database.revision):
+        return None
+    with database.reading() as connection:
+        link = rows.run_link(connection, run)
+        if not link["job_id"]:
+            return None
+        source = rows.load_input(connection, link["job_id"], link["input_hash"])
+    return building.unedited(source_of(source), Recipe.from_text(link["recipe"]))
 
 
 def _adopt(database: Database, run: str) -> None:

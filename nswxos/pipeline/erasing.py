@@ -12,6 +12,7 @@ from nswxos.pipeline.prefect.connection import configured_server
 from nswxos.pipeline.server import prefect_env
 from nswxos.pipeline.server.records import Records, local_records
 from nswxos.store.database import Database, StorageError
+from nswxos.store.jobs import release_runs
 from nswxos.store.removal import Deleted, delete_runs
 from nswxos.store.scrubbing import scrub
 from nswxos.support.errors import RunError
@@ -43,8 +44,15 @@ def erase_runs(
     `also` deletes the caller's own rows, first and in the same transaction. If this raises,
     nothing was deleted. Once our rows are gone, it only reports what it could not remove.
     """
-    deleted = delete_runs(database, runs, also)
-    erased = Erased(deleted.values_too)
+    held_by_jobs: list[str] = []
+
+    def first(connection: Connection) -> None:
+        if also:
+            also(connection)
+        held_by_jobs.extend(release_runs(connection, runs))
+
+    deleted = delete_runs(database, runs, first)
+    erased = Erased(deleted.values_too and not held_by_jobs, held_by_jobs)
     try:
         if not scrub(database):
             erased.fail(_traces_in(database.address))

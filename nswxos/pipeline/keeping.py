@@ -3,11 +3,11 @@
 import os
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from nswxos.files.options import ReadOptions, with_answer
-from nswxos.jobs.building import Source, build, with_layout_of
-from nswxos.jobs.inheriting import kinds_in_words, lost_rules
+from nswxos.jobs.building import Source, build, unedited, with_layout_of
+from nswxos.jobs.inheriting import both, kinds_in_words, lost_rules
 from nswxos.jobs.recipe import Recipe, stated, with_files_loaded
 from nswxos.jobs.sentences import without_overridden
 from nswxos.model.instance import Instance
@@ -25,6 +25,12 @@ _ADD_UP = ("skip", "role", "same")
 _RIVALS = {"copies": "per_good", "per_good": "copies", "limit": "per_agent", "per_agent": "limit"}
 
 
+class _Earlier(NamedTuple):
+    run: "StoredRun"
+    recipe: Recipe
+    unedited: Instance | None
+
+
 class Request:
     """What someone asks of an input: its options, and the earlier runs that they name.
 
@@ -37,7 +43,8 @@ class Request:
     ) -> None:
         """`others` are the caller's own options, which a misspelt one may be nearest to."""
         self._where, given = where, dict(options)
-        like, self._kept = given.pop("like", None), None
+        like = given.pop("like", None)
+        self._kept: StoredRun | None = None
         self._like = None if like is None else self._earlier(like)
         given["keep"] = self._told(given.get("keep"))
         ReadOptions.of(given, ("like", *others))
@@ -56,14 +63,14 @@ class Request:
         """The options of the search. Those that are not given are the earlier run's."""
         usual = vars(Options(seed=0)) | {"seed": None}
         chosen = {name: value for name, value in given.items() if value != usual[name]}
-        return Options(**(self._like[0].options if self._like else {}) | chosen)
+        return Options(**(self._like.run.options if self._like else {}) | chosen)
 
     def read(self, content: Any) -> tuple[Instance, Recipe]:
         """`content` is an `Attached` file, or whatever else `nswxos.solve` takes."""
         source = Source(content)
         repair = {name: value for name, value in self._given.items() if name in _REPAIR}
         reading = {name: value for name, value in self._given.items() if name not in _REPAIR}
-        recipe = _like(*self._like, source, reading) if self._like else Recipe(reading)
+        recipe = _like(self._like, source, reading) if self._like else Recipe(reading)
         instance = build(source, recipe, **repair)
         if self._kept and not self._like:
             instance = _doubting_lost_rules(instance, self._kept, reading)
@@ -72,8 +79,8 @@ class Request:
     def instance(self, content: Any) -> Instance:
         return self.read(content)[0]
 
-    def _earlier(self, run: Any) -> "tuple[StoredRun, Recipe]":
-        from nswxos.jobs.job import recipe_of
+    def _earlier(self, run: Any) -> _Earlier:
+        from nswxos.jobs.job import recipe_of, unedited_of
         from nswxos.pipeline.stored import fetch
         from nswxos.store.database import Database
 
@@ -82,7 +89,8 @@ class Request:
         except InputError as error:
             raise InputError(f"--like: {error}") from None
         with Database(self._where) as database:
-            return stored, recipe_of(database, stored.id)
+            recipe, plain = recipe_of(database, stored.id), unedited_of(database, stored.id)
+        return _Earlier(stored, recipe, plain)
 
     def _told(self, keep: Any) -> Any:
         """`keep` with a run or a result replaced by its allocation."""
@@ -103,15 +111,18 @@ class Request:
         return result_of(self._kept).allocation or {}
 
 
-def _like(run: "StoredRun", recipe: Recipe, source: Source, given: Mapping[str, Any]) -> Recipe:
+def _like(earlier: _Earlier, source: Source, given: Mapping[str, Any]) -> Recipe:
     """The run's recipe, with the options that are given now in place of its own."""
+    run, recipe, plain = earlier
     replaced = {_RIVALS.get(name) for name in given}
     reading = {name: value for name, value in recipe.reading.items() if name not in replaced}
     added = {n: [v] if isinstance(v, str) else v for n, v in given.items() if n in _ADD_UP}
     reading = with_answer(reading, added) | {n: v for n, v in given.items() if n not in added}
     recipe = replace(recipe, reading=reading, rules=without_overridden(recipe.rules, given))
     recipe = with_layout_of(run.instance, source, recipe)
-    return replace(recipe, inherited=lost_rules(run.instance, build(source, recipe), given))
+    # One typed capacity would hide that the new file lacks all the others.
+    pair = (plain, unedited(source, recipe)) if plain else (run.instance, build(source, recipe))
+    return replace(recipe, inherited=both(recipe.inherited, lost_rules(*pair, given)))
 
 
 def _doubting_lost_rules(

@@ -14,6 +14,7 @@ from sqlalchemy import Connection, delete, func, insert, select, update
 
 from nswxos.store.catalog import now
 from nswxos.store.codec import sha256
+from nswxos.store.database import Database
 from nswxos.store.schema import job_inputs, job_runs, job_steps, jobs, runs
 from nswxos.support.errors import InputError, RunError, quote
 
@@ -164,8 +165,21 @@ def all_jobs(connection: Connection) -> list[dict[str, Any]]:
     return sorted(listed, key=lambda row: row["changed_at"], reverse=True)
 
 
-def delete_job(connection: Connection, job: str) -> None:
+def status_of(database: Database, run: str) -> str | None:
+    with database.reading() as connection:
+        return connection.scalar(select(runs.c.status).where(runs.c.id == run))
+
+
+def unlink_run(connection: Connection, job: str, version: int, run: str) -> None:
+    """Take a run out of its job, with any input that only it used."""
+    advance(connection, job, version)
+    connection.execute(delete(job_runs).where(job_runs.c.run_id == run))
+    drop_unused_inputs(connection, job)
+
+
+def delete_job(connection: Connection, job: str, version: int) -> None:
     """Its inputs, steps and links go with it."""
+    advance(connection, job, version)
     connection.execute(delete(jobs).where(jobs.c.id == job))
 
 
@@ -174,14 +188,14 @@ def release_runs(connection: Connection, gone: Sequence[str]) -> list[str]:
 
     A job that began as a run, and has no file and no other run, is only a copy: it goes too.
     """
-    owners = select(jobs.c.id, jobs.c.name).where(
+    owners = select(jobs.c.id, jobs.c.name, jobs.c.version).where(
         jobs.c.id.in_(select(job_runs.c.job_id).where(job_runs.c.run_id.in_(gone)))
     )
     left = []
-    for job, name in connection.execute(owners).all():
+    for job, name, version in connection.execute(owners).all():
         kinds = set(connection.scalars(select(job_inputs.c.kind).where(job_inputs.c.job_id == job)))
         if "file" not in kinds and set(titles_of_runs(connection, job)) <= set(gone):
-            delete_job(connection, job)
+            delete_job(connection, job, version)
         else:
             left.append(
                 f"The job {quote(name)} still holds the input. To remove that too, delete the job "

@@ -1,4 +1,4 @@
-"""What the front page can ask for. Each action takes and returns JSON data."""
+"""Actions on single runs, whether or not a job holds them. Each takes and returns JSON data."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
@@ -20,8 +20,8 @@ from nswxos.store.listing import checked_summaries
 from nswxos.store.opening import open_database
 from nswxos.support.errors import InputError, RulesCannotHold
 from nswxos.support.limits import UPLOAD_BYTES
-from nswxos.web import flow_runs
-from nswxos.web.jobs import read_job
+from nswxos.web import flow_runs, waiting_runs
+from nswxos.web.one_off import read_request
 
 Asked = Mapping[str, Any]
 _LISTED = 2000
@@ -51,7 +51,7 @@ def home(_: Asked) -> Any:
 
 
 def read(asked: Asked) -> Any:
-    _, instance = read_job(asked)
+    _, instance = read_request(asked)
     answer: dict[str, Any] = {
         "size": instance.size(),
         "notes": instance.notes,
@@ -71,7 +71,7 @@ def read(asked: Asked) -> Any:
 
 
 def start(asked: Asked) -> Any:
-    (name, instance), options = read_job(asked), _options(asked)
+    (name, instance), options = read_request(asked), _options(asked)
     check_runnable(instance, options)
     new = NewRun(instance, name)
     with open_database(None, create=True) as database:
@@ -92,7 +92,8 @@ def status(asked: Asked) -> Any:
         flow_runs.latest(run),
         STAGE_NAMES.index(row["stage"]) + 1 if row["stage"] else 0,
     )
-    waiting = flow_run["waiting"] and row["status"] not in ("running", "completed")
+    queued = row["status"] == "paused" and not done and waiting_runs.is_starting(run)
+    waiting = (queued or flow_run["waiting"]) and row["status"] not in ("running", "completed")
     stages = [
         {
             "name": name,

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import threading
 from typing import Any
 
 from nswxos.pipeline.server import prefect_env, process
@@ -9,8 +10,11 @@ from nswxos.pipeline.server import prefect_env, process
 
 def _app() -> Any:
     prefect_env.prepare()
+    import nswxos.web.job_actions  # noqa: F401
     from nswxos.web.routes import FrontDoor
+    from nswxos.web.warming import warm_solver
 
+    threading.Thread(target=warm_solver, daemon=True).start()
     alone = bool(os.environ.get("NSWXOS_SHARED_SERVER"))
     return FrontDoor(
         None if alone else process.prefect_app(temporary=False), os.environ.get("NSWXOS_AUTH")

@@ -2,10 +2,12 @@
 
 import base64
 import json
+import re
 import secrets
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
@@ -25,6 +27,12 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "Cache-Control": "no-store",
 }
+_TO_PRINT = {
+    "Content-Security-Policy": (
+        "default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'"
+    )
+}
+"""A handout has its own styles, and may run no script."""
 
 
 class FrontDoor:
@@ -65,8 +73,8 @@ def _static(request: Request) -> Response:
     return Response(file.read_bytes(), 200, _HEADERS, _TYPES[file.suffix])
 
 
-def _problem(message: str, status: int) -> Response:
-    return JSONResponse({"error": visible(message)}, status, _HEADERS)
+def _problem(message: str, status: int, **more: Any) -> Response:
+    return JSONResponse({"error": visible(message), **more}, status, _HEADERS)
 
 
 async def _api(request: Request) -> Response:
@@ -85,35 +93,41 @@ async def _api(request: Request) -> Response:
 
 def _answer(name: str, body: bytes) -> Response:
     from nswxos.model.document import as_mapping
-    from nswxos.web.actions import ACTIONS
+    from nswxos.web import actions, job_actions
 
-    if name not in ACTIONS:
+    action = job_actions.ACTIONS.get(name) or actions.ACTIONS.get(name)
+    if action is None:
         return _problem("there is no such action", 404)
     try:
         asked = json.loads(body or b"{}")
     except (ValueError, RecursionError):
         raise InputError("the request is not JSON") from None
-    return JSONResponse(ACTIONS[name](as_mapping(asked, "the request")), 200, _HEADERS)
+    return JSONResponse(action(as_mapping(asked, "the request")), 200, _HEADERS)
 
 
 def _download(request: Request) -> Response:
     from nswxos.web.downloads import download
 
     def answer() -> Response:
-        name, data = download(request.path_params["run"], request.path_params["kind"])
-        return Response(
-            data,
-            200,
-            _HEADERS | {"Content-Disposition": f'attachment; filename="{name}"'},
-            "application/octet-stream",
-        )
+        run, kind = request.path_params["run"], request.path_params["kind"]
+        name, data = download(run, kind, request.query_params.get("by") or None)
+        if "open" in request.query_params and name.endswith(".html"):
+            return Response(data, 200, _HEADERS | _TO_PRINT, "text/html")
+        ascii_name = re.sub(r"[^ -~]", "_", name)
+        saved = f"attachment; filename=\"{ascii_name}\"; filename*=UTF-8''{quote(name)}"
+        headers = _HEADERS | {"Content-Disposition": saved}
+        return Response(data, 200, headers, "application/octet-stream")
 
     return _plainly(answer)
 
 
 def _plainly(work: Callable[[], Response]) -> Response:
+    from nswxos.store.jobs import ChangedElsewhere
+
     try:
         return work()
+    except ChangedElsewhere as error:
+        return _problem(str(error), 409, changed_elsewhere=True)
     except (InputError, RunError, MemoryError) as error:
         return _problem(
             str(error) or "out of memory", 400 if isinstance(error, InputError) else 409

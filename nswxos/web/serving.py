@@ -1,10 +1,12 @@
 """Start the server and the runner of the deployments, and keep them up."""
 
+import secrets
 import threading
 import time
 import webbrowser
 from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -15,6 +17,27 @@ from nswxos.pipeline.server.starting import Launch, advertise, running_server
 from nswxos.store.opening import open_database
 from nswxos.support.errors import InputError, RunError
 from nswxos.web.deployments import READY
+from nswxos.web.worker import WARM
+
+
+class _Worker:
+    """The warm worker. A run may take it down, as by using up the memory: it then starts anew."""
+
+    def __init__(self, env: dict[str, str], address: str) -> None:
+        self._start = partial(Child, "nswxos.web.worker", env, address)
+        self._child, self.has_been_ready = self._start(), False
+
+    def keep_up(self) -> None:
+        self.has_been_ready = self.has_been_ready or WARM in self._child.last_words()
+        if self._child.alive:
+            return
+        if not self.has_been_ready:
+            raise RunError(f"the worker did not start: {self._child.last_words()}")
+        self._child.stop()
+        self._child = self._start()
+
+    def stop(self) -> None:
+        self._child.stop()
 
 
 def serve(
@@ -39,7 +62,8 @@ def serve(
     with open_database(where, create=True) as database:
         address = database.address
     env = {"NSWXOS_DB": address.with_secret(), "NSWXOS_DATA": str(data.resolve() if data else "")}
-    own, shared = {"NSWXOS_AUTH": auth or ""}, configured_server()
+    secret = {"NSWXOS_AUTH": auth or "", "NSWXOS_WORKER_TOKEN": secrets.token_hex()}
+    own, shared = dict(secret), configured_server()
     if shared:  # the front page stands alone, and cannot have that server's port
         own |= {
             "NSWXOS_SHARED_SERVER": str(shared),
@@ -59,16 +83,20 @@ def serve(
             "nswxos.web.deployments", env | server.client_env(), "shared" if shared else "own"
         )
         stack.callback(runner.stop)
+        site = str(front).removesuffix("/api")
+        warm = _Worker(env | server.client_env() | secret, f"{site}/nswxos/api")
+        stack.callback(warm.stop)
         ready = False
         while True:
             for name, process in (("server", child), ("runner", runner)):
                 if not process.alive:
                     raise RunError(f"the {name} stopped: {address.scrub(process.last_words())}")
-            if not ready and (ready := READY in runner.last_words()):
+            warm.keep_up()
+            if not ready and (ready := READY in runner.last_words() and warm.has_been_ready):
                 folder = f", files come from {data}" if data else ""
                 say(f"Prefect UI: {str(server).removesuffix('/api')}/v2/deployments")
                 say(f"Runs go to {address}{folder}. Ctrl-C stops.")
-                page = f"{str(front).removesuffix('/api')}/nswxos/"
+                page = f"{site}/nswxos/"
                 say(f"Open {page} in your browser.")
                 if browse:  # in a thread, as some browsers return only when they are closed
                     threading.Thread(target=webbrowser.open, args=[page], daemon=True).start()

@@ -3,6 +3,7 @@
 from nswxos.model.instance import Instance
 from nswxos.pipeline.api import solve_in_memory
 from nswxos.pipeline.options import Options
+from nswxos.web.solving import briefly
 
 _PEOPLE, _CLUBS = 12, 4
 
@@ -14,6 +15,7 @@ def warm_solver() -> None:
         for i in range(_PEOPLE)
     }
     job = {"goods": {f"c{g}": _PEOPLE // _CLUBS for g in range(_CLUBS)}, "agents": wishes}
-    told = solve_in_memory(Instance.from_dict(job), Options()).allocation
-    wishes["p0"]["required"] = ["c1"]
-    solve_in_memory(Instance.from_dict(job | {"previous": told}), Options())
+    with briefly(Options()) as options:
+        told = solve_in_memory(Instance.from_dict(job), options).allocation
+        wishes["p0"]["required"] = ["c1"]
+        solve_in_memory(Instance.from_dict(job | {"previous": told}), options)

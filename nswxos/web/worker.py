@@ -18,7 +18,7 @@ from nswxos.pipeline.server.children import watch_parent
 from nswxos.pipeline.server.starting import Server
 from nswxos.support.errors import Cancelled, InputError, RunError
 
-READY = "The worker is warm."
+WARM = "The worker is warm."
 _PATIENCE_SECONDS = 4
 """How long a run waits for the one before it: about what a deployment takes to start."""
 _RETRY_SECONDS = 0.5
@@ -68,5 +68,5 @@ if __name__ == "__main__":
     watch_parent(lambda: os._exit(0))
     prefect_env.prepare()
     _warm_up()
-    print(READY, file=sys.stderr, flush=True)
+    print(WARM, file=sys.stderr, flush=True)
     _work(Server(sys.argv[1], os.environ.get("NSWXOS_AUTH") or None))

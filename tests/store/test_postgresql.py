@@ -9,6 +9,7 @@ import nswxos
 from nswxos.store.database import Database
 from nswxos.store.locks import try_lock
 from tests import services
+from tests.jobs.test_jobs import check_that_runs_appear_as_jobs
 from tests.processes import KILLED, finish, start
 from tests.store.test_database import FIXTURES, KILL_MIGRATION
 
@@ -121,3 +122,12 @@ def test_delete_does_not_hold_others_up_behind_an_open_reader(cli, estate, new_d
     before = execute(url, files)
     assert cli("delete", second, "--yes", "--json", "--db", url).json["left"] == []
     assert not set(before) & set(execute(url, files))
+
+
+def test_jobs_in_a_migrated_database(new_database, monkeypatch):
+    url = new_database("jobs")
+    execute(url, (FIXTURES / "0001.sql").read_text())
+    monkeypatch.setenv("NSWXOS_DB", url)
+    monkeypatch.setattr("nswxos.web.waiting_runs.begin", lambda run, _: nswxos.resume(run))
+    check_that_runs_appear_as_jobs()
+    assert execute(url, "SELECT count(*) FROM job_inputs") == [(0,)]

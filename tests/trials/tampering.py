@@ -15,8 +15,9 @@ from nswxos.store.writing import claim
 from nswxos.support.watcher import Watcher
 from tests.processes import sql
 
-UNSEALED = ("leases", "nswxos_version")
-"""A lease is empty unless a run is under way, and another version is refused by itself."""
+UNSEALED = ("leases", "nswxos_version", "jobs", "job_inputs", "job_steps", "job_runs")
+"""A lease is empty unless a run is under way, and another version is refused by itself. Jobs are
+meant to change, and no result depends on them."""
 
 
 def build(db):

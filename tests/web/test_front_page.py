@@ -1,144 +1,165 @@
-"""The front page, in a real browser."""
+"""The front page in a real browser: by keyboard, in two tabs, with many people, and its guards."""
 
-import base64
 import json
-import zipfile
-from pathlib import Path
 
 import httpx
-import openpyxl
 import pytest
 from playwright.sync_api import expect
 
 import nswxos
-from nswxos.examples import example_path
 from nswxos.examples.generators import generate
-from nswxos.web import routes
-from tests.browser import browser_page
+from nswxos.web import job_actions, routes
+from tests.processes import wait_for
+from tests.web import school
+from tests.web.organiser import Organiser, attached, organiser, post
 
 pytestmark = pytest.mark.xdist_group("served")
-expect.set_options(timeout=90_000)
 MARKUP = "<img src=x onerror=alert(1)>"
 
 
-def post(served, action, body):
-    return httpx.post(f"{served.site}/nswxos/api/{action}", json=body, timeout=120)
+def new_job(served, name, data):
+    return post(served, "create", {"file": attached(name, data)}).json()["job"]
 
 
-def attached(name, text):
-    return {"name": name, "data": base64.b64encode(text.encode()).decode()}
+def change(served, job, action, **body):
+    answer = post(served, action, {"job": job["id"], "version": job["version"], **body})
+    return answer.raise_for_status().json()["job"]
 
 
-def test_from_a_file_to_the_downloads_and_a_repair(served):
-    with browser_page() as page:
-        addresses = []
-        page.on("request", lambda request: addresses.append(request.url))
+def test_doubts_faults_and_names_by_keyboard_on_a_phone(served):
+    with organiser(served, width=360) as she:
+        page = she.page
+
+        def press(label, role="button"):
+            """Only the Tab key may lead there."""
+            page.get_by_role(role, name=label).first.wait_for()
+            control = page.get_by_role(role, name=label).first.element_handle()
+            for _ in range(80):
+                if control.evaluate("control => control === document.activeElement"):
+                    return page.keyboard.press("Enter")
+                page.keyboard.press("Tab")
+            raise AssertionError(f"the keyboard does not reach {label}")
+
         page.goto(served.site)
-        page.locator("#file").set_input_files(example_path("clubs"))
-        expect(page.locator("#preview")).to_contain_text("first choice")
-        page.get_by_role("button", name="Run", exact=True).click()
-        expect(page.locator(".lead")).to_contain_text("got their first choice")
-        run = page.url.rsplit("/", 1)[1]
-        flow_run = served.api(
-            "/flow_runs/" + page.locator("#flow-run").get_attribute("href").rsplit("/", 1)[1]
-        )
-        assert flow_run["deployment_id"] == served.deployment("solve")
-        for text, name in (
-            ("Workbook", "r.xlsx"),
-            ("Personal pages", "p.zip"),
-            ("Report", "r.html"),
-            ("HotCRP", "h.csv"),
-        ):
-            with page.expect_download() as download:
-                page.get_by_role("link", name=text, exact=True).click()
-            download.value.save_as(name)
-        assert (
-            openpyxl.load_workbook("r.xlsx")["by good"].max_row
-            == 13
-            == len(zipfile.ZipFile("p.zip").namelist())
-        )
-        assert run in Path("r.html").read_text() and Path("h.csv").read_text().startswith(
-            "paper,action,email"
-        )
-        page.get_by_role("button", name="Show the allocation after final_rematch").click()
-        expect(page.locator("#lists-title")).to_contain_text("After the stage")
-        page.get_by_role("button", name="Verify this run").click()
-        expect(page.locator("#verdict")).to_contain_text("intact")
-        page.get_by_role("button", name="Repair after a change").click()
-        page.locator("#without").fill("pupil1@example.org")
-        page.locator("#without").blur()
-        expect(page.locator("#job-size")).to_contain_text("11 agents")
-        page.get_by_role("button", name="Run", exact=True).click()
-        expect(page.locator("#outcome")).to_contain_text("0 earlier pairs broken")
-        page.get_by_role("link", name="nswxos", exact=True).click()
-        expect(page.locator("#runs")).to_contain_text("repair of clubs.csv")
-        assert all(address.startswith((served.site, "data:")) for address in addresses)
+        press("Paste a table")
+        page.keyboard.insert_text(f"team\t{MARKUP}\ty\tz\n<b>A</b>\t1\t2\t3\nB\t3\t1\t2\n")
+        press("Read this table")
+        press("1 is best")
+        expect(page.locator(".reads")).to_contain_text(f"<b>A</b> chose {MARKUP}, then y")
+        she.check_layout()
+        press("Next: places and rules", "link")
+        she.add_rule("How many each person gets", At_least=2, At_most=2)
+        expect(page.locator(".total")).to_contain_text("4")
+        expect(page.locator(".wrong")).to_be_visible()
+        she.check_layout()
+        page.get_by_label(f"Places of {MARKUP}").focus()
+        for _ in range(3):
+            page.keyboard.type("2")
+            page.keyboard.press("Enter")
+        expect(page.locator(".total")).to_have_text("2 people, 6 places")
+        press("Run")
+        expect(she.card(MARKUP)).to_contain_text("<b>A</b>")
+        she.check_layout()
+        press("<b>A</b>")
+        she.check_layout()
+        press("Move to z")
+        assert she.affected() == {"<b>A</b>"}
+        she.check_layout()
+        with she.board_redrawn():
+            page.keyboard.press("Enter")
+        assert "z" in she.result().allocation["<b>A</b>"]
+        for tab in ("Answers", "Hand out", "History"):
+            she.visit(tab)
+            she.check_layout()
+        she.visit("Hand out")
+        registers = she.printed("Registers")
+        assert MARKUP in registers.inner_text("body") and not registers.locator("img").count()
 
 
-def test_doubts_errors_and_names_by_keyboard_on_a_phone(served):
-    def press(locator):
-        locator.focus()
-        page.keyboard.press("Enter")
+def test_two_tabs_never_lose_an_edit_in_silence(served):
+    job = new_job(served, "tabs.csv", school.export(school.pupils(12)))
+    with organiser(served) as she:
+        he = Organiser(she.page.context.new_page(), served)
+        for tab in (she, he):
+            tab.page.goto(f"{served.site}/nswxos/#job/{job['id']}/places")
+            expect(tab.page.locator(".total")).to_be_visible()
+        she.type("Places of Drama", 5)
+        she.saved()
+        he.type("Places of Football", 7)
+        he.click("Save mine as well")
+        expect(he.page.get_by_label("Places of Drama")).to_have_value("5")
+        expect(he.page.get_by_label("Places of Football")).to_have_value("7")
+        she.type("Places of Football", 9)
+        she.click("Drop mine, and show theirs")
+        expect(she.page.locator("#toast")).to_contain_text("not saved")
+        expect(she.page.get_by_label("Places of Football")).to_have_value("7")
 
-    with browser_page(width=360) as page:
-        page.goto(served.site)
-        press(page.get_by_text("Paste a table"))
-        page.keyboard.press("Tab")
-        page.keyboard.insert_text(f"team\t{MARKUP}\ty\tz\nA\t1\t2\t3\nB\t3\t1\t2\n")
-        page.keyboard.press("Tab")
-        page.keyboard.press("Enter")
-        press(page.get_by_role("button", name="Ranks: 1 is best"))
-        expect(page.locator("#preview")).to_contain_text("first choice")
-        expect(page.locator(".doubt")).to_have_count(0)
-        for box in ("#agent-most", "#agent-least"):
-            page.locator(box).fill("2")
-            page.keyboard.press("Tab")
-        expect(page.locator("[data-for=rules]")).to_contain_text("need 4 goods in all")
-        press(page.get_by_text("Add capacities"))
-        table = {
-            "name": "../../x.csv",
-            "mimeType": "text/csv",
-            "buffer": b"good,capacity\ny,lots\n",
-        }
-        page.locator("#side-files input").first.set_input_files(table)
-        expect(page.locator("[data-for=goods_table]")).to_contain_text("'lots' is not a number")
-        assert page.locator("#agent-least").input_value() == "2"
-        table["buffer"] = f"good,capacity\n{MARKUP},2\ny,2\nz,2\n".encode()
-        page.locator("#side-files input").first.set_input_files(table)
-        expect(page.locator("#job-size")).to_contain_text("6 copies")
-        assert page.evaluate("document.documentElement.scrollWidth") <= 360
-        press(page.get_by_role("button", name="Run", exact=True))
-        expect(page.locator("#list")).to_contain_text(MARKUP)
-        assert (
-            not page.locator("img").count()
-            and page.evaluate("document.documentElement.scrollWidth") <= 360
-        )
+
+def test_three_thousand_people_are_all_found(served):
+    answers = school.pupils(3000)
+    last, job = list(answers)[-1], new_job(served, "town.csv", school.export(answers))
+    cells = [{"name": c, "column": "copies", "value": 25 * n} for c, n in school.CLUBS.items()]
+    change(served, change(served, job, "edit", edit="cells", side="goods", cells=cells), "run")
+    with organiser(served) as she:
+        page = she.page
+        page.goto(f"{served.site}/nswxos/#job/{job['id']}/result")
+        expect(page.locator(".lead")).to_be_visible()
+        assert page.locator(".chip").count() < 600
+        page.get_by_label("Find", exact=True).fill(last)
+        [club] = she.result().allocation[last]
+        expect(she.card(club)).to_contain_text(last)
+        she.visit("Sheet")
+        page.get_by_label("Find in the sheet").fill(last.lower())
+        expect(page.locator(".is-answer").last).to_contain_text("3001")
+        she.visit("Places and rules")
+        page.get_by_text("Shares and limits").click()
+        page.get_by_label("Find among the people").fill(last)
+        expect(page.get_by_label(f"Share of {last}")).to_be_visible()
 
 
 def test_stopping_keeps_the_best_and_a_paused_run_resumes(served):
-    job = {
-        "file": attached("hard.json", json.dumps(generate("clauses", 30, 300, 5, 0.3))),
-        "search": {"exact": True},
-    }
-    run = post(served, "start", job).json()["run"]
-    paused = nswxos.solve(
-        [[1, 2], [3, 1]], db=served.env["NSWXOS_DB"], stop_after="moving_knife"
-    ).run
-    with browser_page() as page:
-        page.goto(f"{served.site}/nswxos/#run/{run}")
-        expect(page.locator("#standing")).to_contain_text("gap")
-        page.get_by_role("button", name="Stop and keep").click()
-        expect(page.locator("#outcome")).to_contain_text("stopped early")
+    job = new_job(served, "hard.json", json.dumps(generate("clauses", 30, 300, 5, 0.3)))
+    change(served, change(served, job, "edit", edit="search", search={"exact": True}), "run")
+    db = served.env["NSWXOS_DB"]
+    paused = nswxos.solve([[1, 2], [3, 1]], db=db, stop_after="moving_knife").run
+    with organiser(served) as she:
+        page = she.page
+        page.goto(f"{served.site}/nswxos/#job/{job['id']}/result")
+        expect(page.locator(".working")).to_contain_text("gap")
+        she.click("Stop and keep the best so far")
+        expect(page.locator(".lead")).to_be_visible()
+        assert she.result().stop_reason == "stopped"
         page.goto(f"{served.site}/nswxos/#run/{paused}")
-        page.get_by_role("button", name="Resume").click()
-        expect(page.locator("#outcome")).to_contain_text("Optimal")
+        she.click("Resume")
+        expect(page.locator(".lead")).to_be_visible()
+        assert nswxos.load(paused, db=db).optimal
+
+
+def test_the_addresses_of_the_last_release_still_answer(served):
+    assert "first choice" in post(served, "read", {"example": "clubs"}).text
+    run = post(served, "start", {"example": "hotcrp"}).json()["run"]
+    wait_for(lambda: post(served, "status", {"run": run}).json()["status"] == "completed")
+    assert post(served, "result", {"run": run}).json()["agents"]
+    assert post(served, "check", {"run": run}).json()["ok"]
+    assert run in [row["run"] for row in post(served, "home", {}).json()["runs"]]
+    files = {
+        kind: httpx.get(f"{served.site}/nswxos/download/{run}/{kind}", timeout=60).content
+        for kind in ("workbook", "pages", "report", "hotcrp")
+    }
+    assert files["workbook"][:2] == files["pages"][:2] == b"PK" and run.encode() in files["report"]
+    assert files["hotcrp"].startswith(b"paper,action,email")
+    assert post(served, "handouts", {"job": run}).json()["systems"] == {"hotcrp": "HotCRP"}
 
 
 def test_a_request_names_no_file_on_the_server_and_has_a_limit(served):
     secret = str(served.folder / "secret.csv")
-    options = dict.fromkeys(("forbidden", "agents_table", "keep"), secret)
+    options = dict.fromkeys(("forbidden", "agents_table", "keep", "layout", "late"), secret)
     answer = post(served, "read", {"example": "estate", "options": options, "answers": [options]})
     assert answer.status_code == 200 and "Secret" not in answer.text
+    job = post(served, "create", {"example": "estate"}).json()["job"]
+    for edit in ("answer", "options"):
+        job = change(served, job, "edit", edit=edit, options=options)
+        assert not job["problem"] and "Secret" not in post(served, "names", {"job": job["id"]}).text
     for body in (
         [],
         {"file": 3},
@@ -146,16 +167,45 @@ def test_a_request_names_no_file_on_the_server_and_has_a_limit(served):
         {"example": "estate", "options": {"limit": []}},
     ):
         assert post(served, "read", body).status_code == 400
-    assert (
-        post(
-            served, "read", {"file": attached("big", "x" * (routes.UPLOAD_BYTES + 2**20))}
-        ).status_code
-        == 413
-    )
-    foreign = httpx.post(
-        f"{served.site}/nswxos/api/home", headers={"Origin": "http://elsewhere.example"}
-    )
-    assert (
-        foreign.status_code == 403
-        and httpx.get(f"{served.site}/nswxos/..%2Froutes.py").status_code == 404
-    )
+    big = {"file": attached("big", "x" * (routes.UPLOAD_BYTES + 2**20))}
+    assert post(served, "create", big).status_code == 413
+    assert httpx.get(f"{served.site}/nswxos/..%2Froutes.py").status_code == 404
+
+
+def test_every_action_is_behind_the_guards(served):
+    job = post(served, "create", {"example": "estate"}).json()["job"]
+    body, foreign = {"job": job["id"], "version": 1}, {"Origin": "http://elsewhere.example"}
+    with httpx.Client(base_url=f"{served.site}/nswxos/api/", trust_env=False, timeout=60) as client:
+        for action in job_actions.ACTIONS:
+            assert client.post(action, json=body, headers=foreign).status_code == 403
+            assert client.get(action).status_code in (404, 405)
+    assert post(served, "next_run", {"token": ""}).status_code == 400
+    assert post(served, "history", body).json()["job"] == job
+
+
+def test_every_action_needs_the_password():
+    from starlette.testclient import TestClient
+
+    client = TestClient(routes.FrontDoor(None, "user:password"))
+    assert {client.post(f"/nswxos/api/{name}").status_code for name in job_actions.ACTIONS} == {401}
+    assert client.post("/nswxos/api/about", auth=("user", "password")).status_code == 200
+
+
+@pytest.mark.parametrize("junk", [None, 3, "", "x\0", [], [[]], {}, {"kind": []}, "\ud800"])
+def test_a_malformed_request_is_refused_and_never_crashes(junk):
+    from starlette.testclient import TestClient
+
+    client = TestClient(routes.FrontDoor(None, None))
+    job = client.post("/nswxos/api/create", json={"example": "clubs"}).json()["job"]
+    keys = "options cells rule search name column role file option find page change run drop aim"
+    edits = [("edit", {"edit": name, "side": "goods"}) for name in job_actions.edits.EDITS]
+    others = [(name, {}) for name in job_actions.ACTIONS if name not in ("run", "delete_job")]
+    for action, fixed in edits + others:
+        body = (
+            dict.fromkeys(keys.split(), junk)
+            | fixed
+            | {"job": job["id"], "version": job["version"]}
+        )
+        answer = client.post(f"/nswxos/api/{action}", content=json.dumps(body))
+        assert answer.status_code in (200, 400)
+        job = answer.json().get("job", job)

@@ -1,57 +1,85 @@
-// The first screen, and which screen an address means.
+// The frame around every page, and which page an address means.
 
-import { $, ask, complain, element, show, table } from "./dom.js";
-import * as job from "./job.js";
-import * as run from "./run.js";
+import { $, askText, button, fill, h, name, notice, toast } from "./dom.js";
+import { address, ask, change, hooks, isSaving, job } from "./server.js";
+import { limits } from "./intake.js";
+import home from "./home.js";
+import sheet from "./sheet.js";
+import places from "./places.js";
+import result from "./result.js";
+import answers from "./answers.js";
+import handouts from "./handouts.js";
+import history from "./history.js";
 
-async function home() {
-  try {
-    const { examples, runs, upload_bytes, prefect } = await ask("home");
-    job.state.uploadBytes = upload_bytes;
-    $("upload-limit").textContent = upload_bytes / 2 ** 20;
-    $("prefect").href = prefect;
-    const card = ({ name, about }) => element("button", { onclick: () => job.begin({ example: name, name: `The example ${name}` }) }, element("b", {}, name), element("span", { className: "soft" }, about));
-    if (!$("examples").children.length) $("examples").append(...examples.map(card));
-    const row = r => [element("a", { href: `#run/${encodeURIComponent(r.run)}` }, r.name ?? r.run), r.status, r.damage ?? r.outcome, r.created_at?.slice(0, 16).replace("T", " ")];
-    $("runs").replaceChildren(runs.length ? table(["Input", "Status", "Outcome", "Created (UTC)"], runs.map(row)) : "None yet.");
-  } catch (error) {
-    complain($("home-problem"), error.message);
-  }
-}
-
-async function take(file) {
-  if (!file) return;
-  try {
-    job.state.job = null;
-    complain($("home-problem"), null);
-    job.begin({ file: await job.attached(file) });
-  } catch (error) {
-    complain($("home-problem"), error.message);
-  }
-  $("file").value = "";
-}
-
-function route() {
-  const [screen, id] = location.hash.slice(1).split("/");
-  run.close();
-  if (screen === "job") job.open();
-  else if (screen === "run") run.open(decodeURIComponent(id));
-  else show("home");
-  if (!$("home").hidden || !$("prefect").href) home();
-}
-
-$("file").onchange = () => take($("file").files[0]);
-$("use-paste").onclick = () => take(new File([$("paste").value], "pasted text"));
-document.ondragover = event => {
-  event.preventDefault();
-  $("drop").classList.add("over");
+const PAGES = {
+  sheet: ["Sheet", sheet],
+  places: ["Places and rules", places],
+  result: ["Result", result],
+  answers: ["Answers", answers],
+  handouts: ["Hand out", handouts],
+  history: ["History", history],
 };
-document.ondragleave = () => $("drop").classList.remove("over");
-document.ondrop = event => {
-  if (event.target.type === "file") return;
-  event.preventDefault();
-  document.ondragleave();
-  if (!$("home").hidden) take(event.dataTransfer.files[0]);
+
+let visits = 0;
+
+function wanted() {
+  const [kind, id, page] = location.hash.slice(1).split("/");
+  if (!["job", "run"].includes(kind) || !id) return {};
+  return { id: decodeURIComponent(id), page: Object.hasOwn(PAGES, page) ? page : "result" };
+}
+
+async function undo() {
+  const what = job.undo;
+  await change("undo");
+  await draw();
+  toast(`Undone: ${what}`);
+}
+
+function drawFrame() {
+  const { id, page } = wanted(), shown = Boolean(id && job.id);
+  $("job-bar").hidden = $("tabs").hidden = !shown;
+  document.title = shown ? `${job.name}: ${PAGES[page][0]}` : "nswxos";
+  if (!shown) return;
+  // Typing ends with a click elsewhere. What is clicked must not be replaced between press and release.
+  if (!$("undo")) {
+    const rename = () => askText("Rename this job", "Name", job.name, text => change("rename", { name: text }));
+    fill($("job-bar"), button("", rename, { kind: "title", id: "job-name", title: "Rename this job" }), h("span.saved", { id: "saved" }), button("Undo", undo, { kind: "small", id: "undo" }));
+    fill($("tabs"), Object.entries(PAGES).map(([key, [title]]) => h("a", { id: `tab-${key}` }, title)));
+  }
+  if ($("job-name").textContent !== job.name) fill($("job-name"), name(job.name));
+  $("saved").textContent = isSaving() ? "Saving…" : "Saved";
+  Object.assign($("undo"), { disabled: !job.undo, title: job.undo ? `Undo: ${job.undo}` : "" });
+  for (const key of Object.keys(PAGES)) Object.assign($(`tab-${key}`), { href: address(key), ariaCurrent: key === page ? "page" : null });
+}
+
+// A page is a function that returns its elements. `isCurrent` tells it whether anyone still looks.
+async function draw(arrived = false) {
+  const visit = ++visits, isCurrent = () => visit === visits, { id, page } = wanted();
+  $("page").ariaBusy = "true";
+  const content = await (id ? PAGES[page][1](id, isCurrent) : home()).catch(error => [
+    h("h1", "This page cannot be shown"), notice("bad", error.message), h("p", h("a", { href: "#" }, "Go to all jobs")),
+  ]);
+  if (!isCurrent()) return;
+  fill($("page"), content).ariaBusy = null;
+  drawFrame();
+  const heading = $("page").querySelector("h1");
+  heading.tabIndex = -1;
+  if (arrived || document.activeElement === document.body) heading.focus({ preventScroll: true });
+  if (arrived) scrollTo(0, 0);
+}
+
+Object.assign(hooks, { changed: drawFrame, redraw: () => draw() });
+onhashchange = () => {
+  for (const open of document.querySelectorAll("dialog")) open.close();
+  draw(true);
 };
-window.onhashchange = route;
-route();
+onbeforeunload = event => { if (isSaving()) event.preventDefault(); };
+onkeydown = event => {
+  const typing = event.target.closest("input, textarea, select, dialog");
+  if ((event.ctrlKey || event.metaKey) && event.key === "z" && !typing && !$("job-bar").hidden) $("undo").click();
+};
+ask("about").then(about => {
+  limits.uploadBytes = about.upload_bytes;
+  $("prefect").href = about.prefect;
+}, () => {});
+draw(true);

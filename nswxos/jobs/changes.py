@@ -1,0 +1,246 @@
+"""A change by hand to a result that people may have been told, and whom it would affect.
+
+A change becomes rules of the job (a move is a fixed pair), and the job is then solved again as a
+repair of the standing result. There is often more than one sensible way to make room, so each is
+worked out in memory and shown, and the organiser picks.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any, Protocol
+
+from nswxos.jobs import checking
+from nswxos.jobs.building import activities, build
+from nswxos.jobs.job import Job
+from nswxos.jobs.recipe import Recipe
+from nswxos.jobs.sentences import with_rule
+from nswxos.model.document import as_list, as_mapping
+from nswxos.model.instance import Instance
+from nswxos.support.errors import InputError, RulesCannotHold, quote
+
+Pair = tuple[str, str]
+Holdings = dict[str, Counter[str]]
+
+_FURTHER_MOVES = (1, 2, 4)
+"""How many more pairs may be broken, in turn, to place someone who would have nothing."""
+
+
+class Outcome(Protocol):
+    """What is needed of a result."""
+
+    @property
+    def allocation(self) -> dict[str, list[str]] | None: ...
+    @property
+    def amounts(self) -> dict[str, dict[str, int]] | None: ...
+    @property
+    def changed(self) -> dict[str, list[list[str]]] | None: ...
+    @property
+    def served(self) -> int | None: ...
+
+
+def holdings(outcome: Outcome) -> Holdings:
+    amounts = outcome.amounts or {}
+    return {
+        agent: Counter(goods) | Counter(amounts.get(agent, {}))
+        for agent, goods in (outcome.allocation or {}).items()
+    }
+
+
+@dataclass(frozen=True)
+class Change:
+    """With nothing set, the result is only brought in line with the job's rules."""
+
+    give: tuple[Pair, ...] = ()
+    """Pairs that are fixed from now on."""
+    take: tuple[Pair, ...] = ()
+    """Pairs that end."""
+    unpin: tuple[Pair, ...] = ()
+    remove: str = ""
+    add: str = ""
+    wishes: tuple[tuple[str, float | None], ...] = ()
+    """Of the one who is added: goods from the best down, or each with its value."""
+    about: tuple[tuple[str, str], ...] = ()
+    more: int = 0
+    """So many pairs may be broken beyond the fewest, where that makes the result better."""
+
+    @staticmethod
+    def of(raw: object) -> "Change":
+        given = as_mapping(raw or {}, "the change", vars(Change()))
+        wishes = [as_mapping(w, "a wish") for w in as_list(given.get("wishes", []), "wishes")]
+        about = as_mapping(given.get("about", {}), "about").items()
+        return Change(
+            give=_pairs(given.get("give", [])),
+            take=_pairs(given.get("take", [])),
+            unpin=_pairs(given.get("unpin", [])),
+            remove=checking.text(given.get("remove"), "the name"),
+            add=checking.text(given.get("add"), "the name"),
+            wishes=tuple(
+                (
+                    checking.name(wish.get("good"), "a wish"),
+                    checking.number(wish["value"], "a value") if "value" in wish else None,
+                )
+                for wish in wishes
+            ),
+            about=tuple((checking.name(k, "a heading"), checking.text(v, k)) for k, v in about),
+            more=checking.whole(given.get("more") or 0, "the number of moves"),
+        )
+
+    def title(self, held: Holdings) -> str:
+        if self.add or self.remove:
+            return f"Add {self.add}" if self.add else f"Remove {self.remove}"
+        if len(self.give) > 1:
+            return "Swap " + " and ".join(agent for agent, _ in self.give)
+        for agent, good in self.give:
+            if good in held.get(agent, ()):
+                return f"Pin {agent} to {good}"
+            moves = all(agent == other for other, _ in self.take)
+            return f"Move {agent} to {good}" if moves else f"Give {good} to {agent}"
+        titles = [f"Take {good} from {agent}" for agent, good in self.take]
+        titles += [f"Unpin {agent} from {good}" for agent, good in self.unpin]
+        return titles[0] if titles else "Update the result"
+
+
+def _pairs(raw: object) -> tuple[Pair, ...]:
+    rows = [as_list(pair, "a pair") for pair in as_list(raw, "pairs")]
+    if any(len(row) != 2 for row in rows):
+        raise InputError("a pair has two names")
+    return tuple((checking.name(a, "a name"), checking.name(g, "a name")) for a, g in rows)
+
+
+@dataclass(frozen=True)
+class Way:
+    kind: str
+    """`fewest`, `further` (more are moved, for a better result) or `place` (a good grows)."""
+    recipe: Recipe
+    instance: Instance
+    outcome: Any
+
+    @property
+    def broken(self) -> int:
+        return len((self.outcome.changed or {}).get("broken", ()))
+
+
+def _pair_rule(kind: str, pair: Pair) -> dict[str, str]:
+    return {"kind": kind, "agent": pair[0], "good": pair[1]}
+
+
+def _with_change(job: Job, change: Change) -> Recipe:
+    recipe, instance = job.recipe, job.instance()
+    activity = dict(zip(instance.goods, activities(instance), strict=True))
+    ended = [
+        _pair_rule("required", (agent, name))
+        for agent, good in (*change.take, *change.unpin)
+        for name in (good, activity.get(good, good))
+    ]
+    ended += [_pair_rule("forbidden", pair) for pair in change.give]
+    rules = [rule for rule in recipe.rules if rule not in ended]
+    if change.unpin and rules == recipe.rules:
+        raise InputError("that pair is fixed in a file, so it can only be changed there")
+    for agent, good in change.give:
+        if agent not in instance.agents or good not in instance.goods:
+            raise InputError(f"{quote(agent)} or {quote(good)} is no longer part of this job")
+        rules = with_rule(rules, _pair_rule("required", (agent, good)))
+    recipe = replace(
+        recipe, rules=rules, removed=recipe.removed + [change.remove] * bool(change.remove)
+    )
+    return _with_newcomer(recipe, instance, change) if change.add else recipe
+
+
+def _with_newcomer(recipe: Recipe, instance: Instance, change: Change) -> Recipe:
+    if change.add in (*instance.agents, *recipe.removed):
+        raise InputError(
+            f"this job has someone named {quote(change.add)}; add a class or an initial"
+        )
+    for good, _ in change.wishes:
+        if good not in (*instance.goods, *activities(instance)):
+            raise InputError(f"{quote(good)} is not on offer")
+    valued = {good: value for good, value in change.wishes if value is not None}
+    wishes = valued or list(dict.fromkeys(good for good, _ in change.wishes))
+    about = {heading: cell for heading, cell in change.about if cell}
+    return replace(
+        recipe, late=recipe.late | {change.add: wishes}, agents=recipe.agents | {change.add: about}
+    )
+
+
+class Repair:
+    """The ways in which one change can be made to one standing result."""
+
+    def __init__(
+        self, job: Job, held: Holdings, change: Change, solve: Callable[[Instance], Outcome]
+    ) -> None:
+        self._job, self._held, self._change, self._solve = job, held, change, solve
+        now = job.instance()
+        self._told = {
+            agent: [
+                good
+                for good in held.get(agent, ())
+                if good in now.good_index and (agent, good) not in change.take
+            ]
+            for agent in now.agents
+        }
+
+    def ways(self) -> list[Way]:
+        """The one to suggest comes first. Raises `RulesCannotHold` if there is none."""
+        recipe, found = _with_change(self._job, self._change), list[Way]()
+        try:
+            fewest = self._fewest("fewest", recipe)
+            found = [*self._further(fewest), fewest]
+        except RulesCannotHold:
+            if not (found := list(self._with_more_places(recipe))):
+                raise
+            return found
+        if fewest.broken:
+            found += self._with_more_places(recipe)
+        return found
+
+    def _fewest(self, kind: str, recipe: Recipe) -> Way:
+        """A pair that was taken and would come straight back is forbidden."""
+        instance = build(self._job.source, recipe, keep=self._told)
+        outcome = self._solve(instance)
+        now = outcome.allocation or {}
+        back = [pair for pair in self._change.take if pair[1] in now.get(pair[0], ())]
+        barred = [_pair_rule("forbidden", pair) for pair in back]
+        if not barred or all(rule in recipe.rules for rule in barred):
+            return Way(kind, recipe, instance, outcome)
+        return self._fewest(kind, replace(recipe, rules=recipe.rules + barred))
+
+    def _allowing(self, way: Way, more: int) -> Way:
+        rules = replace(way.instance.rules, changes=way.broken + more)
+        instance = replace(way.instance, rules=rules)
+        return Way("further", way.recipe, instance, self._solve(instance))
+
+    def _further(self, fewest: Way) -> Iterator[Way]:
+        """Breaking the fewest pairs can leave someone with nothing, where one more move helps."""
+        now = fewest.outcome.allocation
+        if self._change.more:
+            tries, needs_gain = [self._change.more], False
+        else:
+            stranded = any(not goods and self._held.get(a, True) for a, goods in now.items())
+            tries, needs_gain = list(_FURTHER_MOVES) * stranded, True
+        for more in tries:
+            way = self._allowing(fewest, more)
+            then = way.outcome.allocation or {}
+            undone = any(good in then.get(agent, ()) for agent, good in self._change.take)
+            gains = (way.outcome.served or 0) > (fewest.outcome.served or 0)
+            if then and then != now and not undone and (gains or not needs_gain):
+                yield way
+                return
+
+    def _with_more_places(self, recipe: Recipe) -> Iterator[Way]:
+        """One more place where the change goes. A thing of which there is one cannot be doubled."""
+        instance, goods = self._job.instance(), dict(recipe.goods)
+        wanted = [good for _, good in self._change.give] if len(self._change.give) == 1 else []
+        for good in wanted:
+            g = instance.good_index[good]
+            given = sum(held[good] for held in self._held.values())
+            if given >= instance.copies[g] > 1 and instance.parts[g] == 1:
+                goods[good] = goods.get(good, {}) | {"copies": str(instance.copies[g] + 1)}
+                with suppress(InputError):
+                    yield self._fewest("place", replace(recipe, goods=goods))
+
+
+def differences(before: Mapping[str, Counter[str]], after: Mapping[str, Counter[str]]) -> list[str]:
+    """Everyone who comes, goes, or holds something else."""
+    return [agent for agent in {**before, **after} if before.get(agent) != after.get(agent)]

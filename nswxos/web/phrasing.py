@@ -1,0 +1,56 @@
+"""The library's messages and doubts, for someone who has no command line."""
+
+import re
+from dataclasses import asdict
+from typing import Any
+
+from nswxos.jobs.job import Job
+from nswxos.model.nouns import Nouns
+from nswxos.model.reading import Doubt, Unclear
+from nswxos.support.errors import InputError, TableError, visible
+
+_FLAG = r"(?<![\w'\"-])--[a-z][a-z-]*"
+_FLAG_AS_PLACE = re.compile(_FLAG + r": ")
+_ASIDE = re.compile(r" \([^()]*" + _FLAG + r"[^()]*\)")
+_CLAUSE = re.compile(r"(?<=[.?;]) +(?=\S)")
+
+
+def nouns_of(job: Job) -> Nouns:
+    if "nouns" in job.recipe.reading:
+        return Nouns.parse(job.recipe.reading["nouns"])
+    return job.source.content.reading.nouns if job.source.is_read else Nouns()
+
+
+def plain(message: str, nouns: Nouns) -> str:
+    """A whole sentence in the job's nouns, less the advice that names command-line options."""
+    first, *rest = _CLAUSE.split(_ASIDE.sub("", _FLAG_AS_PLACE.sub("", message)))
+    first = re.sub(_FLAG, lambda flag: f"“{flag[0][2:].replace('-', ' ')}”", first)
+    text = " ".join([first, *(clause for clause in rest if not re.search(_FLAG, clause))])
+    text = visible(nouns.say(text)).rstrip("; ")
+    starts_with_a_word = re.match(r"[a-z]+[ ,]", text)
+    return (text[0].upper() + text[1:] if starts_with_a_word else text) + "." * (
+        not text.endswith((".", "?"))
+    )
+
+
+def question(doubt: Doubt, nouns: Nouns) -> dict[str, Any]:
+    return {
+        "kind": doubt.kind,
+        "question": plain(doubt.question or doubt.text, nouns),
+        "answers": [
+            asdict(answer) | {"label": nouns.say(answer.label)} for answer in doubt.answers
+        ],
+        "words": doubt.words,
+    }
+
+
+def problem(error: InputError, nouns: Nouns) -> dict[str, Any]:
+    """Why a job cannot be read, and if it is known, which typed cell is the cause."""
+    if isinstance(error, Unclear):
+        asked = question(error.doubt, nouns)
+        return {"text": asked["question"], "doubt": asked}
+    if not isinstance(error, TableError) or not error.about.get("typed"):
+        return {"text": plain(str(error), nouns)}
+    name = error.about.get("name")
+    text = f"{name}: {error.what}" if name and str(name) not in error.what else error.what
+    return {"text": plain(text, nouns), "name": name, "column": error.about.get("column")}

@@ -1,0 +1,99 @@
+"""The first page: the input as its owner knows it, and what was made of it."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any
+
+from nswxos.files.options import ReadOptions
+from nswxos.files.sheet_view import sheet_view
+from nswxos.jobs.job import Job
+from nswxos.jobs.recipe import Recipe
+from nswxos.model.instance import Instance
+from nswxos.outcome.choices import Choices
+from nswxos.store.jobs import Input
+from nswxos.support.errors import InputError
+from nswxos.web.paging import page_of
+from nswxos.web.phrasing import nouns_of, plain
+
+_EXAMPLES, _WISHES = 3, 5
+"""How many people's wishes are put in a sentence, and how many wishes of each."""
+_LISTED_WISHES = 12
+_COLUMNS = 120
+"""A wider sheet is cut here, as no one gives a role to each of thousands of papers."""
+_HEAD_ROWS = ("title", "heading")
+_SHOWN_OPTIONS = ("cells", "header_rows", "sheet", "encoding", "scores", "missing", "negatives")
+
+
+@lru_cache(2)
+def _view(source: Input, recipe: Recipe) -> dict[str, Any] | None:
+    if source.kind != "file":
+        return None
+    try:
+        return sheet_view(source.body, source.name, ReadOptions.of(recipe.reading), rows=None)
+    except InputError:  # the job's state says why
+        return None
+
+
+def forget() -> None:
+    _view.cache_clear()
+
+
+def _wishes(instance: Instance, choices: Choices, agent: int, most: int) -> str:
+    goods = choices.wishes(agent)
+    labels = [choices.label(agent, good) for good in goods[:most]]
+    names = [instance.goods[good] for good in goods[:most]]
+    more = f", and {len(goods) - most:,} more" * (len(goods) > most)
+    if instance.reading.ranked and len(set(labels)) == len(labels):
+        return ", then ".join(names) + more
+    return ", ".join(f"{name} ({label})" for name, label in zip(names, labels, strict=True)) + more
+
+
+def _sentences(instance: Instance) -> list[str]:
+    choices, verb = Choices(instance), "chose" if instance.reading.levels else "values"
+    return [
+        f"{name} {verb} {_wishes(instance, choices, agent, _WISHES) or 'nothing'}."
+        for agent, name in enumerate(instance.agents[:_EXAMPLES])
+    ]
+
+
+def _grid(view: Mapping[str, Any], asked: Mapping[str, Any]) -> dict[str, Any]:
+    heads = [row for row in view["rows"] if row["role"] in _HEAD_ROWS]
+    body = [row for row in view["rows"] if row["role"] not in _HEAD_ROWS]
+    rows, place = page_of(body, asked, lambda row: row["cells"])
+    layout = view["layout"] or {}
+    return {
+        "columns": view["columns"][:_COLUMNS],
+        "more_columns": max(0, len(view["columns"]) - _COLUMNS),
+        "rows": [row | {"cells": row["cells"][:_COLUMNS]} for row in (*heads, *rows)],
+        "roles": view["roles"] if layout else [],
+        "cells": layout.get("cells"),
+        "transpose": layout.get("transpose", False),
+        "place": place,
+    }
+
+
+def _listing(instance: Instance, asked: Mapping[str, Any]) -> dict[str, Any]:
+    """For an input that is no table, or was not stored: each person and their wishes."""
+    choices = Choices(instance)
+    agents, place = page_of(range(instance.n), asked, lambda i: [instance.agents[i]])
+    rows = [[instance.agents[i], _wishes(instance, choices, i, _LISTED_WISHES)] for i in agents]
+    return {"rows": rows, "place": place}
+
+
+def sheet(job: Job, asked: Mapping[str, Any]) -> dict[str, Any]:
+    view, reading = _view(job.input, Recipe(job.recipe.reading)), job.recipe.reading
+    shown = {
+        "grid": view and _grid(view, asked),
+        "options": {name: reading.get(name) for name in (*_SHOWN_OPTIONS, "short_lists")},
+        "dropped": job.recipe.dropped,
+    }
+    try:
+        instance, nouns = job.unedited(), nouns_of(job)
+    except InputError:
+        return shown
+    return shown | {
+        "size": f"{nouns.of_agents(instance.n)}, {nouns.of_goods(instance.m)}",
+        "sentences": _sentences(instance),
+        "notes": [plain(note, nouns) for note in instance.notes],
+        "listing": None if view else _listing(instance, asked),
+    }

@@ -1,0 +1,60 @@
+// Answers: why someone did not get a wish, where more places would help, and the aims side by side.
+
+import { button, capital, card, field, fill, form, h, name, notice, number, picker, resolved, row, scrolling, table, toast, working } from "./dom.js";
+import { edit, go, job, look, open, say } from "./server.js";
+import { wishList } from "./person.js";
+import { staleNotice } from "./result.js";
+
+function whyCard(people) {
+  const who = picker(people, { required: true }), wishes = h("div");
+  const show = async () => fill(wishes, await wishList(who.input.value = resolved(who.input.value, people)));
+  return card("Why not?", h("p.soft", say("Pick the [agent] who asks. The sentence in bold names no one else, so you can pass it on.")),
+    form(show, row(field(capital(say("[agent]")), who), h("button", "Show the wishes"))), wishes);
+}
+
+// A place that is filled from the server's answer, whenever that comes.
+function later(place, action, draw) {
+  fill(place, working("Working it out…"));
+  return look(action).then(data => fill(place, draw(data)), error => fill(place, notice("bad", error.message)));
+}
+
+function adviceCard() {
+  async function add({ good, places, extra }) {
+    await edit("cells", { side: "goods", cells: [{ name: good, column: "copies", value: places + extra }] });
+    toast(`${good} now has ${number(places + extra)} places.`);
+    go("result");
+  }
+  const line = entry => h("li", h("span", name(entry.sentence)), h("span.tools", button("Add them", () => add(entry), { kind: "link", ariaLabel: `Add places to ${entry.good}` })));
+  const place = h("div");
+  later(place, "advice", ({ advice }) => advice.length ? h("ul.rules", advice.map(line)) : h("p", "A few more places would help no one."));
+  return card("Where would more places help most?", place);
+}
+
+function comparison({ aims, people, chosen }) {
+  async function choose(aim) {
+    await edit("aim", { aim });
+    go("places");
+  }
+  const levels = [...new Set(aims.flatMap(aim => Object.keys(aim.levels ?? {})))];
+  const line = (title, cell) => [h("b", title), ...aims.map(aim => aim.served === null ? "" : cell(aim))];
+  const rows = [
+    ...levels.map(level => line(name(capital(level)), aim => number(aim.levels[level] ?? 0))),
+    !levels.length && line("Get a favourite", aim => number(aim.favourites)),
+    !levels.length && line("Lowest value", aim => number(aim.lowest ?? 0)),
+    line("Get nothing that they asked for", aim => number(people - aim.served)),
+    line("Proved best for that aim", aim => aim.optimal ? "Yes" : "No"),
+    ["", ...aims.map(({ aim, label, served }) => served === null ? "Not found in time" : (aim === chosen ? h("span.badge.better", "In use") : button("Use this aim", () => choose(aim), { kind: "small", ariaLabel: `Use: ${label}` })))],
+  ];
+  return scrolling("The aims side by side", table(["", ...aims.map(aim => aim.aim === "nash" ? ["Balanced ", h("small", `(${aim.label})`)] : aim.label)], rows.filter(Boolean), "aims"));
+}
+
+function compareCard() {
+  const place = h("div", button("Compare the aims", () => later(place, "compare", comparison)));
+  return card("What would another aim give?", h("p.soft", "The job is divided afresh under each aim, with your rules and pins. Your result does not change."), place);
+}
+
+export default async function answers(id) {
+  const { result } = await open(id, "board");
+  const own = result ? [staleNotice(), whyCard(result.people.map(person => person.name)), !result.by_person && adviceCard()] : h("p", "Once the job has a result, this page also says why someone did not get a wish.");
+  return [h("h1", "Answers"), own, !job.problem && compareCard()];
+}

@@ -1,0 +1,47 @@
+// Lists to print, and files to send on.
+
+import { card, field, h, name, row, select } from "./dom.js";
+import { job, open, say } from "./server.js";
+import { noResult, staleNotice } from "./result.js";
+
+const ABOUT = {
+  registers: "A page for each [good], with its members.",
+  classes: "A page for each group, to say who goes where.",
+  timetable: "Who is where in each period.",
+  slips: "One slip for each [agent], to cut out.",
+  letters: "A page for each [agent], with the reasons.",
+  "mail-merge": "One table with a row for each [agent].",
+  pages: "A file for each [agent], which shows no one else.",
+  workbook: "The whole result, in several sheets.",
+  report: "The result with its proof. It shows everyone's wishes.",
+};
+const NOT_PRINTED = ["mail-merge", "pages", "workbook"];
+
+export default async function handouts(id) {
+  const { kinds, groupings, systems } = await open(id, "handouts");
+  if (!kinds) return noResult("Hand out");
+  const by = select(groupings.map(column => [column, column])), links = [];
+
+  function link(selector, kind, label, ariaLabel, toPrint) {
+    const made = h(selector, { ariaLabel, target: toPrint ? "_blank" : "" }, label);
+    links.push(() => { made.href = `download/${job.run}/${kind}?${new URLSearchParams({ by: by.value, ...toPrint && { open: 1 } })}`; });
+    return made;
+  }
+  function tile([kind, title]) {
+    const printed = !NOT_PRINTED.includes(kind);
+    return h(".tile", h("b", name(title)), h("span", say(ABOUT[kind] ?? "")), row(
+      printed && link("a.button.main", kind, "Open to print", `Print: ${title}`, true), link("a.button", kind, "Download", `Download: ${title}`)));
+  }
+
+  const all = Object.entries({ ...kinds, workbook: "Workbook", report: "Report" }), toPrint = ([kind]) => !NOT_PRINTED.includes(kind) && kind !== "report";
+  const imports = Object.entries(systems).map(([kind, title]) => link("a.button", kind, title, `Download for ${title}`));
+  const page = [
+    h("h1", "Hand out"), staleNotice(),
+    card("To print", groupings.length > 1 && row(field("Group and sort by", by)), h(".tiles", all.filter(toPrint).map(tile))),
+    card("To send or keep", h(".tiles", all.filter(entry => !toPrint(entry)).map(tile))),
+    imports.length > 0 && card("To import into the conference system", row(imports)),
+  ];
+  by.onchange = () => links.forEach(update => update());
+  by.onchange();
+  return page;
+}

@@ -1,0 +1,62 @@
+// Before a change is kept: everyone whom it would affect, for each way of making it.
+
+import { button, count, dialog, fill, h, name, guarded, notice, scrolling, select, table, working } from "./dom.js";
+import { change, go, job, look, say } from "./server.js";
+
+const WAYS = { fewest: "Move as few as possible", further: "Move a few more, for a better result", place: "Add a place" };
+const DIRECTIONS = { better: "Better", worse: "Worse", same: "As good", nothing: "Left with nothing", new: "New", gone: "Leaves" };
+const MORE = [["0", "as few as possible"], ...[1, 2, 5, 10, 25].map(more => [String(more), `up to ${more} more`])];
+
+export const held = ({ good, label, amount }) => h("span.held", name(good), " ", h("small", name([amount, label].filter(Boolean).join(", "))));
+
+function effectRow({ name: who, before, after, direction }) {
+  const only = (share, other) => share.filter(entry => !other.some(({ good, amount }) => good === entry.good && amount === entry.amount));
+  const cell = entries => entries.length ? entries.map(held) : h("span.soft", "nothing");
+  const verdict = direction === "new" && !after.length ? "nothing" : direction;
+  return [h("b", name(who)), cell(only(before, after)), cell(only(after, before)), h(`span.badge.${verdict}`, DIRECTIONS[verdict])];
+}
+
+const stranded = way => way.effects.filter(({ direction, after }) => direction !== "gone" && !after.length);
+
+function effects(way) {
+  if (!way.effects.length) return h("p", "No one is affected.");
+  const without = stranded(way).map(effect => effect.name);
+  return [
+    without.length > 0 && notice("question", h("b", name(without.slice(0, 10).join(", "))), without.length > 10 && ` and ${without.length - 10} more`, say(" would have no [good].")),
+    scrolling("Those who are affected", table(["Who", "Gives up", "Gets", "Effect"], way.effects.map(effectRow), "effects")),
+  ];
+}
+
+async function keep(asked, way) {
+  await change("keep", { change: asked, mark: way.mark });
+  go("result");
+}
+
+// With `quietly`, a change that affects no one is kept without asking.
+export async function propose(asked, quietly = false) {
+  const first = await look("preview", { change: asked });
+  if (quietly && !first.ways[0].effects.length) return keep(asked, first.ways[0]);
+  const shown = dialog(first.title), list = h("div"), options = h("div");
+  let chosen;
+
+  function draw({ ways }) {
+    const choose = way => fill(list, effects(chosen = way));
+    const option = (way, k) => h("label.check",
+      h("input", { type: "radio", name: "way", checked: !k, onchange: () => choose(way) }),
+      h("span", h("b", WAYS[way.kind]), h("small", `${count(way.effects.length, job.nouns.agent, job.nouns.agents)} affected`, stranded(way).length > 0 && `, ${stranded(way).length} left with nothing`)));
+    fill(options, ways.length > 1 || ways[0].kind === "place" ? h("fieldset.choices", h("legend", "How to make room"), ways.map(option)) : null);
+    choose(ways[0]);
+  }
+
+  const more = select(MORE, "0", { onchange: guarded(async () => {
+    const wanted = { ...asked, more: Number(more.value) };
+    chosen = null;
+    fill(list, working("Working it out…"));
+    draw(await look("preview", { change: wanted }));
+    asked = wanted;
+  }) });
+  const confirm = button("Keep this change", async () => { if (chosen) shown.end(await keep(asked, chosen)); }, { kind: "main" });
+  draw(first);
+  fill(shown.body, options, list, h("label.inline.soft", "To improve the result, move ", more), h(".actions", confirm, button("Cancel", () => shown.end())));
+  confirm.focus();
+}

@@ -1,0 +1,32 @@
+// Doubts about the reading, as questions with buttons, and why a job cannot be read.
+
+import { button, field, form, h, name, notice, row } from "./dom.js";
+import { address, edit, hooks, job } from "./server.js";
+
+async function answer(options) {
+  await edit("answer", { options });
+  await hooks.redraw();
+}
+
+function scoresForm(words) {
+  const boxes = words.map(([word, score]) => h("input.short", { value: score, required: true, name: word }));
+  const save = async () => {
+    await edit("options", { options: { scores: Object.fromEntries(boxes.map(box => [box.name, box.value.trim()])) } });
+    await hooks.redraw();
+  };
+  return form(save, h("p", "Give each word a number: the higher, the more it is wanted. An x means never."), row(boxes.map(box => field(name(box.name), box))), h("button.main", "Use these scores"));
+}
+
+export function question({ kind, question: text, answers, words }, canAnswer = job.has_file) {
+  const choice = ({ label, options }) => button(name(label), () => answer(options));
+  const ways = kind === "capacities" ? !location.hash.endsWith("/places") && h("a.button", { href: address("places") }, "Type in the places")
+    : canAnswer && (words.length ? scoresForm(words) : row(answers.map(choice)));
+  return notice("question", h("p", name(text)), ways);
+}
+
+// All that stands in the way of a trustworthy run. A page may leave out kinds that it deals with itself.
+export function questions(...without) {
+  const { problem, doubts } = job;
+  if (problem) return problem.doubt ? question(problem.doubt) : notice("bad", name(problem.text));
+  return doubts.filter(doubt => !without.includes(doubt.kind)).map(doubt => question(doubt));
+}
