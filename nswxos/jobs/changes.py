@@ -36,8 +36,6 @@ class Outcome(Protocol):
     def amounts(self) -> dict[str, dict[str, int]] | None: ...
     @property
     def changed(self) -> dict[str, list[list[str]]] | None: ...
-    @property
-    def served(self) -> int | None: ...
 
 
 def holdings(outcome: Outcome) -> Holdings:
@@ -183,62 +181,66 @@ class Repair:
 
     def ways(self) -> list[Way]:
         """The one to suggest comes first. Raises `RulesCannotHold` if there is none."""
-        recipe, found = _with_change(self._job, self._change), list[Way]()
-        try:
-            fewest = self._fewest("fewest", recipe)
-            found = [*self._further(fewest), fewest]
-        except RulesCannotHold:
-            if not (found := list(self._with_more_places(recipe))):
-                raise
-            return found
-        if fewest.broken:
-            found += self._with_more_places(recipe)
-        return found
-
-    def _fewest(self, kind: str, recipe: Recipe) -> Way:
-        """A pair that was taken and would come straight back is forbidden."""
+        recipe = _with_change(self._job, self._change)
         instance = build(self._job.source, recipe, keep=self._told)
-        outcome = self._solve(instance)
-        now = outcome.allocation or {}
-        back = [pair for pair in self._change.take if pair[1] in now.get(pair[0], ())]
-        barred = [_pair_rule("forbidden", pair) for pair in back]
-        if not barred or all(rule in recipe.rules for rule in barred):
-            return Way(kind, recipe, instance, outcome)
-        return self._fewest(kind, replace(recipe, rules=recipe.rules + barred))
+        try:
+            fewest = self._fewest(recipe, instance)
+        except RulesCannotHold:
+            if found := list(self._with_more_places(recipe, instance)):
+                return found
+            raise
+        grown = self._with_more_places(fewest.recipe, fewest.instance) if fewest.broken else ()
+        return [*self._further(fewest), fewest, *grown]
 
-    def _allowing(self, way: Way, more: int) -> Way:
-        rules = replace(way.instance.rules, changes=way.broken + more)
-        instance = replace(way.instance, rules=rules)
-        return Way("further", way.recipe, instance, self._solve(instance))
+    def _fewest(self, recipe: Recipe, instance: Instance) -> Way:
+        """A pair that was taken and would come straight back is forbidden."""
+        way = Way("fewest", recipe, instance, self._solve(instance))
+        barred = [_pair_rule("forbidden", pair) for pair in self._given_back(way)]
+        if all(rule in recipe.rules for rule in barred):
+            return way
+        recipe = replace(recipe, rules=recipe.rules + barred)
+        return self._fewest(recipe, build(self._job.source, recipe, keep=self._told))
+
+    def _given_back(self, way: Way) -> list[Pair]:
+        now = way.outcome.allocation
+        return [pair for pair in self._change.take if pair[1] in now.get(pair[0], ())]
+
+    def _stranded(self, way: Way) -> int:
+        """How many lose a good and get none for it, or are new and get nothing."""
+        now = way.outcome.allocation.items()
+        due = {agent: len(self._told.get(agent, ())) or agent not in self._held for agent, _ in now}
+        return sum(len(goods) < due[agent] for agent, goods in now)
 
     def _further(self, fewest: Way) -> Iterator[Way]:
-        """Breaking the fewest pairs can leave someone with nothing, where one more move helps."""
-        now = fewest.outcome.allocation
-        if self._change.more:
-            tries, needs_gain = [self._change.more], False
-        else:
-            stranded = any(not goods and self._held.get(a, True) for a, goods in now.items())
-            tries, needs_gain = list(_FURTHER_MOVES) * stranded, True
-        for more in tries:
-            way = self._allowing(fewest, more)
-            then = way.outcome.allocation or {}
-            undone = any(good in then.get(agent, ()) for agent, good in self._change.take)
-            gains = (way.outcome.served or 0) > (fewest.outcome.served or 0)
-            if then and then != now and not undone and (gains or not needs_gain):
+        """Breaking the fewest pairs can strand someone, where one more move would place them."""
+        asked, stranded = self._change.more, self._stranded(fewest)
+        for more in [asked] if asked else _FURTHER_MOVES * bool(stranded):
+            rules = replace(fewest.instance.rules, changes=fewest.broken + more)
+            instance = replace(fewest.instance, rules=rules)
+            way = Way("further", fewest.recipe, instance, self._solve(instance))
+            differs = way.outcome.allocation != fewest.outcome.allocation
+            if differs and not self._given_back(way) and (asked or self._stranded(way) < stranded):
                 yield way
                 return
 
-    def _with_more_places(self, recipe: Recipe) -> Iterator[Way]:
-        """One more place where the change goes. A thing of which there is one cannot be doubled."""
-        instance, goods = self._job.instance(), dict(recipe.goods)
-        wanted = [good for _, good in self._change.give] if len(self._change.give) == 1 else []
-        for good in wanted:
-            g = instance.good_index[good]
-            given = sum(held[good] for held in self._held.values())
-            if given >= instance.copies[g] > 1 and instance.parts[g] == 1:
-                goods[good] = goods.get(good, {}) | {"copies": str(instance.copies[g] + 1)}
-                with suppress(InputError):
-                    yield self._fewest("place", replace(recipe, goods=goods))
+    def _with_more_places(self, recipe: Recipe, instance: Instance) -> Iterator[Way]:
+        """More places where a move goes, for the mover and any partners.
+
+        A thing of which there is one cannot be doubled, and neither can one that is cut in parts.
+        """
+        if len(self._change.give) != 1:
+            return
+        [(agent, good)], copies = self._change.give, instance.copies.copy()
+        g, mover = instance.good_index[good], instance.agents.index(agent)
+        party = max((len(p) for p in instance.rules.together if mover in p), default=1)
+        needed = party + sum(held[good] for held in self._held.values())
+        if needed > copies[g] > 1 and instance.parts[g] == 1:
+            copies[g], typed = needed, recipe.goods.get(good, {}) | {"copies": str(needed)}
+            grown = replace(instance, copies=copies)
+            with suppress(InputError):
+                recipe = replace(recipe, goods=recipe.goods | {good: typed})
+                way = Way("place", recipe, grown, self._solve(grown))
+                yield from [way] * (not self._given_back(way))
 
 
 def differences(before: Mapping[str, Counter[str]], after: Mapping[str, Counter[str]]) -> list[str]:

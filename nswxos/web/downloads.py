@@ -57,7 +57,7 @@ def _file(run: StoredRun, title: str, kind: str, by: str | None) -> tuple[str, b
     if kind == "workbook":
         return ".xlsx", Sheets(run.instance, result).as_file(".xlsx")
     if kind == "report":
-        return ".html", render(run).encode()
+        return ".html", render(run, title).encode()
     handouts = Handouts(run.instance, result, title, Options(**run.options))
     if kind not in handouts.kinds():
         known = ("workbook", "report", *handouts.kinds(), *SUFFIXES)

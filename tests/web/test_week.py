@@ -153,10 +153,9 @@ def test_a_teachers_week(served):
         assert all(sizes[club] <= places for club, places in school.CLUBS.items())
         for club in school.CLUBS:
             expect(she.card(club).locator("ul .chip")).to_have_count(sizes[club])
-        if first.waiting:
-            expect(she.card("Cooking").locator("ol .chip").first).to_contain_text(
-                first.waiting["Cooking"][0]
-            )
+        expect(she.card("Cooking").locator("ol .chip").first).to_contain_text(
+            first.waiting["Cooking"][0]
+        )
         assert "agent" not in page.inner_text("main")
         she.check_layout()
         named = {"flow_runs": {"name": {"any_": [f"run {first.run}"]}}}
