@@ -26,6 +26,7 @@ def compare(
     Example: nswxos compare clubs.csv --per-agent 1
     """
     from nswxos.cli.reading import read_request
+    from nswxos.model.nouns import capital
     from nswxos.pipeline.comparing import compare_aims
     from nswxos.pipeline.keeping import Request
 
@@ -34,27 +35,36 @@ def compare(
         request = Request(reading, db)
         options = request.search(search)
         instance, _ = read_request(file, request)
-        progress.announce("Read " + "; ".join(instance.notes))
+        size, *notes = instance.notes
+        progress.announce("Read " + "; ".join([instance.reading.nouns.say(size), *notes]))
         comparison = compare_aims(instance, options, progress)
-    return print_json(comparison.to_dict()) if as_json else _show(comparison)
+    if as_json:
+        return print_json(comparison.to_dict())
+    return _show(comparison, capital(instance.reading.nouns.agents))
 
 
-def _show(comparison: "Comparison") -> None:
+def _show(comparison: "Comparison", people: str) -> None:
     from nswxos.files.doubts import flags
     from nswxos.pipeline.wording import doubt_lines
 
     aims, total = comparison.aims, f"{comparison.agents:,}"
     levels = dict.fromkeys(level for aim in aims for level in aim.levels)
     rows: dict[str, list[float | None]] = {
-        f"People served, of {total}": [aim.served for aim in aims],
-        "People with a favourite": [aim.favourites for aim in aims],
+        f"{people} served, of {total}": [aim.served for aim in aims],
+        f"{people} with a favourite": [aim.favourites for aim in aims],
         **{f"Places given: {level}": [aim.levels.get(level) for aim in aims] for level in levels},
         "Lowest value of those served": [aim.lowest for aim in aims],
         "Nash welfare of those served": [aim.nsw_served for aim in aims],
-        "People whose share differs": [None, *(aim.changed for aim in aims[1:])],
+        "Better off than under Nash": [None, *(aim.better_off for aim in aims[1:])],
+        "Worse off than under Nash": [None, *(aim.worse_off for aim in aims[1:])],
     }
     table = [[topic, *map(_figure, figures)] for topic, figures in rows.items()]
-    table.append(["Proved best for its aim", *map(_proof, aims)])
+    table.append(
+        [
+            "Proved best" + (", if read rightly" if comparison.doubts else " for its aim"),
+            *map(_proof, aims),
+        ]
+    )
     print_table(["", *(aim.label for aim in aims)], table, right=range(1, len(aims) + 1))
     ways = ", ".join(flags(aim.options) for aim in aims[1:])
     say(

@@ -1,5 +1,6 @@
 """One job under each of the aims that an organiser can choose, side by side."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
@@ -53,8 +54,10 @@ class AimOutcome:
     lowest: float | None = None
     """The lowest value among the served."""
     nsw_served: float | None = None
+    better_off: int | None = None
+    worse_off: int | None = None
     changed: int | None = None
-    """The agents whose goods differ from those under Nash welfare."""
+    """The agents whose value is higher than under Nash welfare, lower, and either."""
     optimal: bool = False
     gap: float | None = None
     allocation: dict[str, list[str]] | None = field(default=None, repr=False)
@@ -84,6 +87,8 @@ def compare_aims(
         )
     results = {}
     for aim, choice in _CHOICES.items():
+        if watcher:
+            watcher.announce(f"Solving for: {choice.label}")
         variant = replace(instance, first=choice.first, lottery=choice.lottery)
         results[aim] = solve_in_memory(variant, options, watcher=watcher)
     counts = {aim: _levels(instance, result) for aim, result in results.items()}
@@ -105,7 +110,8 @@ def _outcome(aim: str, result: Result, levels: dict[str, int], usual: Result) ->
     options = {"first": first} if first else {"priority": LOTTERY} if lottery else {}
     if not result.summary:
         return AimOutcome(aim, label, options)
-    allocation, other = _allocation(result), _allocation(usual)
+    values, others = result.values or {}, (usual.values or {}) if usual.summary else {}
+    gains = [values[n] > v for n, v in others.items() if not math.isclose(values[n], v)]
     return AimOutcome(
         aim,
         label,
@@ -113,12 +119,14 @@ def _outcome(aim: str, result: Result, levels: dict[str, int], usual: Result) ->
         served=result.served,
         favourites=result.summary["favourite"],
         levels=levels,
-        lowest=min(filter(None, (result.values or {}).values()), default=0.0),
+        lowest=min(filter(None, values.values()), default=0.0),
         nsw_served=result.nsw_served,
-        changed=sum(allocation[name] != goods for name, goods in other.items()) if other else None,
+        better_off=sum(gains) if others else None,
+        worse_off=len(gains) - sum(gains) if others else None,
+        changed=len(gains) if others else None,
         optimal=bool(result.optimal),
         gap=result.gap,
-        allocation=allocation,
+        allocation=result.allocation,
     )
 
 
