@@ -61,13 +61,7 @@ def _advice(good: str, extra: int, before: Result, after: Result, nouns: Nouns) 
     favourites = (after.summary or {})["favourite"] - (before.summary or {})["favourite"]
     better = sum(new > old * (1 + SAME) for old, new in pairs)
     worse = sum(old > new * (1 + SAME) for old, new in pairs)
-    more = f"more {nouns.agent}", f"more {nouns.agents}"
-    effects = [f"{count(served, *more)} would get something that they want"] * (served > 0)
-    effects += [f"{count(favourites, *more)} would get their favourite"] * (favourites > 0)
-    if not effects and before.nsw_served and (after.nsw_served or 0) > before.nsw_served:
-        effects = [
-            f"Nash welfare would rise by {percent((after.nsw_served or 0) / before.nsw_served - 1)}"
-        ]
+    effect = _effect(served, favourites, before, after, nouns)
     return {
         "good": good,
         "extra": extra,
@@ -77,9 +71,22 @@ def _advice(good: str, extra: int, before: Result, after: Result, nouns: Nouns) 
         "worse_off": worse,
         "nsw_served": after.nsw_served,
         "proved": bool(before.optimal and after.optimal),
-        "sentence": (
-            f"With {count(extra, 'more place')} in {good}, "
-            f"{joined(effects) or 'an earlier aim would be met better'}. {better:,} would be "
-            f"better off than now{f', and {worse:,} worse off' * bool(worse)}."
-        ),
+        "sentence": f"With {count(extra, 'more place')} in {good}, {effect}.",
     }
+
+
+def _effect(served: int, favourites: int, before: Result, after: Result, nouns: Nouns) -> str:
+    """Only net figures are said, since which of several equals gains is a matter of the draw."""
+    outcomes = {"something that they want": served, "their favourite": favourites}
+    effects = [
+        f"{abs(net):,} {'more' if net > 0 else 'fewer'} "
+        f"{nouns.agent if abs(net) == 1 else nouns.agents} would get {what}"
+        for what, net in outcomes.items()
+        if net
+    ]
+    if max(served, favourites) > 0:
+        return joined(effects)
+    old, new = before.nsw_served or 0, after.nsw_served or 0
+    if new > old > 0 == served:
+        return joined([f"Nash welfare would rise by {percent(new / old - 1)}", *effects])
+    return joined(["an aim that comes first would be met better", *effects])

@@ -25,7 +25,11 @@ def headline(summary: dict[str, Any], served: int, agents: int, nouns: Nouns) ->
     empty, several = summary["loads"].get("0", 0), max(map(int, summary["loads"])) > 1
 
     def sentence(parts: list[tuple[int, str]]) -> str:
-        told = [f"{number:,} got {what}" for number, what in (*parts, (empty, "nothing")) if number]
+        told = [
+            f"{'all' if number == agents > 1 else f'{number:,}'} got {what}"
+            for number, what in (*parts, (empty, "nothing"))
+            if number
+        ]
         return f"Of {nouns.of_agents(agents)}, {joined(told)}."
 
     worded = [level for level in levels if level["value"]]

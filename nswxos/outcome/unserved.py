@@ -13,7 +13,7 @@ from nswxos.outcome.obstacles import Obstacles
 from nswxos.outcome.words import joined
 from nswxos.support.arrays import Floats, Ints, ints
 
-_MOST_PAIRS, _MOST_SWAPS = 300_000, 5000
+_MOST_PAIRS, _MOST_SWAPS = 300_000, 25_000
 """Beyond so many wishes of the unserved, they get the general reason; and so for the swaps."""
 
 

@@ -63,8 +63,8 @@ def proof_sentence(result: Result) -> str:
     if result.gap is None:
         return "Nothing is proved yet, as the run has not finished."
     nouns = nouns_of(result)
-    others = f"no other way to share out the {nouns.goods} that {joined(_conditions(result))}"
-    wishes = f"the wishes of the {nouns.agents}"
+    others = f"no other allocation that {joined(_conditions(result))}"
+    wishes = "everyone's wishes"
     if result.optimal:
         more = f"serves more {nouns.agents} or " * bool(result.unserved)
         claim = f"it is proved that {others} {more}meets {wishes} better overall"
@@ -72,7 +72,7 @@ def proof_sentence(result: Result) -> str:
         as_many = ["serves as many"] * bool(result.unserved)
         claim = (
             f"it is proved that this meets {wishes} to within {percent(result.gap)} of the best "
-            f"way that {joined(_conditions(result) + as_many)}"
+            f"allocation that {joined(_conditions(result) + as_many)}"
         )
     else:
         claim = "this is the best that the search found, but it is not proved that none is better"
@@ -131,9 +131,12 @@ def organiser_lines(result: Result) -> list[tuple[str, str]]:
         (capital(nouns.goods), _fills(summary["goods"])),
         *periods,
         ("Total cost", _costs(summary["costs"] or {})),
-        ("Closed", listed(result.closed or [])),
+        ("Not running" if periods else "Closed", listed(result.closed or [])),
         ("Short", listed(short, _NAMED)),
-        ("Left over", _left_over(result, summary["goods"])),
+        (
+            "Left over" if not _fills(summary["goods"]) else "Places left",
+            _left_over(result, summary["goods"]),
+        ),
         ("Changed", _changes(result.changed)),
         ("Waiting", _waiting(result, summary["goods"])),
         ("Worst off", _worst_off(summary)),

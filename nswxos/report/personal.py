@@ -1,6 +1,7 @@
 """One person's page: their own preferences and share, and nothing of anyone else's."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
@@ -66,15 +67,6 @@ class Personal:
         instance, roster, choices = self._instance, self._roster, self._roster.choices
         name, held, wishes = instance.agents[agent], roster.bundles[agent], choices.wishes(agent)
         value, costs = (self._result.values or {})[name], (self._result.summary or {})["costs"]
-        rows = [
-            {
-                "good": instance.goods[good],
-                "said": choices.label(agent, good),
-                "got": good in held,
-                "why": self._reasons.about(agent, good),
-            }
-            for good in dict.fromkeys([*wishes, *held])
-        ]
         timed = roster.timetable and not roster.periods
         return {
             "name": name,
@@ -83,15 +75,33 @@ class Personal:
                 + f" ({roster.when(good)})" * bool(timed and roster.when(good))
                 for good in roster.in_time_order(held)
             ],
-            "rows": rows,
+            "rows": self._rows(agent, [*dict.fromkeys([*wishes, *held])]),
             "value": value,
             "ideal": 0 if instance.reading.levels or not value else self._own_pick(agent),
             "cost": costs and costs[name],
-            "unserved": (self._result.unserved or {}).get(name),
             "filled": len(wishes) < len(choices.worth(agent)),
             "clauses": self._clauses(agent),
             "forbidden": [instance.goods[g] for g in instance.forbidden[agent]],
         }
+
+    def _rows(self, agent: int, goods: list[int]) -> list[dict[str, Any]]:
+        """A row for each good. The sessions of an activity share one, if they were wished alike."""
+        roster, reasons, sessions = self._roster, self._reasons, defaultdict(list)
+        names = roster.timetable.activity if roster.timetable else self._instance.goods
+        for good in goods:
+            sessions[names[good], roster.choices.label(agent, good)].append(good)
+        return [
+            {
+                "good": name if len(same) > 1 else self._instance.goods[same[0]],
+                "said": said,
+                "got": not set(same).isdisjoint(roster.bundles[agent]),
+                "sessions": len(same) > 1,
+                "why": reasons.about_sessions(agent, same)
+                if len(same) > 1
+                else reasons.about(agent, same[0]),
+            }
+            for (name, said), same in sessions.items()
+        ]
 
     def _own_pick(self, agent: int) -> float:
         instance, verdicts = self._instance, (self._result.fairness or {})["agents"]

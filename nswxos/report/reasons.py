@@ -3,19 +3,22 @@
 import re
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import cached_property
+from itertools import islice
 
 from nswxos.model.constraints import Pairs
 from nswxos.outcome.causes import RULE, UNKNOWN, Cause
 from nswxos.outcome.obstacles import Obstacles
 from nswxos.outcome.words import joined
+from nswxos.pipeline.aim_words import has_tiers, pursues
 from nswxos.pipeline.options import Options
 from nswxos.pipeline.what_if import WhatIf
 from nswxos.report.roster import Roster
 from nswxos.support.arrays import ints
 from nswxos.support.limits import ROUNDING
 
-_EXPLAINED = 10
-"""So many of the goods that a person would have liked get a reason."""
+_LOOKED_AT, _EXPLAINED = 40, 10
+"""Of so many missed wishes, so many of those that would have been a gain get their cause."""
 _SOLVING_SECONDS, _SETTING_UP, _PATIENCE = 30.0, 0.05, 5
 """Reasons that need another solve get one if all of them should take no longer than this. Each
 counts as the run's own time and a little more, and may take several times that."""
@@ -26,7 +29,7 @@ class Reasons:
         self._roster, self._instance, self._result = roster, roster.instance, roster.result
         self._options = None if self._instance.plugins else options
         self._causes: dict[int, dict[int, Cause | None]] = {}
-        """For each missed wish its cause, or None if it would add nothing."""
+        """For each missed wish its cause, or None if it is not looked into."""
         self._obstacles = Obstacles(
             self._instance, roster.bundles, self._result.seed, bool(self._result.optimal)
         )
@@ -38,7 +41,8 @@ class Reasons:
         for agent in agents:
             if agent not in self._causes:
                 self._causes[agent] = dict.fromkeys(self._missed(agent))
-                pairs += [(agent, good) for good in self._causes[agent] if self._adds(agent, good)]
+                gainful = (good for good in self._causes[agent] if self._adds(agent, good))
+                pairs += [(agent, good) for good in islice(gainful, _EXPLAINED)]
         for (agent, good), cause in zip(pairs, self._find(pairs) if pairs else (), strict=True):
             self._causes[agent][good] = cause
 
@@ -51,15 +55,26 @@ class Reasons:
             return "What the organiser fixed for you leaves no room for it."
         cause, fact = self._causes[agent][good], self._fact(agent, good)
         if cause is None:
-            return f"{fact} It would add nothing to what you got.".strip()
+            idle = "It would add nothing to what you got." * (not self._adds(agent, good))
+            return f"{fact} {idle}".strip()
         said = (fact, self._sentence(agent, cause), self._waiting(agent, good))
         return " ".join(filter(None, said))
+
+    def about_sessions(self, agent: int, sessions: list[int]) -> str:
+        """About one activity that is offered in several periods."""
+        when, causes = self._roster.when, self._causes[agent]
+        if held := [good for good in sessions if good in self._roster.bundles[agent]]:
+            return " ".join(f"{when(good)}. {self._given(agent, good)}".strip() for good in held)
+        said = [f"{when(good)}: {self.about(agent, good)}" for good in sessions if causes.get(good)]
+        if said or any(self._adds(agent, good) for good in sessions):
+            return " ".join(said)
+        return "It would only take the place of something that you want at least as much."
 
     def _missed(self, agent: int) -> list[int]:
         choices, held = self._roster.choices, set(self._roster.bundles[agent])
         worth, full = choices.worth(agent), len(held) >= self._instance.room[agent]
         bar = min((worth.get(good, 0) for good in held), default=0) * full
-        return [g for g in choices.wishes(agent) if g not in held and worth[g] > bar][:_EXPLAINED]
+        return [g for g in choices.wishes(agent) if g not in held and worth[g] > bar][:_LOOKED_AT]
 
     def _adds(self, agent: int, good: int) -> bool:
         richer = self._instance.oracles[agent].value(sorted((*self._roster.bundles[agent], good)))
@@ -99,8 +114,10 @@ class Reasons:
             for other in dict.fromkeys(self._roster.bundles[agent])
             if not instance.clashes.allow((other, good))
         ]
-        facts = [f"It cannot be combined with {joined(clashing)}."] * bool(clashing)
-        if instance.rules.optional[good] and not fill["given"]:
+        facts = [f"It clashes with {joined(clashing)}, which you got."] * bool(clashing)
+        if instance.rules.openings and not fill["given"]:
+            facts.append("It does not run.")
+        elif instance.rules.optional[good] and not fill["given"]:
             facts.append(f"It is closed; it needs {fill['least']:,} to run.")
         elif fill["given"] == fill["copies"] == 1:
             facts.append("It went to someone else.")
@@ -111,11 +128,26 @@ class Reasons:
 
     def _sentence(self, agent: int, cause: Cause) -> str:
         if cause.kind == UNKNOWN:
-            return "Giving it to you would not make the whole better." * bool(self._result.optimal)
+            return self._in_general if self._result.optimal else ""
         if cause.kind == RULE and self._names_in(cause.rule) - {self._instance.agents[agent]}:
             return "One of the organiser's rules, which concerns others too, does not allow it."
         drawn = self._result.draw is not None
         return cause.sentence("you", "it", self._roster.nouns, self._instance.lottery, drawn)
+
+    @cached_property
+    def _in_general(self) -> str:
+        """What follows from the run's own proof, where the first aim in the way is not known."""
+        result = self._result
+        prices = {
+            "cost others at least as much as you would gain": True,
+            "miss the minimums by more": result.shortfalls,
+            "change more of what was announced": pursues(result, "changes"),
+            "go against the order of priority": has_tiers(result),
+            "do less for whoever does worst": pursues(result, "worst"),
+            "give fewer their favourite": pursues(result, "favourites"),
+        }
+        possible = [price for price, applies in prices.items() if applies]
+        return f"Within the rules, giving it to you would {joined(possible, 'or')}."
 
     def _names_in(self, text: str) -> set[str]:
         """The agents that a message may be naming, in full or cut short."""

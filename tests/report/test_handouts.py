@@ -153,6 +153,16 @@ def test_periods_make_a_timetable(cli):
     assert "Clay 1 – 2 Kites 1 1" in text_of("t.html") and "Ann Clay Kites" in text_of("t.html")
 
 
+def test_a_page_has_one_row_for_an_activity_of_several_periods(cli):
+    wishes = {"Ann": {"Clay": 3, "Kites": 2, "Golf": 1}}
+    nswxos.solve(wishes, periods="Mon,Tue", db="nswxos.db")
+    assert cli("report", "last", "--agent", "Ann", "--out", "p.html").code == 0
+    rows = (
+        r"Clay 3 Yours: (Mon|Tue)\. Kites 2 Yours: (Mon|Tue)\. Golf 1 It would only take the place"
+    )
+    assert re.search(rows, text_of("p.html"))
+
+
 def test_each_heir_has_a_total_cost(cli):
     goods = {"car": {"cost": 9000}, "cash": {"parts": 4, "cost": 2000}}
     agents = {"Ann": {"values": {"car": 5, "cash": 1}}, "Bo": {"values": {"car": 1, "cash": 5}}}
