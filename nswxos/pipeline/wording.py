@@ -126,19 +126,20 @@ def organiser_lines(result: Result) -> list[tuple[str, str]]:
         (when, f"{nouns.of_agents(held['agents'])} in {nouns.of_goods(held['goods'])}")
         for when, held in (summary["periods"] or {}).items()
     ]
+    fills = "" if result.amounts else _fills(summary["goods"])
     lines = [
         ("Shares", _loads(summary["loads"], nouns)),
-        (capital(nouns.goods), _fills(summary["goods"])),
+        (capital(nouns.goods), fills),
         *periods,
         ("Total cost", _costs(summary["costs"] or {})),
         ("Not running" if periods else "Closed", listed(result.closed or [])),
         ("Short", listed(short, _NAMED)),
         (
-            "Left over" if not _fills(summary["goods"]) else "Places left",
+            "Places left" if fills else "Left over",
             _left_over(result, summary["goods"]),
         ),
         ("Changed", _changes(result.changed)),
-        ("Waiting", _waiting(result, summary["goods"])),
+        ("Waiting lists", _waiting(result, summary)),
         ("Worst off", _worst_off(summary)),
         *_not_served(result.unserved or {}),
     ]
@@ -194,24 +195,27 @@ def _changes(changed: Mapping[str, Any] | None) -> str:
     return f"{taken} taken back, {len(changed['added']):,} newly given"
 
 
-def _waiting(result: Result, goods: Mapping[str, Mapping[str, int]]) -> str:
-    """The goods with several places for which someone waits."""
-    lists = (result.waiting or {}).items()
+def _waiting(result: Result, summary: Mapping[str, Any]) -> str:
+    """Only where people take one place at a time: elsewhere nearly every good has a list."""
+    goods, lists = summary["goods"], (result.waiting or {}).items()
     wanted = [good for good, agents in lists if agents and goods[good]["copies"] > 1]
-    ranked = bool(result.summary and result.summary["levels"])
-    return f"for {listed(wanted, _NAMED)}" if wanted and ranked else ""
+    return listed(wanted, _NAMED) if _one_each(summary) or summary["periods"] else ""
+
+
+def _one_each(summary: Mapping[str, Any]) -> bool:
+    return max(map(int, summary["loads"])) <= 1
 
 
 def _worst_off(summary: Mapping[str, Any]) -> str:
     """Those with nothing are left to the lines that say why."""
-    one_each = max(map(int, summary["loads"])) <= 1
-    return ", ".join(
-        f"{w['agent']} ({w['best']})"
-        if one_each and w["best"]
-        else f"{w['agent']} ({w['share']:.0%} of their own pick)"
-        for w in summary["worst_off"][:_WORST_NAMED]
-        if w["value"]
-    )
+    worst = [w for w in summary["worst_off"] if w["value"]][:_WORST_NAMED]
+    label = worst[0]["best"] if worst and _one_each(summary) else None
+    if not label or label.startswith("value "):
+        return ", ".join(f"{w['agent']} ({w['share']:.0%} of their own pick)" for w in worst)
+    names = [w["agent"] for w in worst if w["best"] == label]
+    alike = sum(level["agents"] for level in summary["levels"] if level["label"] == label)
+    more = f" and {alike - len(names):,} more" * (alike > len(names))
+    return f"{', '.join(names)}{more} ({label})"
 
 
 def outcome_lines(result: Result) -> list[str]:
