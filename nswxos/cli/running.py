@@ -50,7 +50,8 @@ def solve(
         request.search(search)  # a bad option is refused before a long reading
         instance, recipe = read_request(file, request)
         size, *notes = instance.notes
-        progress.announce("Read " + "; ".join([instance.reading.nouns.say(size), *notes]))
+        size = instance.reading.nouns.say(size, places=not instance.has_amounts)
+        progress.announce("Read " + "; ".join([size, *notes]))
         name = "standard input" if file == "-" else file
         result = stored.start(db, instance, name, request.search(search), manner, recipe)
     wanted.deliver(instance, result)

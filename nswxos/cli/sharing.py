@@ -32,7 +32,7 @@ def report(
         str | None, Option(metavar="COLUMN", help="Group a handout by this column, such as Class.")
     ] = None,
     title: Annotated[
-        str | None, Option(metavar="TEXT", help="The job's name on handouts and personal pages.")
+        str | None, Option(metavar="TEXT", help="The job's name. Default: the input's.")
     ] = None,
     as_json: Json = False,
     db: Db = None,
@@ -56,10 +56,10 @@ def report(
         raise InputError("--by groups a handout, so it needs --handout")
     check_out(out, db, suffixes=(".csv",) if handout == "mail-merge" else (".html", ".htm"))
     stored = fetch(db, run)
-    title = Path(stored.row["name"]).stem if title is None else title
     if out and agent is None and not handout:
-        write_atomically(out, render(stored).encode())
+        write_atomically(out, render(stored, title).encode())
     else:
+        title = Path(stored.row["name"]).stem if title is None else title
         made = Handouts(stored.instance, finished_result(stored), title, Options(**stored.options))
         if each:
             _write_folder(each, made.pages())
@@ -100,18 +100,21 @@ def why(
     """
     from nswxos.audit import why as answering
     from nswxos.cli.auditing import CHANGE_HEADS, change_rows
+    from nswxos.model.nouns import capital
     from nswxos.pipeline.stored import fetch
     from nswxos.pipeline.wording import doubt_lines
 
+    stored = fetch(db, run)
     with Progress() as progress:
-        answer = answering.why(fetch(db, run), agent, good, time_limit, progress)
+        answer = answering.why(stored, agent, good, time_limit, progress)
     if as_json:
         return print_json(answer)
     say(*answer["answer"], *doubt_lines(answer["doubts"]))
     rows = change_rows(answer["agents"])
     if rows:
         say("")
-        print_table(CHANGE_HEADS, rows[:_SHOWN_CHANGES], right=[1, 2])
+        heads = (capital(stored.instance.reading.nouns.agent), *CHANGE_HEADS[1:])
+        print_table(heads, rows[:_SHOWN_CHANGES], right=[1, 2])
     return say(
         *[f"and {len(rows) - _SHOWN_CHANGES:,} more; see --json"] * (len(rows) > _SHOWN_CHANGES)
     )

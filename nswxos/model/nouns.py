@@ -46,14 +46,17 @@ class Nouns:
     def of_goods(self, number: int) -> str:
         return count(number, self.good, self.goods)
 
-    def say(self, message: str) -> str:
-        """Put these nouns into a message of the library. Quoted names and options stay."""
-        words = vars(self) | {"copy": "place", "copies": "places"}
+    def say(self, message: str, places: bool = True) -> str:
+        """Put these nouns into a message of the library. Quoted names and options stay.
+
+        Copies are called `places`, which suits all but the goods that one agent holds in amounts.
+        """
+        words = vars(self) | ({"copy": "place", "copies": "places"} if places else {})
 
         def reworded(match: re.Match[str]) -> str:
             if not match[2]:
                 return match[0]
-            word = words[match[2].lower()]
+            word = words.get(match[2].lower(), match[2].lower())
             text = with_article(word) if match[1] else word
             return capital(text) if match[0][0].isupper() else text
 
