@@ -207,7 +207,7 @@ def test_deleting_a_run_says_whether_a_job_keeps_its_input(cli):
 
 @pytest.mark.parametrize("form", ["csv", "semicolons", "utf-16", "xlsx"])
 def test_a_dropped_column_leaves_no_trace_and_changes_nothing_else(form):
-    text = school.export(school.pupils(30)).decode()
+    text = school.export(school.pupils(30), school.REMARK).decode()
     data = {
         "csv": text.encode(),
         "semicolons": text.replace(",", ";").encode("cp1252"),

@@ -33,7 +33,7 @@ def pupils(number, seed=0, clubs=tuple(CLUBS)):
     }
 
 
-def export(answers):
+def export(answers, remark="Vegetarian"):
     stream = io.StringIO()
     rows = [
         (
@@ -41,10 +41,10 @@ def export(answers):
             name,
             form,
             *choices,
-            remark,
+            said,
         )
         for k, (name, (form, choices)) in enumerate(answers.items())
-        for remark in [REMARK if k % 9 == 2 else ""]
+        for said in [remark * (k % 9 == 2)]
     ]
     choices = ("First choice", "Second choice", "Third choice")
     heads = ("Timestamp", "Name", "Class", *choices, "Anything we should know?")

@@ -28,7 +28,7 @@ def members(allocation, club):
 
 def set_up_the_clubs(she, answers, fixed):
     page, (first, (_, choices)) = she.page, next(iter(answers.items()))
-    she.bring("Club choices.csv", school.export(answers), drop=[REMARKS])
+    she.bring("Club choices.csv", school.export(answers, school.REMARK), drop=[REMARKS])
     sentence = f"{first} chose {', then '.join(choices)}."
     expect(page.locator(".reads")).to_contain_text(sentence)
     page.get_by_label("Role of Third choice").select_option(label="Not used")
@@ -169,7 +169,7 @@ def test_a_teachers_week(served):
         edited = change_by_hand(she, told)
         newer = school.pupils(123, seed=3)
         she.visit("Sheet")
-        she.choose_file("Club choices (2).csv", school.export(newer))
+        she.choose_file("Club choices (2).csv", school.export(newer, school.REMARK))
         expect(she.dialog.get_by_label(REMARKS)).to_be_checked()
         she.click("Continue")
         expect(page.locator("#toast")).to_contain_text(list(newer)[-1])
