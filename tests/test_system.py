@@ -104,11 +104,13 @@ def test_sqlite_opens_the_uri_of_a_network_share(tmp_path):
 
 
 @pytest.mark.skipif(not WINDOWS, reason="only Windows has such paths")
-def test_a_database_on_a_network_share_opens_with_a_warning(cli, estate):
+def test_a_database_on_a_network_share_opens_with_a_warning(cli, estate, monkeypatch):
     if "WINEPREFIX" not in os.environ:
         pytest.skip("it needs a share, and only Wine lets a test make one")
     shares = Path("Z:" + os.environ["WINEPREFIX"], "dosdevices/unc/school/staff")
     shares.mkdir(parents=True, exist_ok=True)
+    # Wine would resolve the share to its local folder, where Windows keeps the name.
+    monkeypatch.setattr(os.path, "realpath", lambda path, **_: os.path.normpath(Path.cwd() / path))
     db = rf"\\school\staff\{os.urandom(4).hex()}.db"
     outcome = cli("solve", estate, "--no-prefect", "--db", db)
     assert outcome.code == 0 and "network" in outcome.err

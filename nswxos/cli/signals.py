@@ -1,7 +1,11 @@
 """Ctrl-C and SIGTERM as one exception, so that both clean up alike."""
 
+import math
 import signal
-from typing import NoReturn
+import time
+
+_ECHO_SECONDS = 2
+"""A signal this soon after another is the same request: `timeout`, for one, sends two."""
 
 
 class Stopped(BaseException):
@@ -12,11 +16,16 @@ class Stopped(BaseException):
         self.number = number
 
 
-def _stop(number: int, _: object) -> NoReturn:
-    raise Stopped(number)
-
-
 def catch_signals() -> None:
+    """Raise `Stopped`. An echo must not cut the cleaning up short, but a later signal may."""
+    last = -math.inf
+
+    def stop(number: int, _: object) -> None:
+        nonlocal last
+        if time.monotonic() - last > _ECHO_SECONDS:
+            last = time.monotonic()
+            raise Stopped(number)
+
     for name in ("SIGINT", "SIGTERM", "SIGBREAK"):  # the last is Windows' Ctrl-Break
         if hasattr(signal, name):
-            signal.signal(getattr(signal, name), _stop)
+            signal.signal(getattr(signal, name), stop)

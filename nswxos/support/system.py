@@ -60,7 +60,7 @@ def network_disk(path: Path) -> str | None:
     """The kind of network disk that holds a path, where locks cannot be trusted."""
     import psutil
 
-    if str(path).startswith("\\\\"):
+    if path.drive.startswith("\\\\") and not path.drive.endswith(":"):  # \\?\C: is local
         return "a network share"
     with suppress(OSError):
         mounts = [m for m in psutil.disk_partitions(all=True) if path.is_relative_to(m.mountpoint)]

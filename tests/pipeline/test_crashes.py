@@ -199,3 +199,11 @@ def test_a_damaged_cache_of_kernels_is_built_again():
         file.write_bytes(b"")
     assert "Optimal" in finish(start("solve", "in.json", "--no-prefect", **options))[0]
     assert files and all(file.stat().st_size for file in files)
+
+
+def test_a_signal_that_comes_twice_still_stops_the_run_cleanly(estate):
+    twice = """try: signal.raise_signal(signal.SIGTERM)
+        finally: signal.raise_signal(signal.SIGINT)"""
+    process = start("solve", estate, "--no-prefect", prelude=patched("refine", twice))
+    assert "stopped by SIGTERM" in finish(process, 128 + signal.SIGTERM)[1]
+    assert sql("SELECT status FROM runs") == [("interrupted",)]

@@ -168,6 +168,12 @@ def test_cancelling_a_commands_flow_run_stops_it(served):
     assert served.api(f"/flow_runs/{flow_run['id']}")["state_type"] == "CANCELLED"
 
 
+def test_a_flow_runs_on_a_prefect_that_cannot_be_told_to_send_its_events(served, estate):
+    prelude = "from prefect.events.worker import EventsWorker\nEventsWorker.drain_all = None"
+    out, err = finish(start("solve", estate, env=served.env, prelude=prelude))
+    assert "completed" in out and "going on without" not in err
+
+
 def test_a_forms_run_is_cancelled_and_then_resumed(served):
     db, hard = served.env["NSWXOS_DB"], json.dumps(generate("clauses", 30, 300, 5, 0.3))
     flow_run = served.submit("solve", text=hard, exact=True)

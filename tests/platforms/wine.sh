@@ -35,4 +35,6 @@ fi
 # Whatever the tests leave running ends with this prefix's server.
 trap 'wineserver --kill || true' EXIT
 # Python cannot open its standard streams on a plain file under Wine, so all three are pipes.
-: | PYTHONPATH="Z:$root" wine "$home/python/python.exe" "$@" 2>&1 | cat
+# Wine also remarks on each look at a drive's label, which would bury the output.
+: | PYTHONPATH="Z:$root" wine "$home/python/python.exe" "$@" 2>&1 |
+  sed --unbuffered 's/wine: Read access denied for device.*//; /^\r*$/d'

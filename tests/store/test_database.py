@@ -262,7 +262,8 @@ def test_export_holds_one_run_and_delete_leaves_no_trace_in_the_file(cli, estate
 
 
 def test_an_old_sqlite_a_network_disk_and_a_second_name_for_the_input(cli, estate, monkeypatch):
-    os.link(estate, "ESTATE.csv")
+    if not Path("ESTATE.csv").exists():  # as it does where names ignore letter case
+        os.link(estate, "ESTATE.csv")
     assert "would overwrite an input" in cli("solve", estate, "--out", "ESTATE.csv").err
     disk = SimpleNamespace(mountpoint=str(Path.cwd()), fstype="nfs4", opts="rw")
     monkeypatch.setattr("psutil.disk_partitions", lambda all: [disk])

@@ -20,7 +20,8 @@ from nswxos.support.errors import InputError, RunError
 from nswxos.support.system import create_private_file
 
 TEMPORARY = "nswxos.pipeline.server.process"
-_START_SECONDS = 240
+_START_SECONDS = 600
+"""Generous, as a first start on a slow or busy computer takes minutes."""
 _HASTY_SECONDS = 0.5
 """How long a server gets to end when its command was stopped."""
 _PARAMETER_BYTES = 2**24
@@ -69,11 +70,11 @@ def advertise(server: Server) -> Callable[[], None]:
     text, path = json.dumps({"url": server.url, "auth": server.auth}), _notice(server.temporary)
     path.parent.mkdir(parents=True, exist_ok=True)
     path.touch(mode=0o600)
-    path.write_text(text)
+    path.write_text(text, "utf-8")
 
     def withdraw() -> None:
         with suppress(OSError):
-            if path.read_text() == text:
+            if path.read_text("utf-8") == text:
                 path.unlink()
 
     return withdraw
@@ -83,7 +84,7 @@ def find_served() -> Server | None:
     """The server of `nswxos serve`, or else a temporary one that has stayed."""
     for temporary in (False, True):
         with suppress(OSError, ValueError, TypeError):
-            server = Server(**json.loads(_notice(temporary).read_text()))
+            server = Server(**json.loads(_notice(temporary).read_text("utf-8")))
             if server.ask("/hello"):
                 bypass_proxy(server.host)
                 return server
@@ -179,7 +180,7 @@ def _start(server: Server, spawn: Callable[[], Child], home: Path, first_try: bo
                 unfinished.unlink(missing_ok=True)
                 return child
             time.sleep(0.02)
-        problem = child.last_words()
+        problem = f"no answer in {_START_SECONDS} s" if child.alive else child.last_words()
     except BaseException:
         child.stop(_HASTY_SECONDS)
         raise
