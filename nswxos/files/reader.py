@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from nswxos.files.capacities import suspect_capacities
+from nswxos.files.carrying import carry_reading
 from nswxos.files.cells import workbook
 from nswxos.files.cells.delimited import delimited_grid
 from nswxos.files.cells.grid import Grid
@@ -24,7 +25,6 @@ from nswxos.files.side_files import SHEETS, apply_options, inside
 from nswxos.files.tables.reading import read_table
 from nswxos.files.text import decode, read_bytes
 from nswxos.files.transpose import transposed
-from nswxos.files.without import carry_reading
 from nswxos.model.draft import Draft
 from nswxos.model.instance import Instance
 from nswxos.model.nouns import Nouns

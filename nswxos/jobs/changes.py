@@ -110,7 +110,7 @@ def _pairs(raw: object) -> tuple[Pair, ...]:
 @dataclass(frozen=True)
 class Way:
     kind: str
-    """`fewest`, `further` (more are moved, for a better result) or `place` (a good grows)."""
+    """`fewest` moves fewest; `further` and `freed` move more; `place` adds one."""
     recipe: Recipe
     instance: Instance
     outcome: Any
@@ -190,7 +190,7 @@ class Repair:
                 return found
             raise
         grown = self._with_more_places(fewest.recipe, fewest.instance) if fewest.broken else ()
-        return [*self._further(fewest), fewest, *grown]
+        return [*self._further(fewest), fewest, *grown, *self._with_freed_places(fewest)]
 
     def _fewest(self, recipe: Recipe, instance: Instance) -> Way:
         """A pair that was taken and would come straight back is forbidden."""
@@ -215,13 +215,24 @@ class Repair:
         """Breaking the fewest pairs can strand someone, where one more move would place them."""
         asked, stranded = self._change.more, self._stranded(fewest)
         for more in [asked] if asked else _FURTHER_MOVES * bool(stranded):
-            rules = replace(fewest.instance.rules, changes=fewest.broken + more)
-            instance = replace(fewest.instance, rules=rules)
-            way = Way("further", fewest.recipe, instance, self._solve(instance))
-            differs = way.outcome.allocation != fewest.outcome.allocation
-            if differs and not self._given_back(way) and (asked or self._stranded(way) < stranded):
+            way = self._moving_more("further", fewest, more)
+            if way and (asked or self._stranded(way) < stranded):
                 yield way
                 return
+
+    def _with_freed_places(self, fewest: Way) -> Iterator[Way]:
+        """Someone may move into each place of the one who leaves."""
+        freed = len(self._held.get(self._change.remove, ())) * (not self._change.more)
+        if freed and (way := self._moving_more("freed", fewest, freed)):
+            yield way
+
+    def _moving_more(self, kind: str, fewest: Way, more: int) -> Way | None:
+        """None if that changes nothing, or takes the change itself back."""
+        rules = replace(fewest.instance.rules, changes=fewest.broken + more)
+        instance = replace(fewest.instance, rules=rules)
+        way = Way(kind, fewest.recipe, instance, self._solve(instance))
+        differs = way.outcome.allocation != fewest.outcome.allocation
+        return way if differs and not self._given_back(way) else None
 
     def _with_more_places(self, recipe: Recipe, instance: Instance) -> Iterator[Way]:
         """More places where a move goes, for the mover and any partners.

@@ -10,7 +10,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
-from nswxos.files.without import carry_reading
+from nswxos.files.carrying import carry_reading
 from nswxos.model.document import VALUATION_KEYS, draft_document
 from nswxos.model.instance import Instance
 from nswxos.model.reading import CAPACITIES

@@ -15,7 +15,7 @@ from sqlalchemy import Connection, delete, func, insert, select, update
 from nswxos.store.catalog import now
 from nswxos.store.codec import sha256
 from nswxos.store.database import Database
-from nswxos.store.schema import job_inputs, job_runs, job_steps, jobs, runs
+from nswxos.store.schema import job_inputs, job_runs, job_steps, jobs, rule_rows, runs
 from nswxos.support.errors import InputError, RunError, quote
 
 KEPT_STEPS = 200
@@ -163,6 +163,20 @@ def all_jobs(connection: Connection) -> list[dict[str, Any]]:
     listed = [row._asdict() for row in connection.execute(stored)]
     listed += [row._asdict() | {"runs": 1, "run": row.id} for row in connection.execute(loose)]
     return sorted(listed, key=lambda row: row["changed_at"], reverse=True)
+
+
+def last_fresh_run(connection: Connection, job: str, repair: str) -> str | None:
+    """Among the runs in a job's steps, the latest before a repair that was no repair itself."""
+    stood = select(job_steps.c.run_id).where(job_steps.c.job_id == job)
+    repairs = select(rule_rows.c.instance_id).where(
+        rule_rows.c.instance_id == runs.c.instance_id, rule_rows.c.rule == "previous"
+    )
+    later = runs.alias()
+    until = select(later.c.number).where(later.c.id == repair).scalar_subquery()
+    query = select(runs.c.id).where(
+        runs.c.id.in_(stood), runs.c.number < until, runs.c.status == "completed", ~repairs.exists()
+    )
+    return connection.scalar(query.order_by(runs.c.number.desc()).limit(1))
 
 
 def status_of(database: Database, run: str) -> str | None:

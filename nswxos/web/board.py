@@ -1,4 +1,4 @@
-"""A job's standing result: the board, one person's wishes, and the answers that go with it."""
+"""A job's standing result: the board, one person's wishes, and what can be handed out."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -7,8 +7,6 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from nswxos.audit.history import position
-from nswxos.audit.more_places import more_places
-from nswxos.audit.why import why_not
 from nswxos.files.rules.offers import PERIOD
 from nswxos.jobs import checking
 from nswxos.jobs.building import activities
@@ -18,7 +16,6 @@ from nswxos.model.instance import Instance
 from nswxos.model.nouns import Nouns
 from nswxos.outcome.choices import Choices
 from nswxos.pipeline import wording
-from nswxos.pipeline.comparing import compare_aims
 from nswxos.pipeline.options import Options
 from nswxos.pipeline.result import Result
 from nswxos.pipeline.stored import fetch, result_of
@@ -29,7 +26,6 @@ from nswxos.store.opening import open_database
 from nswxos.support.errors import InputError
 from nswxos.web.downloads import in_words, systems_for
 from nswxos.web.phrasing import nouns_of, plain, question
-from nswxos.web.solving import briefly
 
 Asked = Mapping[str, Any]
 _WISHES = 60
@@ -76,13 +72,13 @@ def _amount(number: int, parts: int) -> str:
 
 
 @lru_cache(2)
-def _completed(run: str, nouns: Nouns) -> Shown:
+def completed(run: str, nouns: Nouns) -> Shown:
     stored = in_words(fetch(None, run), nouns)
     return Shown(stored.instance, result_of(stored), Options(**stored.options))
 
 
 def forget() -> None:
-    _completed.cache_clear()
+    completed.cache_clear()
 
 
 def _is_completed(job: Job) -> bool:
@@ -93,7 +89,7 @@ def _is_completed(job: Job) -> bool:
 def standing(job: Job) -> Shown:
     if not _is_completed(job):
         raise InputError("this job has no finished result yet")
-    return _completed(str(job.run), nouns_of(job))
+    return completed(str(job.run), nouns_of(job))
 
 
 def _pins(job: Job, shown: Shown, name: str) -> set[str]:
@@ -194,36 +190,6 @@ def person(job: Job, asked: Asked) -> dict[str, Any]:
     ]
     about = {head: cells[agent] for head, cells in instance.reading.agent_attributes.items()}
     return {"wishes": wishes, "about": {head: cell for head, cell in about.items() if cell}}
-
-
-def why(job: Job, asked: Asked) -> dict[str, Any]:
-    shown, nouns = standing(job), nouns_of(job)
-    name, good = (checking.name(asked.get(key), "the name") for key in ("name", "good"))
-    with briefly(shown.options) as options:
-        answer = why_not(shown.instance, shown.result, options, name, good)
-    return {
-        "reason": answer["reason"],
-        "answer": [plain(line, nouns) if "--" in line else line for line in answer["answer"]],
-    }
-
-
-def compare(job: Job, _: Asked) -> dict[str, Any]:
-    instance = job.instance()
-    with briefly(Options(**job.recipe.search)) as options:
-        aims = compare_aims(instance, options).to_dict()["aims"]
-    return {
-        "aims": [aim | {"allocation": None} for aim in aims],
-        "people": instance.n,
-        "chosen": instance.first or ("lottery" if instance.lottery else "nash"),
-    }
-
-
-def advice(job: Job, _: Asked) -> dict[str, Any]:
-    shown = standing(job)
-    with briefly(shown.options) as options:
-        found = more_places(shown.instance, shown.result, options)
-    places = dict(zip(shown.instance.goods, shown.instance.copies.tolist(), strict=True))
-    return {"advice": [row | {"places": places[row["good"]]} for row in found]}
 
 
 def handouts(job: Job, _: Asked) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
 from typing import Any
 
 from prefect import get_client
@@ -12,6 +13,9 @@ from prefect.states import Cancelled, Cancelling
 
 from nswxos.support.errors import RunError
 from nswxos.web.deployments import deployment_name
+
+_CLAIM_SECONDS = 15
+"""A flow run that has begun claims its run within this time."""
 
 
 def _shared() -> str:
@@ -53,6 +57,14 @@ def _find(client: Any, run: str) -> Any:
     return found[0] if found else None
 
 
+def _is_about_to_work(state: Any) -> bool:
+    """A flow run whose process was killed says "running" for good, so that counts only briefly."""
+    age = (datetime.now(UTC) - state.timestamp).total_seconds()
+    return (
+        state.is_scheduled() or state.is_pending() or (state.is_running() and age < _CLAIM_SECONDS)
+    )
+
+
 def latest(run: str) -> dict[str, Any]:
     """The page works without Prefect's answer, as our own database is the record."""
     with suppress(RunError), _client() as client:
@@ -61,7 +73,7 @@ def latest(run: str) -> dict[str, Any]:
             link = ui_address(f"runs/flow-run/{found.id}")
             return {
                 "link": link,
-                "waiting": not found.state.is_final(),
+                "waiting": _is_about_to_work(found.state),
                 "problem": found.state.message if failed else None,
             }
     return {"link": None, "waiting": False, "problem": None}

@@ -24,7 +24,7 @@ from nswxos.store.jobs import Input, status_of
 from nswxos.store.opening import open_database
 from nswxos.support.errors import InputError
 from nswxos.support.limits import UPLOAD_BYTES
-from nswxos.web import board, flow_runs, phrasing, previews, sheet, terms, waiting_runs
+from nswxos.web import answers, board, flow_runs, phrasing, previews, sheet, terms, waiting_runs
 from nswxos.web.uploads import attached, main_file
 
 Asked = Mapping[str, Any]
@@ -233,9 +233,9 @@ _VIEWS = (
         board.board,
         board.fault,
         board.person,
-        board.why,
-        board.compare,
-        board.advice,
+        answers.why,
+        answers.compare,
+        answers.advice,
         board.handouts,
     ),
 )

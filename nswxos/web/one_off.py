@@ -1,11 +1,11 @@
 """An input with its options in one request, for the actions `read` and `start`. No job is kept."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from nswxos.files.options import SIDE_FILES, ReadOptions, with_answer
 from nswxos.files.reader import as_instance, read_data
-from nswxos.files.without import without
 from nswxos.model.document import as_list, as_mapping
 from nswxos.model.instance import Instance
 from nswxos.pipeline.stored import fetch, told_by
@@ -39,4 +39,6 @@ def read_request(asked: Mapping[str, Any]) -> tuple[str, Instance]:
         return file.name, read_data(file.data, file.name, chosen)
     earlier = fetch(None, str(asked["repair"]))
     gone = list(map(str, as_list(asked.get("without", []), "without")))
-    return f"repair of {earlier.row['name']}", as_instance(without(earlier.instance, gone), chosen)
+    rules = replace(earlier.instance.rules, previous=None, changes=None)
+    instance = as_instance(replace(earlier.instance, rules=rules), replace(chosen, without=gone))
+    return f"repair of {earlier.row['name']}", instance

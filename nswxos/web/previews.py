@@ -66,6 +66,12 @@ def _effects(before: Shown, way: Way) -> list[dict[str, Any]]:
     ]
 
 
+def _grown(job: Job, way: Way) -> str:
+    before, after = job.instance(), way.instance
+    grown = (after.copies != before.copies).nonzero()[0] if way.kind == "place" else ()
+    return ", ".join(f"{after.goods[g]} grows to {after.copies[g]:,}" for g in grown)
+
+
 def _mark(way: Way) -> str:
     return sha256(json.dumps([way.kind, way.outcome.allocation, way.outcome.amounts]))
 
@@ -75,7 +81,12 @@ def preview(job: Job, asked: Asked) -> dict[str, Any]:
     return {
         "title": change.title(before.held),
         "ways": [
-            {"kind": way.kind, "mark": _mark(way), "effects": _effects(before, way)}
+            {
+                "kind": way.kind,
+                "mark": _mark(way),
+                "note": _grown(job, way),
+                "effects": _effects(before, way),
+            }
             for way in _ways(job, change)
         ],
     }

@@ -17,11 +17,30 @@ from nswxos.pipeline.server import prefect_env
 from nswxos.pipeline.server.children import watch_parent
 from nswxos.pipeline.server.starting import Server
 from nswxos.support.errors import Cancelled, InputError, RunError
+from nswxos.support.watcher import Watcher
 
 WARM = "The worker is warm."
 _PATIENCE_SECONDS = 4
 """How long a run waits for the one before it: about what a deployment takes to start."""
 _RETRY_SECONDS = 0.5
+_WIND_DOWN_SECONDS = 2
+
+_free = threading.Lock()
+"""It is held while a run is under way."""
+_stopping = threading.Event()
+
+
+class _UntilStopped(Watcher):
+    def pulse(self) -> None:
+        if _stopping.is_set():
+            raise Cancelled("nswxos serve was stopped")
+
+
+def _wind_down() -> None:
+    """A run under way is recorded as interrupted, here and in Prefect, and can be resumed."""
+    _stopping.set()
+    _free.acquire(timeout=_WIND_DOWN_SECONDS)
+    os._exit(0)
 
 
 def _warm_up() -> None:
@@ -33,39 +52,37 @@ def _warm_up() -> None:
     gc.freeze()
 
 
-def _carry_out(run: str, free: threading.Lock) -> None:
+def _carry_out(run: str) -> None:
     from nswxos.pipeline import stored
     from nswxos.pipeline.prefect.flow_run import run_as_flow
 
     try:
         with suppress(InputError, RunError, Cancelled):  # the run's own record says why
-            stored.resume(None, run, stored.Manner(run_as_flow))
+            stored.resume(None, run, stored.Manner(run_as_flow, watcher=_UntilStopped()))
     except Exception:
         traceback.print_exc()
     finally:
-        free.release()
+        _free.release()
 
 
 def _work(front: Server) -> None:
     from nswxos.web import flow_runs
 
-    free = threading.Lock()
     while True:
         answer = front.ask("/next_run", {"token": os.environ["NSWXOS_WORKER_TOKEN"]})
         if answer is None:
             time.sleep(_RETRY_SECONDS)
         elif not (run := answer["run"]):
             continue
-        elif free.acquire(timeout=_PATIENCE_SECONDS):
-            threading.Thread(target=_carry_out, args=(run, free), daemon=True).start()
+        elif _free.acquire(timeout=_PATIENCE_SECONDS):
+            threading.Thread(target=_carry_out, args=[run], daemon=True).start()
         else:
             with suppress(RunError):
                 flow_runs.submit("solve", run, {"stored": run})
 
 
 if __name__ == "__main__":
-    # A run that this cuts short keeps its checkpoints, and is noticed as interrupted.
-    watch_parent(lambda: os._exit(0))
+    watch_parent(_wind_down)
     prefect_env.prepare()
     _warm_up()
     print(WARM, file=sys.stderr, flush=True)

@@ -182,7 +182,7 @@ def test_the_runs_of_every_release_appear_as_jobs(revision):
     check_that_runs_appear_as_jobs()
 
 
-def later_a_stored_job_of_this_format_opens_whole():
+def test_a_stored_job_of_this_format_opens_whole():
     shutil.copy(FIXTURES / "0003.db", "nswxos.db")
     [(job,)] = sql("SELECT id FROM jobs")
     tab = Tab(job)
@@ -227,3 +227,18 @@ def test_a_dropped_column_leaves_no_trace_and_changes_nothing_else(form):
     Path("whole").write_bytes(data)
     assert nswxos.read("copy").to_dict() == nswxos.read("whole").to_dict()
     assert "Class" in nswxos.read("copy").reading.agent_attributes
+
+
+def test_why_not_gives_the_reason_of_the_division_after_a_change_by_hand():
+    rows = "".join(f"{name},Art,Bio\n" for name in ("Ada", "Bram", "Cleo"))
+    tab = Tab.new("ties.csv", f"Name,Choice 1,Choice 2\n{rows}Dev,Chem,Bio\n")
+    tab.places(Art=1, Bio=3, Chem=1)
+    tab("run")
+    winner, loser, _ = sorted(("Ada", "Bram", "Cleo"), key=tab.allocation.get)
+    before = tab("why", name=loser, good="Art")
+    tab.keep(give=[["Dev", "Bio"]], take=[["Dev", "Chem"]])
+    after = tab("why", name=loser, good="Art")
+    assert "draw" in before["reason"] and after["reason"] == before["reason"] and after["is_older"]
+    assert ["Art"] not in tab.keep(remove=winner).values()
+    tab("undo")
+    assert ["Art"] in tab.keep(way=1, remove=winner).values()

@@ -1,5 +1,6 @@
 """The front page in a real browser: by keyboard, in two tabs, with many people, and its guards."""
 
+import asyncio
 import json
 
 import httpx
@@ -183,20 +184,25 @@ def test_every_action_is_behind_the_guards(served):
     assert post(served, "history", body).json()["job"] == job
 
 
-def test_every_action_needs_the_password():
-    from starlette.testclient import TestClient
+def call(action, body, password=None, auth=None):
+    """A request to the front page in this process, with no socket."""
 
-    client = TestClient(routes.FrontDoor(None, "user:password"))
-    assert {client.post(f"/nswxos/api/{name}").status_code for name in job_actions.ACTIONS} == {401}
-    assert client.post("/nswxos/api/about", auth=("user", "password")).status_code == 200
+    async def request():
+        transport = httpx.ASGITransport(routes.FrontDoor(None, password))
+        async with httpx.AsyncClient(transport=transport, base_url="http://localhost") as client:
+            return await client.post(f"/nswxos/api/{action}", content=json.dumps(body), auth=auth)
+
+    return asyncio.run(request())
+
+
+def test_every_action_needs_the_password():
+    assert {call(name, {}, "user:password").status_code for name in job_actions.ACTIONS} == {401}
+    assert call("about", {}, "user:password", ("user", "password")).status_code == 200
 
 
 @pytest.mark.parametrize("junk", [None, 3, "", "x\0", [], [[]], {}, {"kind": []}, "\ud800"])
 def test_a_malformed_request_is_refused_and_never_crashes(junk):
-    from starlette.testclient import TestClient
-
-    client = TestClient(routes.FrontDoor(None, None))
-    job = client.post("/nswxos/api/create", json={"example": "clubs"}).json()["job"]
+    job = call("create", {"example": "clubs"}).json()["job"]
     keys = "options cells rule search name column role file option find page change run drop aim"
     edits = [("edit", {"edit": name, "side": "goods"}) for name in job_actions.edits.EDITS]
     others = [(name, {}) for name in job_actions.ACTIONS if name not in ("run", "delete_job")]
@@ -206,6 +212,6 @@ def test_a_malformed_request_is_refused_and_never_crashes(junk):
             | fixed
             | {"job": job["id"], "version": job["version"]}
         )
-        answer = client.post(f"/nswxos/api/{action}", content=json.dumps(body))
+        answer = call(action, body)
         assert answer.status_code in (200, 400)
         job = answer.json().get("job", job)

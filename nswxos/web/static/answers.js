@@ -1,14 +1,16 @@
 // Answers: why someone did not get a wish, where more places would help, and the aims side by side.
 
-import { button, capital, card, field, fill, form, h, name, notice, number, picker, resolved, row, scrolling, table, toast, working } from "./dom.js";
-import { edit, go, job, look, open, say } from "./server.js";
+import { button, capital, card, field, fill, form, h, name, notice, number, picker, resolved, row, scrolling, table, working } from "./dom.js";
+import { edit, go, hooks, job, look, open, say } from "./server.js";
 import { wishList } from "./person.js";
+import { propose } from "./preview.js";
+import { questions } from "./questions.js";
 import { staleNotice } from "./result.js";
 
 function whyCard(people) {
   const who = picker(people, { required: true }), wishes = h("div");
   const show = async () => fill(wishes, await wishList(who.input.value = resolved(who.input.value, people)));
-  return card("Why not?", h("p.soft", say("Pick the [agent] who asks. The sentence in bold names no one else, so you can pass it on.")),
+  return card("Why not?", h("p.soft", say("Pick the [agent] who asks. You can pass on the sentence in bold. It names others only if a rule of yours does.")),
     form(show, row(field(capital(say("[agent]")), who), h("button", "Show the wishes"))), wishes);
 }
 
@@ -19,10 +21,10 @@ function later(place, action, draw) {
 }
 
 function adviceCard() {
-  async function add({ good, places, extra }) {
+  async function add({ good, places, extra, better_off, worse_off }) {
     await edit("cells", { side: "goods", cells: [{ name: good, column: "copies", value: places + extra }] });
-    toast(`${good} now has ${number(places + extra)} places.`);
-    go("result");
+    await hooks.redraw();
+    await propose({ more: better_off + worse_off });
   }
   const line = entry => h("li", h("span", name(entry.sentence)), h("span.tools", button("Add them", () => add(entry), { kind: "link", ariaLabel: `Add places to ${entry.good}` })));
   const place = h("div");
@@ -56,5 +58,5 @@ function compareCard() {
 export default async function answers(id) {
   const { result } = await open(id, "board");
   const own = result ? [staleNotice(), whyCard(result.people.map(person => person.name)), !result.by_person && adviceCard()] : h("p", "Once the job has a result, this page also says why someone did not get a wish.");
-  return [h("h1", "Answers"), own, !job.problem && compareCard()];
+  return [h("h1", "Answers"), questions(), own, !job.problem && compareCard()];
 }

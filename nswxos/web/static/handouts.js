@@ -2,11 +2,12 @@
 
 import { card, field, h, name, row, select } from "./dom.js";
 import { job, open, say } from "./server.js";
+import { questions } from "./questions.js";
 import { noResult, staleNotice } from "./result.js";
 
 const ABOUT = {
   registers: "A page for each [good], with its members.",
-  classes: "A page for each group, to say who goes where.",
+  classes: "Who goes where, in the order of the names.",
   timetable: "Who is where in each period.",
   slips: "One slip for each [agent], to cut out.",
   letters: "A page for each [agent], with the reasons.",
@@ -30,13 +31,13 @@ export default async function handouts(id) {
   function tile([kind, title]) {
     const printed = !NOT_PRINTED.includes(kind);
     return h(".tile", h("b", name(title)), h("span", say(ABOUT[kind] ?? "")), row(
-      printed && link("a.button.main", kind, "Open to print", `Print: ${title}`, true), link("a.button", kind, "Download", `Download: ${title}`)));
+      printed && link("a.button.small.main", kind, "Print view", `Print: ${title}`, true), link("a.button.small", kind, "Download", `Download: ${title}`)));
   }
 
   const all = Object.entries({ ...kinds, workbook: "Workbook", report: "Report" }), toPrint = ([kind]) => !NOT_PRINTED.includes(kind) && kind !== "report";
   const imports = Object.entries(systems).map(([kind, title]) => link("a.button", kind, title, `Download for ${title}`));
   const page = [
-    h("h1", "Hand out"), staleNotice(),
+    h("h1", "Hand out"), staleNotice(), questions(),
     card("To print", groupings.length > 1 && row(field("Group and sort by", by)), h(".tiles", all.filter(toPrint).map(tile))),
     card("To send or keep", h(".tiles", all.filter(entry => !toPrint(entry)).map(tile))),
     imports.length > 0 && card("To import into the conference system", row(imports)),

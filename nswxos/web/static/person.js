@@ -5,6 +5,7 @@ import { look, say } from "./server.js";
 import { held, propose } from "./preview.js";
 
 const FORM_CHOICES = 3, SCORED_GOODS = 30;
+const OLDER = "This was the reason when everything was divided. Later changes have moved as few as possible. ";
 
 // The change that gives someone a good. They give up what they have in its period, or their only one.
 export function moveTo(board, who, good, from) {
@@ -26,7 +27,7 @@ export async function wishList(who, act) {
     async function why() {
       fill(answer, working("Working it out…"));
       const found = await look("why", { name: who, good }).finally(() => fill(answer));
-      fill(answer, h("p", h("b", name(found.reason))), h("p.soft", name(found.answer.join(" "))));
+      fill(answer, h("p", h("b", name(found.reason))), h("p.soft", found.is_older && OLDER, name(found.details.join(" "))));
     }
     const tools = has ? h("span.badge.better", "Has it") : [button("Why not?", why, { kind: "link", ariaLabel: `Why not ${good}?` }), act?.(good)];
     return h("li", h("span", held({ good, label }), waiting && h("small", ` · number ${waiting} on the waiting list`)), h("span.tools", tools), answer);

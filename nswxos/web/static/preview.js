@@ -3,9 +3,9 @@
 import { button, count, dialog, fill, h, name, guarded, notice, scrolling, select, table, working } from "./dom.js";
 import { change, go, job, look, say } from "./server.js";
 
-const WAYS = { fewest: "Move as few as possible", further: "Move a few more, for a better result", place: "Add a place" };
+const WAYS = { fewest: "Move as few as possible", further: "Move a few more, for a better result", place: "Add a place", freed: "Give the freed place to someone who waits" };
 const DIRECTIONS = { better: "Better", worse: "Worse", same: "As good", nothing: "Left with nothing", new: "New", gone: "Leaves" };
-const MORE = [["0", "as few as possible"], ...[1, 2, 5, 10, 25].map(more => [String(more), `up to ${more} more`])];
+const MORE = [0, 1, 2, 5, 10, 25];
 
 export const held = ({ good, label, amount }) => h("span.held", name(good), " ", h("small", name([amount, label].filter(Boolean).join(", "))));
 
@@ -43,12 +43,13 @@ export async function propose(asked, quietly = false) {
     const choose = way => fill(list, effects(chosen = way));
     const option = (way, k) => h("label.check",
       h("input", { type: "radio", name: "way", checked: !k, onchange: () => choose(way) }),
-      h("span", h("b", WAYS[way.kind]), h("small", `${count(way.effects.length, job.nouns.agent, job.nouns.agents)} affected`, stranded(way).length > 0 && `, ${stranded(way).length} left with nothing`)));
-    fill(options, ways.length > 1 || ways[0].kind === "place" ? h("fieldset.choices", h("legend", "How to make room"), ways.map(option)) : null);
+      h("span", h("b", WAYS[way.kind]), h("small", way.note && [name(way.note), "; "], `${count(way.effects.length, job.nouns.agent, job.nouns.agents)} affected`, stranded(way).length > 0 && `, ${stranded(way).length} left with nothing`)));
+    fill(options, ways.length > 1 || ways[0].kind === "place" ? h("fieldset.choices", h("legend", "How to do it"), ways.map(option)) : null);
     choose(ways[0]);
   }
 
-  const more = select(MORE, "0", { onchange: guarded(async () => {
+  const allowed = [...new Set([...MORE, asked.more ?? 0])].sort((a, b) => a - b).map(most => [String(most), most ? `up to ${most}` : "only where needed"]);
+  const more = select(allowed, String(asked.more ?? 0), { onchange: guarded(async () => {
     const wanted = { ...asked, more: Number(more.value) };
     chosen = null;
     fill(list, working("Working it out…"));
@@ -57,6 +58,6 @@ export async function propose(asked, quietly = false) {
   }) });
   const confirm = button("Keep this change", async () => { if (chosen) shown.end(await keep(asked, chosen)); }, { kind: "main" });
   draw(first);
-  fill(shown.body, options, list, h("label.inline.soft", "To improve the result, move ", more), h(".actions", confirm, button("Cancel", () => shown.end())));
+  fill(shown.body, options, list, h("label.inline.soft", "Further moves ", more), h(".actions", confirm, button("Cancel", () => shown.end())));
   confirm.focus();
 }
