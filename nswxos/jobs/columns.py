@@ -11,9 +11,9 @@ from nswxos.files.cells.delimited import delimited_grid
 from nswxos.files.cells.grid import Grid
 from nswxos.files.options import Attached, ReadOptions
 from nswxos.files.reader import read_data
-from nswxos.files.sheet_view import sheet_view
 from nswxos.files.text import decode
 from nswxos.files.writers.output import xlsx_bytes
+from nswxos.jobs.roles import view_of
 from nswxos.store.codec import encode_instance
 from nswxos.support.errors import InputError
 
@@ -24,10 +24,7 @@ _BY_HAND = "Delete them in your spreadsheet program, and bring the file again"
 
 def unused_columns(file: Attached, reading: Mapping[str, Any]) -> list[dict[str, Any]]:
     """Each with its number, its heading and a few of its cells."""
-    try:
-        view = sheet_view(file.data, file.name, ReadOptions.of(reading), rows=_SAMPLE_ROWS)
-    except InputError:
-        return []
+    view = view_of(file, reading, _SAMPLE_ROWS)
     if not view or not view["layout"] or view["layout"].get("transpose"):
         return []
     answers = [row["cells"] for row in view["rows"] if row["role"] == "answer"]

@@ -5,8 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from nswxos.files.options import SIDE_FILES, Attached, ReadOptions, with_answer
-from nswxos.files.sheet_view import sheet_view
-from nswxos.jobs import checking, sentences
+from nswxos.jobs import checking, roles, sentences
 from nswxos.jobs.building import unedited, with_layout_of
 from nswxos.jobs.inheriting import lost_rules
 from nswxos.jobs.job import Job, fresh_seed, source_of
@@ -14,7 +13,7 @@ from nswxos.jobs.recipe import Recipe, stated
 from nswxos.model.document import as_list, as_mapping
 from nswxos.model.nouns import Nouns
 from nswxos.store.jobs import Input
-from nswxos.support.errors import InputError, count, quote, unknown
+from nswxos.support.errors import InputError, count, unknown
 
 Asked = Mapping[str, Any]
 Edited = tuple[Recipe, str]
@@ -32,11 +31,6 @@ TABLES = (
     *("quotas", "clashes", "together", "apart"),
 )
 """The side files that can be attached."""
-_IN_THE_LAYOUT = (
-    *("wishes", "agents", "goods", "values", "skip", "role", "cells"),
-    *("header", "header_rows", "agent_column", "totals", "transpose", "same"),
-)
-"""The options whose effect a layout records, so that it takes their place."""
 _NEVER_TYPED = (*SIDE_FILES, "typed", "changes")
 _LARGEST_SEED = 2**53 - 1
 """A browser rounds larger numbers."""
@@ -87,35 +81,14 @@ def attach(job: Job, asked: Asked) -> Edited:
 
 def role(job: Job, asked: Asked) -> Edited:
     """Give a role to a column, by its number, or to a row, by its label."""
-    reading, chosen = job.recipe.reading, checking.name(asked.get("role"), "the role")
-    view = sheet_view(job.input.body, job.input.name, ReadOptions.of(reading), rows=0)
-    if not view or not view["layout"]:
-        raise InputError("the columns of this input have fixed roles")
-    layout = dict(view["layout"])
+    file, reading = Attached(job.input.name, job.input.body), job.recipe.reading
+    chosen = checking.name(asked.get("role"), "the role")
     if "row" in asked:
-        label = checking.name(asked["row"], "the row")
-        rows = {**layout.get("rows", {}), label: chosen}
-        layout["rows"] = {name: given for name, given in rows.items() if given != "answer"}
+        changed = roles.with_row_role(file, reading, checking.name(asked["row"], "the row"), chosen)
     else:
-        layout["columns"] = _with_role(layout["columns"], asked.get("column"), chosen)
-    headings = {column["heading"] for column in layout["columns"]} | set(layout.get("rows", ()))
-    others = [f"{k}={v}" for k, v in ReadOptions.of(reading).roles().items() if k not in headings]
-    rest = {name: value for name, value in reading.items() if name not in _IN_THE_LAYOUT}
-    changed = rest | {"layout": layout, "role": others or None}
+        column = checking.whole(asked.get("column"), "the column")
+        changed = roles.with_column_role(file, reading, column, chosen)
     return _with_reading(job.recipe, changed), "Change a role"
-
-
-def _with_role(columns: list[dict[str, Any]], number: object, role: str) -> list[dict[str, Any]]:
-    changed = [c for c in columns if c["column"] == number]
-    if not changed:
-        raise InputError(f"there is no column {quote(number)}")
-    # When a column of choices comes or goes, the others count from the left again.
-    recount = "wish" in (role, changed[0]["role"])
-    return [
-        {k: v for k, v in column.items() if k != "place" or not recount}
-        | ({"role": role} if column["column"] == number else {})
-        for column in columns
-    ]
 
 
 def read_afresh(job: Job, _: Asked) -> Edited:
@@ -216,6 +189,10 @@ def edited(job: Job, asked: Asked) -> tuple[Job, str]:
     if (name := checking.name(asked.get("edit"), "the edit")) not in EDITS:
         raise InputError(unknown("edit", name, EDITS))
     recipe, what = EDITS[name](job, asked)
+    counted = any(rule["kind"] in ("per_agent", "periods") for rule in recipe.rules)
+    if recipe.reading != job.recipe.reading and not counted:
+        was, is_now = (_expects_one_each(job.input, r) for r in (job.recipe, recipe))
+        recipe = replace(recipe, rules=recipe.rules + [_ONE_EACH] * (is_now and not was))
     return replace(job, recipe=recipe), what
 
 
@@ -231,13 +208,15 @@ def with_input(job: Job, newer: Input, dropped: list[str]) -> Job:
     return replace(job, input=newer, recipe=replace(recipe, inherited=inherited))
 
 
-def first_recipe(source: Input, dropped: list[str]) -> Recipe:
-    """A fresh seed. Most who ask for ranked choices expect one each, so that rule is put in."""
-    recipe = Recipe(search={"seed": fresh_seed()}, dropped=dropped)
+def first_recipe(source: Input, dropped: list[str], nouns: str | None = None) -> Recipe:
+    recipe = Recipe(stated({"nouns": nouns}), {"seed": fresh_seed()}, dropped=dropped)
+    return replace(recipe, rules=[_ONE_EACH] * _expects_one_each(source, recipe))
+
+
+def _expects_one_each(source: Input, recipe: Recipe) -> bool:
+    """Most who ask for ranked choices do. The rule is put in for them, and they can take it out."""
     try:
         instance = unedited(source_of(source), recipe)
     except InputError:
-        return recipe
-    if not instance.reading.ranked or instance.limits.any() or instance.reading.periods:
-        return recipe
-    return replace(recipe, rules=[_ONE_EACH])
+        return False
+    return instance.reading.ranked and not instance.limits.any() and not instance.reading.periods

@@ -21,6 +21,7 @@ from nswxos.pipeline.result import Result
 from nswxos.pipeline.stored import fetch, result_of
 from nswxos.report.charts import levels_chart
 from nswxos.report.handouts import Handouts
+from nswxos.report.roster import Roster
 from nswxos.store.jobs import status_of
 from nswxos.store.opening import open_database
 from nswxos.support.errors import InputError
@@ -129,12 +130,14 @@ def _goods(shown: Shown) -> list[dict[str, Any]]:
     instance, result, given = shown.instance, shown.result, Counter[str]()
     for held in shown.held.values():
         given.update(held)
-    periods = instance.reading.good_attributes.get(PERIOD, [""] * instance.m)
+    about, roster = instance.reading.good_attributes, Roster(instance, result)
+    periods, titles = (about.get(key, [""] * instance.m) for key in (PERIOD, "title"))
     return [
         {
             "name": name,
             "title": activity if periods[g] else name,
             "period": periods[g],
+            "note": titles[g] or ("" if periods[g] else roster.when(g)),
             "places": int(instance.copies[g]),
             "given": given[name],
             "closed": name in (result.closed or ()),

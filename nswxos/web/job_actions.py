@@ -30,6 +30,13 @@ from nswxos.web.uploads import attached, main_file
 Asked = Mapping[str, Any]
 _WAIT_SECONDS, _LOOK_SECONDS = 0.7, 0.025
 """How long one request waits for a run to end, and how often it looks."""
+_EXAMPLE_NOUNS = {
+    "estate": "heir,item",
+    "clubs": "pupil,club",
+    "timetable": "student,course",
+    **dict.fromkeys(("workshops", "project-week"), "pupil,workshop"),
+    **dict.fromkeys(("hotcrp", "bids"), "reviewer,paper"),
+}
 
 
 def _id(asked: Asked) -> str:
@@ -130,7 +137,8 @@ def create(asked: Asked) -> Any:
     source, dropped = _stored_input(asked, {})
     if not source.body.strip():
         raise InputError("the file is empty")
-    name, recipe = PurePath(source.name).stem or source.name, edits.first_recipe(source, dropped)
+    name = PurePath(source.name).stem or source.name
+    recipe = edits.first_recipe(source, dropped, _EXAMPLE_NOUNS.get(str(asked.get("example"))))
     with open_database(None, create=True) as database:
         return {"job": state(jobs.load(database, jobs.create(database, name, source, recipe)))}
 

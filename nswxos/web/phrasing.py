@@ -18,7 +18,10 @@ _CLAUSE = re.compile(r"(?<=[.?;]) +(?=\S)")
 def nouns_of(job: Job) -> Nouns:
     if "nouns" in job.recipe.reading:
         return Nouns.parse(job.recipe.reading["nouns"])
-    return job.source.content.reading.nouns if job.source.is_read else Nouns()
+    try:
+        return job.unedited().reading.nouns
+    except InputError:
+        return Nouns()
 
 
 def plain(message: str, nouns: Nouns) -> str:

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
-from nswxos.files.options import ReadOptions
-from nswxos.files.sheet_view import sheet_view
+from nswxos.files.options import Attached
+from nswxos.jobs.building import activities
 from nswxos.jobs.job import Job
 from nswxos.jobs.recipe import Recipe
+from nswxos.jobs.roles import view_of
 from nswxos.model.instance import Instance
 from nswxos.outcome.choices import Choices
 from nswxos.store.jobs import Input
@@ -26,12 +27,8 @@ _SHOWN_OPTIONS = ("cells", "header_rows", "sheet", "encoding", "scores", "missin
 
 @lru_cache(2)
 def _view(source: Input, recipe: Recipe) -> dict[str, Any] | None:
-    if source.kind != "file":
-        return None
-    try:
-        return sheet_view(source.body, source.name, ReadOptions.of(recipe.reading), rows=None)
-    except InputError:  # the job's state says why
-        return None
+    file = Attached(source.name, source.body)
+    return view_of(file, recipe.reading, None) if source.kind == "file" else None
 
 
 def forget() -> None:
@@ -39,13 +36,13 @@ def forget() -> None:
 
 
 def _wishes(instance: Instance, choices: Choices, agent: int, most: int) -> str:
-    goods = choices.wishes(agent)
-    labels = [choices.label(agent, good) for good in goods[:most]]
-    names = [instance.goods[good] for good in goods[:most]]
-    more = f", and {len(goods) - most:,} more" * (len(goods) > most)
-    if instance.reading.ranked and len(set(labels)) == len(labels):
-        return ", then ".join(names) + more
-    return ", ".join(f"{name} ({label})" for name, label in zip(names, labels, strict=True)) + more
+    """A wish that holds for every period is named once."""
+    named = instance.goods if instance.reading.periods else activities(instance)
+    wishes = [*{named[good]: choices.label(agent, good) for good in choices.wishes(agent)}.items()]
+    shown, more = dict(wishes[:most]), f", and {len(wishes) - most:,} more" * (len(wishes) > most)
+    if instance.reading.ranked and len(set(shown.values())) == len(shown):
+        return ", then ".join(shown) + more
+    return ", ".join(f"{name} ({label})" for name, label in shown.items()) + more
 
 
 def _sentences(instance: Instance) -> list[str]:

@@ -242,3 +242,26 @@ def test_why_not_gives_the_reason_of_the_division_after_a_change_by_hand():
     assert ["Art"] not in tab.keep(remove=winner).values()
     tab("undo")
     assert ["Art"] in tab.keep(way=1, remove=winner).values()
+
+
+def test_a_role_can_be_changed_back_and_forth_and_hides_no_open_doubt():
+    rows = "Ada,5a,Bram,1,2,3\nBram,5a,,3,1,2\nCleo,6b,,2,3,1\nDev,6b,,1,3,2\n"
+    tab = Tab.new("in.csv", f"Name,Class,Note,x,y,z\n{rows}")
+    asked = [doubt for doubt in tab.job["doubts"] if doubt["kind"] == "scale"]
+    tab("edit", edit="role", column=2, role="skip")
+    assert asked and asked[0] in tab.job["doubts"]
+    for column, role in ((3, "together"), (2, "attribute"), (6, "skip"), (3, "skip"), (6, "wish")):
+        before = [c["role"] for c in tab("sheet")["grid"]["columns"]]
+        tab("edit", edit="role", column=column, role=role)
+        before[column - 1] = role
+        assert [c["role"] for c in tab("sheet")["grid"]["columns"]] == before
+        partners = "partners" in tab("places")["from_input"]
+        assert not tab.job["problem"] and partners == (before[2] == "together")
+    assert asked[0] in tab.job["doubts"] and not tab("places")["rules"]
+    tab("edit", edit="answer", options={"cells": "ranks"})
+    assert [line["rule"] for line in tab("places")["rules"]] == [{"kind": "per_agent", "most": 1}]
+
+
+def test_a_column_that_a_workbooks_settings_make_a_rule_is_not_offered_for_dropping():
+    unused = ACTIONS["look"]({"example": "project-week"})["unused"]
+    assert [column["heading"] for column in unused] == ["Class"]

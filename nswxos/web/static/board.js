@@ -82,7 +82,8 @@ function goodCard(board, good, matches, redraw) {
   if (!wanted && !members.length && !waiting.length) return null;
   const waiter = ({ who, place }) => chip(board, board.peopleByName.get(who), null, [h("small", `${place}.`), name(who)]);
   return () => dropTarget(h("section.group", { ariaLabel: good.name },
-    cardHead(name(good.title), good.closed ? "closed" : `${number(good.given)} of ${number(good.places)}`),
+    cardHead(name(good.title), `${number(good.given)} of ${number(good.places)}`),
+    good.note && h("p.soft", name(good.note)),
     gauge(good.given, good.places),
     limited(good.name, members, MEMBERS, some => chipList("ul", some.map(({ person, entry }) => chip(board, person, entry))), redraw),
     waiting.length > 0 && h(".waiting", h("h4", "Waiting list"), limited(`waiting/${good.name}`, waiting, WAITING, some => chipList("ol", some.map(waiter)), redraw)),
@@ -116,8 +117,13 @@ function cards(board, redraw) {
   const periods = view.byPerson ? new Map([["", board.people]]) : Map.groupBy(board.goods, good => good.period);
   const without = leftOut(board, matches, redraw).filter(Boolean);
   const sections = [...periods].map(([period, entries]) => {
-    const found = entries.map(entry => (view.byPerson ? personCard : goodCard)(board, entry, matches, redraw)).filter(Boolean);
-    return found.length > 0 && [period && h("h2.period", name(period)), limited(`/${period}`, found, CARDS, some => h(".groups", some.map(draw => draw())), redraw)];
+    const closed = entries.filter(entry => entry.closed && matches(entry.name)).map(good => good.title);
+    const found = entries.filter(entry => !entry.closed).map(entry => (view.byPerson ? personCard : goodCard)(board, entry, matches, redraw)).filter(Boolean);
+    return found.length + closed.length > 0 && [
+      period && h("h2.period", name(period)),
+      limited(`/${period}`, found, CARDS, some => h(".groups", some.map(draw => draw())), redraw),
+      closed.length > 0 && h("p.soft", "Not running: ", name(closed.join(", "))),
+    ];
   }).filter(Boolean);
   return sections.length || without.length ? [without, sections] : h("p.soft", "Nothing has that name.");
 }

@@ -53,7 +53,7 @@ function jobList(jobs) {
 
 export default async function home() {
   const { jobs, examples } = await ask("listed");
-  const example = ({ name: key, about }) => button([h("b", capital(key)), h("span", about)], () => create({ example: key }), { kind: "tile" });
+  const example = ({ name: key, about }) => button([h("b", capital(about.match(new RegExp(key, "i"))?.[0] ?? key.replace("-", " "))), h("span", about)], () => create({ example: key }), { kind: "tile" });
   return [
     h(".hero", h("h1", "Who gets what, fairly"), h("p", "Place pupils in clubs, share out an estate, or give papers to reviewers. Bring people's wishes, say how many places there are, and get lists that you can explain.")),
     dropZone(),

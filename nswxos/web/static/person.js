@@ -4,7 +4,7 @@ import { button, capital, dialog, field, fill, form, h, name, picker, resolved, 
 import { look, say } from "./server.js";
 import { held, propose } from "./preview.js";
 
-const FORM_CHOICES = 3, SCORED_GOODS = 30;
+const FORM_CHOICES = 3, FEW_WISHES = 6, SCORED_GOODS = 30;
 const OLDER = "This was the reason when everything was divided. Later changes have moved as few as possible. ";
 
 // The change that gives someone a good. They give up what they have in its period, or their only one.
@@ -64,14 +64,15 @@ function holding(board, who, entry, offer) {
 export async function openPerson(board, who, first) {
   const { share } = board.peopleByName.get(who), offer = (change, quietly) => propose(change, quietly).then(() => panel.end());
   const give = good => button(board.by_person ? "Give it" : "Move here", () => offer(moveTo(board, who, good)), { kind: "link", ariaLabel: `${board.by_person ? "Give" : "Move to"} ${good}` });
-  const wishes = await wishList(who, give), shown = board.by_person && first ? share.filter(entry => entry.good === first) : share;
+  const [facts, ...wishes] = await wishList(who, give), shown = first ? share.filter(entry => entry.good === first) : share;
   const any = select(board.goods.filter(good => !share.some(entry => entry.good === good.name)).map(good => [good.name, good.name]), null, { ariaLabel: capital(say("[good] to give")) });
-  const panel = dialog(who, wishes, h("h3", "Change by hand"),
+  const tools = [h("h3", "Change by hand"),
     shown.map(entry => holding(board, who, entry, offer)),
     share.length !== 1 && any.length > 0 && h(".holding", form(() => offer(moveTo(board, who, any.value)), row(any, h("button.small", "Give")))),
-    h(".actions", button(say("Remove this [agent] from the job"), () => offer({ remove: who }), { kind: "danger" })),
-  );
-  panel.querySelector(".rules button, .holding button, .close").focus();
+  ];
+  const remove = button(say("Remove this [agent] from the job"), () => offer({ remove: who }), { kind: "danger" });
+  const panel = dialog(who, facts, wishes.at(-1).children.length > FEW_WISHES ? [tools, wishes] : [wishes, tools], h(".actions", remove));
+  panel.body.querySelector("button").focus();
 }
 
 // A late answer: choices in order where the form had those, or else a word or a number for each good.

@@ -7,7 +7,10 @@ const WAYS = { fewest: "Move as few as possible", further: "Move a few more, for
 const DIRECTIONS = { better: "Better", worse: "Worse", same: "As good", nothing: "Left with nothing", new: "New", gone: "Leaves" };
 const MORE = [0, 1, 2, 5, 10, 25];
 
-export const held = ({ good, label, amount }) => h("span.held", name(good), " ", h("small", name([amount, label].filter(Boolean).join(", "))));
+export function held({ good, label, amount }) {
+  const worth = /^[\d.,e+-]+$/.test(label) ? `worth ${label}` : label;
+  return h("span.held", name(good), " ", h("small", "(", name([amount, worth].filter(Boolean).join(", ")), ")"));
+}
 
 function effectRow({ name: who, before, after, direction }) {
   const only = (share, other) => share.filter(entry => !other.some(({ good, amount }) => good === entry.good && amount === entry.amount));

@@ -10,7 +10,7 @@ const ROLES = {
   name: "Name", id: "Tells namesakes apart", time: "Time sent", wish: "Wish", good: "Names the [good]", clause: "Alternative",
   conflict: "Conflicts", weight: "Share", limit: "Most [goods]", least: "Minimum", copies: "Places", attribute: "Shown on lists", skip: "Not used",
   budget: "Budget", least_cost: "Least cost", together: "Partners", apart: "Kept apart from", required: "Promised [good]", priority: "Priority",
-  cost: "Cost", start: "Starts", end: "Ends", day: "Day", period: "Period", sessions: "Sessions", host: "Host",
+  cost: "Cost", start: "Starts", end: "Ends", duration: "Duration", day: "Day", period: "Period", sessions: "Sessions", host: "Host",
 };
 const ROW_ROLES = { answer: "An answer", copies: "Places", least: "Minimum", attribute: "A remark", skip: "Not used" };
 const NOUNS = [["person/people", "item"], ["pupil", "club"], ["student", "course"], ["student", "workshop"], ["heir", "item"], ["reviewer", "paper"]];
