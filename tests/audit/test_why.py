@@ -20,8 +20,11 @@ from tests.outcome.enumerated import Enumeration, solvable_jobs
 
 
 class Job:
-    def __init__(self, document, seed=0):
-        self.instance, self.options = Instance.from_dict(document), Options(seed)
+    def __init__(self, document, seed=0, allow_shortfall=False):
+        self.instance, self.options = (
+            Instance.from_dict(document),
+            Options(seed, allow_shortfall=allow_shortfall),
+        )
         self.result = solve_in_memory(self.instance, self.options)
 
     def why(self, agent, good):
@@ -41,7 +44,7 @@ def pupils(**wishes):
 def test_why_names_the_cause_that_enumeration_finds(one_place):
     seen = Counter()
     for seed, truth, _ in solvable_jobs(range(1000, 1050), one_place):
-        job, rng = Job(truth.document, seed), np.random.default_rng(seed)
+        job, rng = Job(truth.document, seed, truth.allow_shortfall), np.random.default_rng(seed)
         allocation = job.result.allocation
         missed = [(a, g) for a in allocation for g in job.instance.goods if g not in allocation[a]]
         for agent, good in rng.permutation(missed)[:2].tolist():
@@ -131,14 +134,18 @@ def test_nothing_is_claimed_of_a_second_solve_that_proves_nothing(monkeypatch):
 def test_more_places_are_advised_where_enumeration_finds_most_gain():
     advised = 0
     for seed, truth, _ in solvable_jobs(range(2000, 2035), one_place=True):
-        job, document, reached = Job(truth.document, seed), truth.document, {}
+        job, document, reached = (
+            Job(truth.document, seed, truth.allow_shortfall),
+            truth.document,
+            {},
+        )
         for good, terms in document["goods"].items():
             goods = document["goods"] | {good: terms | {"copies": terms["copies"] + 1}}
-            reached[good] = list(Enumeration(document | {"goods": goods}, seed).all[0][0].values())
+            reached[good] = Enumeration(
+                document | {"goods": goods}, seed, truth.allow_shortfall
+            ).all[0][0]
         advice = more_places(job.instance, job.result, job.options, extra=1)
-        gaining = [
-            figures for figures in reached.values() if figures > list(truth.all[0][0].values())
-        ]
+        gaining = [figures for figures in reached.values() if figures > truth.all[0][0]]
         assert [reached[gain["good"]] for gain in advice] == sorted(gaining, reverse=True), seed
         advised += len(advice) > 1
     assert advised >= 5

@@ -1,15 +1,12 @@
 """Independent truth for explanations: every allocation of a tiny job, with its aims by name."""
 
-import hashlib
-import math
-from collections import Counter
-from itertools import combinations, product
+from itertools import combinations
 
 import numpy as np
 
 from nswxos import InputError, Instance
-from tests.rules_truth import terms_of, told_pairs
-from tests.truth import clauses_of
+from tests import rules_truth
+from tests.rules_truth import allocations, may_hold, standing, tiers, values_of
 
 ONE_PLACE = ("least", "fill", "required", "previous", "weight", "bar", "priority", "lottery")
 ONE_PLACE += ("worst", "favourites", "only_wanted", "budget")
@@ -68,23 +65,13 @@ def random_job(seed, one_place):
     )
 
 
-def ticket(seed, name):
-    return hashlib.sha256(f"{seed}:{name}".encode()).digest()
-
-
-def turn(document, name, seed):
-    priority = document["agents"][name].get("priority", math.inf)
-    return priority, ticket(seed, name) if document.get("lottery") else b""
-
-
 def usable(document, name, goods):
-    agent, terms = document["agents"][name], terms_of(document)
-    return (
-        len(goods) <= agent.get("limit", math.inf)
-        and set(goods).isdisjoint(agent.get("forbidden", ()))
-        and sum(terms[g].get("cost", 0) for g in goods) <= agent.get("budget", math.inf)
-        and all(len(set(goods) & set(group)) <= 1 for group in document.get("clashes", ()))
-    )
+    """Whether the agent could use these goods together, whatever the organiser demands."""
+    terms = {
+        k: v for k, v in document["agents"][name].items() if k not in ("required", "least_cost")
+    }
+    alone = document | {"agents": {name: terms}, "only_wanted": False}
+    return may_hold(alone, name, dict.fromkeys(goods, 1))
 
 
 def subsets(goods):
@@ -93,101 +80,53 @@ def subsets(goods):
 
 def worth(document, name, goods):
     """The best usable part of these goods."""
-    return max(
-        sum(clause.get(g, 0) for g in part)
-        for part in subsets(set(goods))
-        if usable(document, name, part)
-        for clause in clauses_of(document["agents"][name])
-    )
+    parts = (part for part in subsets(set(goods)) if usable(document, name, part))
+    return max(values_of(document, {name: dict.fromkeys(part, 1)})[name] for part in parts)
 
 
-def wanted(document, name):
-    agent = document["agents"][name]
-    best = {g: max(clause.get(g, 0) for clause in clauses_of(agent)) for g in document["goods"]}
-    return {g: v for g, v in best.items() if v and g not in agent.get("forbidden", ())}
-
-
-def _bundles(document, name):
-    agent = document["agents"][name]
-    required = set(agent.get("required", ()))
-    offered = {*wanted(document, name), *required} if document.get("only_wanted") else None
-    return [
-        bundle
-        for bundle in subsets(offered if offered is not None else document["goods"])
-        if usable(document, name, bundle) and bundle >= required
-        if len(bundle) >= agent.get("least", 0)
-    ]
-
-
-def _keeps_shared_rules(document, held):
-    given = Counter(g for bundle in held.values() for g in bundle)
-    return (
-        all(
-            t["least"] <= given[g] <= t["copies"] or (t.get("optional") and not given[g])
-            for g, t in terms_of(document).items()
-        )
-        and all(held[a] == held[b] for a, b in document.get("together", ()))
-        and all(len(given) <= rule["most"] for rule in document.get("openings", ()))
-        and all(
-            sum(g in held[a] for a in quota["agents"]) <= quota["most"]
-            for quota in document.get("quotas", ())
-            for g in given
-        )
-    )
-
-
-def aims(document, held, seed):
-    """(aim, turn) -> figure, in order; more is better. None if too many earlier pairs break."""
-    broken = sum(g not in held[a] for a, g in told_pairs(document))
-    if broken > document.get("changes", math.inf):
-        return None
-    reached = {("changes", None): 0 if "changes" in document else -broken}
-    turns = {name: turn(document, name, seed) for name in held}
-    for now in sorted(set(turns.values())):
-        tier = [name for name in held if turns[name] == now]
-        values = {a: v for a in tier if (v := worth(document, a, held[a]))}
-        weights = {a: document["agents"][a].get("weight", 1) for a in values}
-        reached |= {("served", now): len(values), ("weight", now): sum(weights.values())}
-        if document.get("first") == "worst" and len(tier) > 1:
-            reached["worst", now] = min(values.values(), default=0)
-        if document.get("first") == "favourites":
-            tops = {a: max(wanted(document, a).values(), default=None) for a in tier}
-            reached["favourites", now] = sum(
-                any(wanted(document, a).get(g, 0) == tops[a] for g in held[a]) for a in tier
-            )
-        reached["welfare", now] = math.prod(v ** weights[a] for a, v in values.items())
-    return reached
+def turn(document, name, seed):
+    return next(k for k, tier in enumerate(tiers(document, seed)) if name in tier)
 
 
 class Enumeration:
-    def __init__(self, document, seed=0):
-        self.document, self.seed, names = document, seed, list(document["agents"])
-        choices = product(*(_bundles(document, name) for name in names))
-        shares = (dict(zip(names, bundles, strict=True)) for bundles in choices)
-        kept = (held for held in shares if _keeps_shared_rules(document, held))
-        self.all = [(r, held) for held in kept if (r := aims(document, held, seed))]
-        self.all.sort(key=lambda found: list(found[0].values()), reverse=True)
+    """`all` has the standing and the shares of every allocation that keeps the rules, best first."""
+
+    def __init__(self, document, seed=0, allow_shortfall=False):
+        self.document, self.seed, self.allow_shortfall = document, seed, allow_shortfall
+        found = ((standing(document, s, allow_shortfall, seed), s) for s in allocations(document))
+        self.all = [([round(figure, 10) for figure in r], s) for r, s in found if r]
+        self.all.sort(key=lambda found: found[0], reverse=True)
+        self.aims = [("shortfall", None), ("changes", None)]
+        for k, tier in enumerate(tiers(document, seed)):
+            first = [document["first"]] if "first" in document else []
+            first = ["welfare"] if first == ["worst"] and len(tier) == 1 else first
+            self.aims += [(name, k) for name in ("served", "weight", *first, "welfare")]
 
     def cause(self, agent, goods):
         """What stands between an agent and any of these goods: a kind, and whose turn it is."""
-        best, own = self.all[0][0], turn(self.document, agent, self.seed)
-        forced = next((r for r, held in self.all if not held[agent].isdisjoint(goods)), None)
+        own = turn(self.document, agent, self.seed)
+        forced = next((r for r, held in self.all if not held[agent].keys().isdisjoint(goods)), None)
         if forced is None:
             return "rule", "own"
-        for (name, when), figure in best.items():
-            if forced[name, when] != figure:
+        for (name, when), best, reached in zip(self.aims, self.all[0][0], forced, strict=True):
+            if reached != best:
                 return name, "own" if when in (None, own) else "earlier" if when < own else "later"
         return "draw", "own"
 
 
 def solvable_jobs(seeds, one_place):
-    """The seed, enumeration and instance of each job whose rules can hold."""
+    """The seed, enumeration and instance of each job whose rules can hold.
+
+    Every third may miss its minimums. Unless `one_place`, every other one is of the wider mixture
+    that tests the search.
+    """
     for seed in seeds:
-        truth = Enumeration(random_job(seed, one_place), seed)
+        wide = not one_place and seed % 2
+        document = rules_truth.random_job(seed, wild=False) if wide else random_job(seed, one_place)
         try:
-            instance = Instance.from_dict(truth.document)
-        except InputError as error:
-            assert "shares no good" in str(error) or not truth.all
+            instance = Instance.from_dict(document)
+        except InputError:
             continue
+        truth = Enumeration(document, seed, allow_shortfall=seed % 3 == 0)
         if truth.all:
             yield seed, truth, instance

@@ -15,8 +15,9 @@ from nswxos.outcome.account import Known, account
 from nswxos.outcome.fairness import fairness
 from nswxos.outcome.obstacles import Obstacles
 from nswxos.support.arrays import freeze, ints
-from tests.outcome import enumerated
 from tests.outcome.enumerated import solvable_jobs, subsets, usable, worth
+from tests.outcome.enumerated import turn as turn_of
+from tests.rules_truth import ticket, wishes
 
 
 def solved_jobs(seeds, one_place):
@@ -26,7 +27,9 @@ def solved_jobs(seeds, one_place):
 
 
 def by_position(instance, held):
-    return freeze(map(instance.good_index.get, goods) for goods in held.values())
+    return freeze(
+        map(instance.good_index.get, Counter(goods).elements()) for goods in held.values()
+    )
 
 
 def claims(seeds, one_place):
@@ -35,13 +38,13 @@ def claims(seeds, one_place):
         missed = [
             (i, instance.good_index[good])
             for i, agent in enumerate(instance.agents)
-            for good in enumerated.wanted(truth.document, agent).keys() - held[agent]
+            for good in wishes(truth.document["agents"][agent]).keys() - held[agent].keys()
         ]
         pairs = Pairs(*ints(missed).reshape(-1, 2).T)
         causes = Obstacles(instance, bundles, seed, optimal=True).causes(pairs)
         for (i, g), cause in zip(missed, causes, strict=True):
-            # The enumeration never misses a minimum, so to it that is a rule like any other.
-            said = "rule" if cause.kind == "shortfall" else cause.kind, cause.turn
+            firm = cause.kind == "shortfall" and not truth.allow_shortfall
+            said = "rule" if firm else cause.kind, cause.turn
             yield seed, said, truth.cause(instance.agents[i], [instance.goods[g]])
 
 
@@ -50,7 +53,17 @@ def test_with_one_place_each_every_cause_is_known_and_true():
     for seed, said, true in claims(range(500), one_place=True):
         assert said == true, seed
         seen.update(true)
-    kinds = ("rule", "changes", "served", "weight", "worst", "favourites", "welfare", "draw")
+    kinds = (
+        "rule",
+        "shortfall",
+        "changes",
+        "served",
+        "weight",
+        "worst",
+        "favourites",
+        "welfare",
+        "draw",
+    )
     assert min(seen[kind] for kind in (*kinds, "earlier", "later")) >= 5, seen
 
 
@@ -67,7 +80,7 @@ def test_the_unserved_are_told_of_the_draw_exactly_when_it_decided():
     for seed, truth, instance, _, bundles in solved_jobs(range(500, 620), one_place=True):
         found = account(instance, bundles, np.ones(instance.n), Known(seed, True, True, True))
         for agent, reason in found["unserved"].items():
-            kind, turn = truth.cause(agent, enumerated.wanted(truth.document, agent))
+            kind, turn = truth.cause(agent, wishes(truth.document["agents"][agent]))
             assert ("the draw decided" in reason) == (kind == "draw"), seed
             assert ("already announced" in reason) == (kind == "changes"), seed
             assert ("higher priority" in reason or "lottery" in reason) == (turn == "earlier"), seed
@@ -89,9 +102,9 @@ def plain_waiting_list(document, held, good, seed):
             (1, -round(weight * math.log(then / now), 9)) if now and then else (0, -weight, -then)
         )
         return then > now and (
-            enumerated.turn(document, name, seed),
+            turn_of(document, name, seed),
             gain,
-            enumerated.ticket(seed, name),
+            ticket(seed, name),
         )
 
     return sorted((a for a in held if good not in held[a] and standing(a)), key=standing)
@@ -101,9 +114,13 @@ def plain_waiting_list(document, held, good, seed):
 def test_waiting_lists_against_their_definition(one_place):
     long = 0
     for seed, truth, instance, *_ in solved_jobs(range(130), one_place):
-        held = truth.all[seed % len(truth.all)][1]
+        if instance.has_amounts:
+            continue  # the plain definition knows whole goods only
+        held = {a: set(goods) for a, goods in truth.all[seed % len(truth.all)][1].items()}
         given = Counter(good for goods in held.values() for good in goods)
-        full = [g for g, terms in truth.document["goods"].items() if given[g] == terms["copies"]]
+        full = [
+            g for g, k in zip(instance.goods, instance.copies, strict=True) if given[g] == k > 0
+        ]
         known = Known(seed, True, False, False)
         found = account(instance, by_position(instance, held), np.ones(instance.n), known)[
             "waiting"
