@@ -24,7 +24,7 @@ def check_rules(instance: Instance, allow_shortfall: bool) -> None:
         raise RulesCannotHold(text)
     for find in () if allow_shortfall else (_totals, _single_rows, _cuts):
         for text in find(instance):
-            raise RulesCannotHold(text + _ADVICE)
+            raise RulesCannotHold(text + _ADVICE, [text])
 
 
 def _copies(number: int) -> str:

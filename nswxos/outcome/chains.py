@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from nswxos.model.constraints import Pairs, holdings
 from nswxos.model.instance import Instance
 from nswxos.outcome.causes import DRAW, RULE, Cause, turn_of
-from nswxos.outcome.choices import pair_values
+from nswxos.outcome.choices import pair_values, top_values
 from nswxos.outcome.cycles import FREE, Cycles, Undecided
 from nswxos.support.arrays import Bundles, Flags, Floats, Ints, distinct, positions_in
 from nswxos.support.limits import SAME
@@ -171,8 +171,7 @@ class Chains:
             lowest[np.bincount(self._tiers) == 1] = 0  # for one agent alone, that is the welfare
             losses["worst"] = 1.0 * ((then > 0) & (then < lowest[self._tiers[agent]]))
         if instance.first == "favourites":
-            top = np.full(instance.n, np.finfo(float).tiny)
-            np.maximum.at(top, instance.entry_agents, instance.stated_values)
+            top = np.maximum(top_values(instance), np.finfo(float).tiny)
             losses["favourites"] = 1.0 * (now == top[agent]) - (then == top[agent])
         logs = [np.log(np.where(value > 0, value, 1)) for value in (now, then)]
         return losses | {"welfare": weight * (logs[0] - logs[1])}

@@ -26,6 +26,15 @@ def pair_values(instance: Instance, pairs: Pairs) -> Floats:
     ]
 
 
+def top_values(instance: Instance) -> Floats:
+    """The most that any one good is worth to each agent."""
+    top = np.zeros(instance.n)
+    np.maximum.at(top, instance.entry_agents, instance.stated_values)
+    for agent in instance.plugins:
+        top[agent] = instance.oracles[agent].singles()[1].max(initial=0)
+    return top
+
+
 def filled_in(instance: Instance, pairs: Pairs) -> Flags:
     """Whether each pair has its value from `--short-lists fill`, and not from the agent."""
     reading, agents, goods = instance.reading, instance.agents, instance.goods

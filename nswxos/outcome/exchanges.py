@@ -14,7 +14,7 @@ import numpy as np
 
 from nswxos.model.constraints import Constraint, Pairs, holdings
 from nswxos.model.instance import Instance
-from nswxos.outcome.choices import Choices
+from nswxos.outcome.choices import Choices, top_values
 from nswxos.support.arrays import Bundles, Floats, Ints, ints, positions_in, sums_by
 from nswxos.support.limits import SAME
 from nswxos.support.pulse import pulse
@@ -89,7 +89,10 @@ class Swaps:
     def __init__(self, instance: Instance, bundles: Bundles, tiers: Ints) -> None:
         self._instance, self._bundles, self._choices = instance, bundles, Choices(instance)
         self._held = holdings(bundles, instance.m)
-        self._terms = list(zip(tiers.tolist(), instance.weights.tolist(), strict=True))
+        tops = top_values(instance) if instance.first == "favourites" else np.zeros(instance.n)
+        self._terms = list(
+            zip(tiers.tolist(), instance.weights.tolist(), tops.tolist(), strict=True)
+        )
         self._holders: dict[int, dict[object, list[int]]] = {}
 
     def ties(self, pairs: Pairs) -> set[int]:
@@ -131,6 +134,4 @@ class Swaps:
                 yield other
 
     def _claim(self, agent: int, good: int) -> object:
-        worth = self._choices.worth(agent)
-        top = self._instance.first == "favourites" and max(worth.values(), default=0)
-        return self._terms[agent], worth.get(good), top
+        return self._terms[agent], self._choices.worth(agent).get(good)

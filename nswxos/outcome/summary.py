@@ -10,7 +10,7 @@ from nswxos.model.constraints import Pairs, holdings
 from nswxos.model.instance import Instance
 from nswxos.model.reading import CAPACITIES, FILLED_IN
 from nswxos.model.welfare import changed_pairs, shortfalls
-from nswxos.outcome.choices import NOTHING, filled_in, labels_of, pair_values
+from nswxos.outcome.choices import NOTHING, filled_in, labels_of, pair_values, top_values
 from nswxos.outcome.headline import headline, want_of_places
 from nswxos.outcome.periods import timetable_of
 from nswxos.support.arrays import Bundles, Floats, Ints, distinct
@@ -56,7 +56,7 @@ def summarise(
     fills = np.bincount(pairs.good, amounts, instance.m).astype(int)
     summary = {
         "levels": _levels(labels, asked, best[distinct(pairs.agent)]),
-        "favourite": int(((best == _top_values(instance)) & (best > 0)).sum()),
+        "favourite": int(((best == top_values(instance)) & (best > 0)).sum()),
         "loads": {str(size): loads[size] for size in sorted(loads)},
         "goods": {
             name: {"given": given, "copies": copies, "least": least}
@@ -78,14 +78,6 @@ def summarise(
     if summary["asks_for_places"]:
         return {"headline": want_of_places(served, instance.n, instance.m, nouns), **summary}
     return {"headline": headline(summary, served, instance.n, nouns), **summary}
-
-
-def _top_values(instance: Instance) -> Floats:
-    top = np.zeros(instance.n)
-    np.maximum.at(top, instance.entry_agents, instance.stated_values)
-    for agent in instance.plugins:
-        top[agent] = instance.oracles[agent].singles()[1].max(initial=0)
-    return top
 
 
 def _levels(labels: dict[float, str], of_pairs: Floats, of_agents: Floats) -> list[dict[str, Any]]:

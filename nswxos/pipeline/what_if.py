@@ -6,6 +6,7 @@ from typing import NamedTuple
 from nswxos.model.aims import Aims, Reached
 from nswxos.model.constraints import Pairs
 from nswxos.model.instance import Instance
+from nswxos.model.usability import pair_words
 from nswxos.outcome.causes import BETTER, DRAW, RULE, UNKNOWN, Cause, turn_of
 from nswxos.outcome.exchanges import ruled_out
 from nswxos.pipeline.api import solve_in_memory
@@ -88,7 +89,7 @@ class WhatIf:
         try:
             after = self.solve(self.with_pair(agent, good))
         except RulesCannotHold as error:
-            return Trial(Cause(RULE, rule=str(error)), True)
+            return Trial(Cause(RULE, rule=self._other_rules(error, agent, good)), True)
         if after is None:
             return Trial(Cause(UNKNOWN), False)
         found = self.compare(self.result, after)
@@ -99,6 +100,18 @@ class WhatIf:
         aim = self._aims[found.number]
         turn = turn_of(aim.tier if aim.tier >= 0 else None, int(self._aims.tier[agent]))
         return Trial(Cause(aim.name, turn), self._is_forced(found, after), after, found)
+
+    def _other_rules(self, error: RulesCannotHold, agent: int, good: int) -> str:
+        """The rules that clash with the pair. The pair itself is only our supposition."""
+        supposed = pair_words(self.instance, agent * self.instance.m + good)
+        demands = [
+            demand
+            for demand in error.demands or [str(error)]
+            if not (supposed in demand and demand.endswith("1 copy"))
+        ]
+        if not demands:
+            return f"no allocation with that pair keeps {error.given or 'them all'}"
+        return "; ".join(demands) + f", given {error.given}" * bool(error.given)
 
     def _is_forced(self, found: Difference, after: Result) -> bool:
         """Whether every allocation with the pair must lose, in that aim or in an earlier one."""

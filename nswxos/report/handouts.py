@@ -107,7 +107,7 @@ class Handouts:
 
     def _registers(self, by: str | None) -> str:
         roster, nouns = self._roster, self._nouns
-        goods = roster.in_time_order(range(self._instance.m))
+        goods = roster.all_goods()
         tables = [self._register(good, by) for good in goods if roster.members[good]]
         nowhere = [agent for agent in roster.alphabet if not roster.bundles[agent]]
         if nowhere:
@@ -138,7 +138,7 @@ class Handouts:
             " · ".join(filter(None, detail)),
             [*self._heads(by), *["Choice"] * ranked, *["Amount"] * several],
             rows,
-            f"Waiting list: {queue}" * bool(queue),
+            f"Waiting for {name}: {queue}" * bool(queue),
             _TICKS * (not several and len(members) > 1),
         )
 
@@ -197,7 +197,7 @@ class Handouts:
         roster, nouns, names = self._roster, self._nouns, self._instance.goods
         rows = [
             [names[good], roster.when(good), f"{len(roster.members[good]):,}"]
-            for good in roster.in_time_order(range(len(names)))
+            for good in roster.all_goods()
             if roster.members[good]
         ]
         heads = [capital(nouns.good), "When", capital(nouns.agents)]

@@ -52,8 +52,17 @@ class Roster:
     def when(self, good: int) -> str:
         return self.timetable.when[good] if self.timetable else ""
 
-    def in_time_order(self, goods: tuple[int, ...] | range) -> list[int]:
-        return sorted(set(goods), key=lambda g: (self._turn.get(self.when(g), len(self._turn)), g))
+    def in_time_order(self, goods: tuple[int, ...]) -> list[int]:
+        """By time, and otherwise as the input has them."""
+        return sorted(set(goods), key=self._moment)
+
+    def _moment(self, good: int) -> tuple[int, int]:
+        return self._turn.get(self.when(good), len(self._turn)), good
+
+    def all_goods(self) -> list[int]:
+        """By time, and otherwise by the alphabet."""
+        names = [natural_order(_plain(name)) for name in self.instance.goods]
+        return sorted(range(len(names)), key=lambda good: (self._moment(good)[0], names[good]))
 
     def amount(self, agent: int, good: int) -> str:
         """Such as "3 copies" or "250 of 1,000 parts"; empty for one whole good."""

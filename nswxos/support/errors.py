@@ -41,7 +41,15 @@ class RunError(RuntimeError):
 
 
 class RulesCannotHold(InputError):
-    """It is proved that no allocation keeps every rule."""
+    """It is proved that no allocation keeps every rule.
+
+    `demands` are those that the message names, without its advice, and `given` are the other kinds
+    of rule that the proof may rest on.
+    """
+
+    def __init__(self, message: str, demands: Iterable[str] = (), given: str = "") -> None:
+        super().__init__(message)
+        self.demands, self.given = tuple(demands), given
 
 
 class OutOfTime(Exception):

@@ -104,6 +104,14 @@ def test_the_draw_is_named_and_under_seed_0_so_is_the_option(cli, seed):
     assert "a draw decided" in shown and ("--seed" in shown) == (seed == 0)
 
 
+def test_rules_that_forbid_a_pair_only_together_are_named_without_the_supposed_pair():
+    goods = {"trip": {"copies": 3, "least": 3, "optional": True}, "chess": 2}
+    job = Job({"goods": goods, "agents": pupils(A={"trip": 2, "chess": 1}, B={"chess": 1})})
+    answer = job.why("A", "trip")
+    assert answer["possible"] is False and "'trip' needs at least 3" in answer["rule"]
+    assert "required pair" not in answer["reason"] and "--" not in job.page("A")
+
+
 def test_no_draw_is_claimed_where_none_decided():
     job = Job({"agents": pupils(A={"x": 3, "y": 1}, B={"x": 3, "y": 2})})
     assert not job.result.summary["drawn"] and "draw" not in job.page("B")

@@ -89,7 +89,7 @@ def turn(document, name, seed):
 
 
 class Enumeration:
-    """`all` has the standing and the shares of every allocation that keeps the rules, best first."""
+    """`all` has the standing and shares of each allocation that keeps the rules, best first."""
 
     def __init__(self, document, seed=0, allow_shortfall=False):
         self.document, self.seed, self.allow_shortfall = document, seed, allow_shortfall

@@ -69,7 +69,7 @@ def test_with_one_place_each_every_cause_is_known_and_true():
 
 def test_under_any_rules_a_cause_is_true_or_unknown():
     seen = Counter()
-    for seed, said, true in claims(range(400), one_place=False):
+    for seed, said, true in claims([*range(400), 11328], one_place=False):
         assert said in (true, ("unknown", "own")), seed
         seen[said[0]] += 1
     assert min(seen["rule"], seen["draw"]) >= 10, seen

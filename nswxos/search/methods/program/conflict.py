@@ -38,7 +38,7 @@ def explain(solver: Solver) -> RulesCannotHold:
         text += f" It would do to {', and to '.join(changes)}."
     if nearest and all(breach.shortfall for breach in nearest):
         text += " --allow-shortfall gives the best that can be done."
-    return RulesCannotHold(text)
+    return RulesCannotHold(text, parts, given)
 
 
 def _some(texts: list[str], total: int) -> list[str]:
