@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from nswxos.model.instance import Instance
     from nswxos.model.valuations.protocol import Valuation
     from nswxos.pipeline.api import load, resume, solve
+    from nswxos.pipeline.comparing import compare
     from nswxos.pipeline.result import Result
     from nswxos.support.errors import InputError, RunError
 
@@ -25,6 +26,7 @@ _HOMES = {
     "Result": "pipeline.result",
     "RunError": "support.errors",
     "Valuation": "model.valuations.protocol",
+    "compare": "pipeline.comparing",
     "load": "pipeline.api",
     "read": "files.reader",
     "recompute_bound": "bounds.recheck",
@@ -39,6 +41,7 @@ __all__ = [
     "Result",
     "RunError",
     "Valuation",
+    "compare",
     "load",
     "read",
     "recompute_bound",

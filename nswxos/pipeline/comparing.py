@@ -13,6 +13,7 @@ from nswxos.model.instance import Instance
 from nswxos.model.problem import First
 from nswxos.model.reading import FILLED_IN
 from nswxos.pipeline.api import solve_in_memory
+from nswxos.pipeline.keeping import Request
 from nswxos.pipeline.options import Options
 from nswxos.pipeline.result import Result
 from nswxos.support.errors import InputError
@@ -72,6 +73,23 @@ class Comparison:
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
+
+
+def compare(
+    instance: Any,
+    seed: int = 0,
+    *,
+    effort: float = 1.0,
+    time_limit: float | None = None,
+    allow_shortfall: bool = False,
+    **input_options: Any,
+) -> Comparison:
+    """Solve a job under Nash welfare, worst off first, most favourites and a lottery.
+
+    The arguments are those of `nswxos.solve`. Nothing is stored.
+    """
+    options = Options(seed, effort, time_limit, allow_shortfall=allow_shortfall)
+    return compare_aims(Request(input_options, None).instance(instance), options)
 
 
 def compare_aims(

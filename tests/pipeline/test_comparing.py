@@ -4,8 +4,6 @@ from pathlib import Path
 import pytest
 
 import nswxos
-from nswxos.pipeline.comparing import compare_aims
-from nswxos.pipeline.options import Options
 
 # Ada gains most from x, which leaves Bram 2. If Bram has x, no one is below 3.
 # Cleo and Dev can both have their second choices, or one of them a first.
@@ -22,8 +20,7 @@ JOB = {
 
 
 def test_each_aim_wins_by_its_own_measure():
-    instance = nswxos.Instance.from_dict(JOB | {"first": "worst"})
-    nash, worst, favourites, _ = compare_aims(instance, Options()).aims
+    nash, worst, favourites, _ = nswxos.compare(JOB | {"first": "worst"}).aims
     assert [aim.lowest for aim in (nash, worst, favourites)] == [2, 3, 2]
     assert [aim.favourites for aim in (nash, worst, favourites)] == [1, 1, 2]
     assert nash.nsw_served == pytest.approx((20 * 2 * 9 * 10) ** 0.25)

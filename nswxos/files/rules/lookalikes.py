@@ -11,7 +11,7 @@ from nswxos.files.doubts import doubt
 from nswxos.files.names import Names, agent_names
 from nswxos.files.rules.columns import Entry, Job
 from nswxos.files.rules.marks import is_tick, says_no
-from nswxos.files.rules.meetings import MeetingReader
+from nswxos.files.rules.timing.meetings import MeetingReader
 from nswxos.model.reading import Answer
 from nswxos.support.errors import quote
 

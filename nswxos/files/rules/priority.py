@@ -1,13 +1,14 @@
 """Priority: the order in which agents are served, from columns or from the draw."""
 
 import math
+from unicodedata import normalize
 
 from nswxos.files.cells import headings
 from nswxos.files.cells.numbers import is_number
 from nswxos.files.options import LOTTERY, texts
 from nswxos.files.rules.columns import Entry, Job, numbers_in
-from nswxos.files.rules.days import instants
 from nswxos.files.rules.places import fault
+from nswxos.files.rules.timing.days import instants
 from nswxos.support.errors import count, quote
 
 _FLAGS = {"yes": 1.0, "true": 1.0, "no": 0.0, "false": 0.0}
@@ -52,7 +53,7 @@ def apply_priority(job: Job) -> None:
 
 def _keys(entries: list[Entry], job: Job, high: bool) -> list[float]:
     """Numbers for a column of numbers, of yes and no, of letters, or of times."""
-    if all(is_number(entry.cell) for entry in entries):
+    if all(is_number(normalize("NFKC", entry.text)) for entry in entries):
         return numbers_in(entries, job.options.decimal, "a priority", delimiter=",")
     meanings = [headings.word_meaning(entry.cell) or "" for entry in entries]
     if all(meaning in _FLAGS for meaning in meanings):

@@ -182,7 +182,8 @@ class _Second:
         side, head, draft = self.side, self.columns.heads[self.columns.key], self.job.draft
         if not added or not lacking or self.job.options.roles().get(head) == side:
             return
-        if pair := near_miss(added, lacking) or (known == len(lacking) and (added[0], lacking[0])):
+        grave = known == len(lacking) or any(self.ruled)  # someone would slip out of a rule
+        if pair := near_miss(added, lacking) or (grave and (added[0], lacking[0])):
             question = (
                 f"The {side}s' table adds {quote(pair[0])} and has no row for {quote(pair[1])}. If "
                 f"they are one {side}, spell it alike in both files. Are they new?"

@@ -12,6 +12,7 @@ from nswxos.files.rules.lookalikes import by_heading
 from nswxos.files.rules.offers import PERIOD
 from nswxos.files.rules.periods import expects_periods
 from nswxos.files.rules.sources import Source
+from nswxos.files.rules.times import ROLES as TIME_ROLES
 from nswxos.model.reading import Answer
 from nswxos.support.errors import InputError, quote
 
@@ -83,6 +84,10 @@ def _as_rule(head: str, side: str, exact: bool, job: Job) -> str:
         return head
     if not job.roles.get(role):
         job.give_role(head, role)
+    if role in TIME_ROLES:  # a time that is typed in joins those that the goods have already
+        for other in set(TIME_ROLES).intersection(job.headings(side)) - set(job.options.roles()):
+            if not job.roles.get(other):
+                job.give_role(other, other)
     return job.roles[role][0]
 
 

@@ -6,12 +6,12 @@ from collections.abc import Iterator, Mapping
 from nswxos.files.cells.headings import folded
 from nswxos.files.cells.numbers import is_number
 from nswxos.files.rules.clashes import add_clashes
-from nswxos.files.rules.clock import DAY, HOUR, halves_unclear, length, written
 from nswxos.files.rules.columns import Entry, Job
-from nswxos.files.rules.days import WEEK
-from nswxos.files.rules.meetings import Meeting, MeetingReader
 from nswxos.files.rules.offers import offers_of
 from nswxos.files.rules.places import fault, option_fault
+from nswxos.files.rules.timing.clock import DAY, HOUR, halves_unclear, length, written
+from nswxos.files.rules.timing.days import WEEK
+from nswxos.files.rules.timing.meetings import Meeting, MeetingReader
 from nswxos.support.errors import count, quote
 
 ROLES = ("day", "start", "end")

@@ -297,6 +297,12 @@ def test_other_columns_raise_no_doubt(options):
     assert read(**options).doubts == []
 
 
+def test_a_stranger_in_a_table_of_rules_may_be_someone_whom_it_lacks():
+    table = people("Year", 1, 2, 3).replace("Ada", "Miss Lovelace")
+    [doubt] = read(agents_table=table, role="Year=priority").doubts
+    assert "adds 'Miss Lovelace' and has no row for 'Ada'" in doubt
+
+
 def test_a_blank_capacity_is_a_doubt():
     table = "club,capacity\nArt,\nBio,12\nChem,4\n"
     [doubt] = read(goods_table=table).reading.doubts

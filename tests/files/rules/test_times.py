@@ -4,6 +4,8 @@ from itertools import combinations
 
 import pytest
 
+from nswxos.files.options import ReadOptions
+from nswxos.files.reader import as_instance
 from nswxos.support.errors import TableError
 from tests.files.rules.reading import clashing, read
 
@@ -169,6 +171,12 @@ def test_times_hold_within_each_period_that_repeats_them():
         "Art (A)/Bio (A)",
         "Art (B)/Bio (B)",
     }
+
+
+def test_one_time_can_be_typed_in_among_those_of_an_instance():
+    earlier = timed("start|end", "9|10", "10|11", "12|13")
+    typed = {"goods": [{"good": "Chem", "start": "10:30"}]}
+    assert clashing(as_instance(earlier, ReadOptions(typed=typed))) == {"Bio/Chem"}
 
 
 def test_rest_needs_times():

@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from nswxos.files.rules.clock import DAY, Clock, fractions_in, span, take_clocks, written
 from nswxos.files.rules.columns import Entry
-from nswxos.files.rules.days import WEEK, Calendar, Day, is_range
 from nswxos.files.rules.places import fault
+from nswxos.files.rules.timing.clock import DAY, Clock, fractions_in, span, take_clocks, written
+from nswxos.files.rules.timing.days import WEEK, Calendar, Day, is_range
 from nswxos.support.errors import quote
 
 LONGEST_NIGHT = DAY / 2

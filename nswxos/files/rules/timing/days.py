@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime, timedelta
 from typing import Literal, NamedTuple
 
 from nswxos.files.cells.headings import folded
-from nswxos.files.rules.clock import DAY, take_clocks
+from nswxos.files.rules.timing.clock import DAY, take_clocks
 
 WEEK = 7
 _WEEKDAYS = [

@@ -1,0 +1,1 @@
+"""Reading times, days and meetings as people write them."""
