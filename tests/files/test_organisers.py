@@ -536,8 +536,8 @@ def test_a_sheet_of_capacities_is_not_taken_for_the_preferences():
     book = workbook(
         Answers=[["Name", "Choice 1"], ["A", "p"]], Clubs=[["Club", "Places"], ["p", 2]]
     )
-    with pytest.raises(InputError, match="name them values, goods and agents"):
-        read(book)
+    assert values(read(book)) == {"A": {"p": 1}}
+    assert "name them values, goods or agents" in read(book).doubts[0]
 
 
 def test_fairpyxs_zero_capacities_and_spliddits_quantities():

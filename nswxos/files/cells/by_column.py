@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from nswxos.files.cells.grid import Table
+from nswxos.files.cells.grid import Table, label
 from nswxos.files.cells.numbers import Cell
 from nswxos.support.arrays import Floats
 
@@ -35,7 +35,9 @@ class Coded:
         known: dict[tuple[int, int], int] = {}
         pairs = zip(self.codes.tolist(), other.codes.tolist(), strict=True)
         codes = np.array([known.setdefault(pair, len(known)) for pair in pairs], np.int32)
-        return Coded(codes, [f"{self.cells[a]} {other.cells[b]}".strip() for a, b in known])
+        return Coded(
+            codes, [f"{label(self.cells[a])} {label(other.cells[b])}".strip() for a, b in known]
+        )
 
     def first_rows(self) -> NDArray[np.int64]:
         """Where each cell first appears."""

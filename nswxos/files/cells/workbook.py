@@ -21,6 +21,7 @@ from nswxos.model.reading import Answer, Doubt
 from nswxos.support.errors import InputError, count, quote, unknown
 
 MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_MOST_OFFERED = 8
 _LOOKED_AT = 100
 """The rows by which a sheet is taken for a table."""
 
@@ -48,7 +49,14 @@ def _reading() -> Iterator[None]:
 def _lists_capacities(top: list[Row]) -> bool:
     numbered = {j for _, cells in top for j, cell in enumerate(cells) if is_number(cell)}
     roles = {j: headings.role(head) for j, head in enumerate(top[0][1])}
-    return all(roles.get(j) in ("capacity", "copies", "least") for j in numbered)
+    return bool(numbered) and all(roles.get(j) in ("capacity", "copies", "least") for j in numbered)
+
+
+def _is_plain(top: list[Row]) -> bool:
+    """Whether it is a table of numbers, but for its first row and column."""
+    return all(
+        is_number(cell) for _, cells in top[1:] for cell in [c for c in cells if c != ""][1:]
+    )
 
 
 class Workbook:
@@ -89,16 +97,25 @@ class Workbook:
             return self.names[0], []
         tops = {name: list(islice(self._rows(name), _LOOKED_AT)) for name in self.names}
         tables = [name for name, top in tops.items() if sum(len(filled(r)) > 1 for _, r in top) > 1]
+        shown = [name for name in tables if name in self.shown]
+        likely = [name for name in shown if not _lists_capacities(tops[name])] or shown
         numeric = [n for n in self.shown if any(is_number(c) for _, row in tops[n] for c in row)]
-        if all(_lists_capacities(tops[name]) for name in numeric):  # beside a sheet of words
-            numeric = []
-        likely = numeric or [name for name in tables if name in self.shown] or self.shown[:1]
-        if len(likely) > 1:
+        if (
+            likely
+            and numeric
+            and likely[0] not in numeric
+            and _is_plain(tops[numeric[0]])
+            and not _lists_capacities(tops[numeric[0]])
+            and len(tops[likely[0]]) < len(tops[numeric[0]]) * 2
+        ):
+            likely = numeric
+        likely = likely or numeric or self.shown[:1]
+        if sum(_is_plain(tops[name]) for name in likely) > 1 and _is_plain(tops[likely[0]]):
             raise unclear(
                 "sheet",
                 "Several sheets hold tables. (To use them together, name them values, goods and "
                 "agents.) Which holds the wishes?",
-                *(Answer(quote(name), {"sheet": name}) for name in likely),
+                *(Answer(quote(name), {"sheet": name}) for name in likely[:_MOST_OFFERED]),
             )
         return likely[0], [name for name in tables if name != likely[0]]
 

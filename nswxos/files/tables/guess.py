@@ -33,8 +33,12 @@ def guess_layout(sheet: Sheet, said: Said) -> tuple[Layout, list[Doubt]]:
     options = sheet.options
     from_moodle = options.format == "moodle" or moodle.is_export(sheet.headings)
     claimed = _claimed(sheet, from_moodle) | said.roles("wide", options.transpose)
-    wide = from_moodle or options.format == "wide" or options.cells == "choices" or said.wishes
+    wide = from_moodle or options.format == "wide" or said.wishes
     proposals = [] if wide else long_proposals(sheet, said)
+    if options.cells == "choices":  # unless the rows name one wish each
+        proposals = [
+            replace(p, cells="ranks") for p in proposals if p.cells == "ranks" or not p.wishes
+        ]
     if sheet.body and not (proposals and said.asks_for_long(options)):
         proposals += _wide_proposals(sheet, said, claimed, strict=not proposals)
     best, *others = sorted(proposals, key=lambda p: -p.score) or [
@@ -154,8 +158,8 @@ def _answer(sheet: Sheet, proposal: Proposal, rivals: list[Proposal]) -> Answer:
         at = {column["role"]: titles[j] for j, column in reversed(proposal.columns.items())}
         if any(rival.shape == "wide" for rival in rivals):
             options = {"agents": at["name"], "goods": at["good"]}
-        says = f"Each row is one wish, scored under {quote(at['wish'])}"
-        return Answer(says, options | {"values": at["wish"]})
+        options |= {"values": at["wish"]} if "wish" in at else {}
+        return Answer(f"Each row is one wish, under {quote(at.get('wish', at['good']))}", options)
     alike = [r for r in rivals if r.shape == "wide" and r.columns.keys() & proposal.columns.keys()]
     options |= {"wishes": as_ranges(list(numbers.values()))} if len(alike) < len(rivals) else {}
     options |= {"cells": proposal.cells} if len(alike) > 1 or proposal.cells == "choices" else {}

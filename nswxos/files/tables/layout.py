@@ -40,7 +40,8 @@ class Column:
     heading: str = ""
     role: str = "attribute"
     name: str = ""
-    """The good that a column of wishes stands for, if that is not its heading."""
+    """The good that it stands for, if that is not its heading. Among choices: the first part of
+    the name of each good in it."""
     place: int = 0
     """Which choice it holds. Without one, it follows the choice to its left."""
     period: str = ""

@@ -30,24 +30,27 @@ class LongTable:
     def __init__(self, sheet: Sheet, layout: Layout, draft: Draft) -> None:
         self.table, self.layout, self.scorer, self.draft = sheet.table, layout, sheet.scorer, draft
         names, goods, values = (layout.having(role) for role in ("name", "good", "wish"))
-        if not names or len(goods) != 1 or len(values) != 1:
-            raise InputError("a long table needs a column each with the roles name, good and wish")
+        if not names or not goods or len(values) > 1:
+            raise InputError(
+                "a long table needs columns of the roles name and good, and one of wish"
+            )
         if layout.transpose and layout.having("clause"):
             raise InputError("--transpose cannot be used with a clause column")
         limits.at_most(self.table.grid.cells / self.table.width - 1, limits.MAX_VALUES, "values")
         names.sort(key=lambda j: headings.role(layout.columns[j].heading) != "first_name")
         self.agent, self.good = (goods[0], names[0]) if layout.transpose else (names[0], goods[0])
-        self.value = values[0]
+        self.value = (values or goods)[0]
         wanted = dict.fromkeys(
             [self.agent, *(j for j, c in enumerate(layout.columns) if c.role != "skip")]
         )
         # Only where commas or tabs separate cells is a point sure to be the decimal mark.
-        plain = self.table.grid.delimiter in ",\t" and layout.decimal != "comma"
+        plain = self.table.grid.delimiter in ",\t" and layout.decimal != "comma" and values
         self.lines, self.columns = by_column(
             self.table, layout.header_rows, list(wanted), self.value if plain else None
         )
-        for j in names[1:]:
-            self.columns[names[0]] = self.columns[names[0]].joined(self.columns[j])
+        for first, *parts in (names, goods):
+            for j in parts:
+                self.columns[first] = self.columns[first].joined(self.columns[j])
 
     def place(self, column: int, rows: Sequence[int] | Ints, j: int) -> str:
         return self.table.place(self.lines[rows[j]], column)
@@ -68,7 +71,7 @@ class LongTable:
             owner = np.argsort(by_appearance)[owner]
             agents = [agents[key // len(labels.cells)] for key in distinct[by_appearance]]
             limits.at_most(len(agents), limits.MAX_CLAUSES, "clauses")
-        values = self._values()
+        values = self._values() if self.layout.having("wish") else self._by_row()
         order = self._in_order(ints(owner) * len(draft.goods) + good, rows)
         edges = np.searchsorted(owner[order], np.arange(len(agents) + 1))
         good, order = good[order], order if isinstance(rows, slice) else rows[order]
@@ -130,6 +133,12 @@ class LongTable:
                 np.array(list(map(is_marked, marks.cells)), bool)[marks.codes], FORBID, values
             )
         return values
+
+    def _by_row(self) -> Floats:
+        """With no column of values each wish is worth 1, or is ranked by its order in the table."""
+        return (
+            np.arange(1.0, len(self.lines) + 1) if self.scorer.ranks else np.ones(len(self.lines))
+        )
 
     def _in_order(self, keys: Ints, rows: Ints | slice) -> Ints:
         """The rows by clause and good. Of a pair that stands twice, the latest counts."""

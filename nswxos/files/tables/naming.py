@@ -17,12 +17,42 @@ _NAMING = 0.6
 """A column may name people if it has this many different cells for each row."""
 _LONGEST_NAME = 45
 _FULL_NAME = re.compile(r"[^\W\d_][^\d@?!:;]*[ ,][^\d@?!:;]+|[\u3040-\u9fff\uac00-\ud7af]{2,5}")
+_SLOT = re.compile(
+    r"\d:\d\d|\d ?[ap]m\b|\d\d?[./-]\d\d?[./-]\d\d|^(mon|tues|wednes|thurs|fri|satur|sun)day\b",
+    re.IGNORECASE,
+)
 _FIRST, _HEADED, _TEXT, _EMAIL, _CODE, _OTHER_TEXT, _NUMBER = 1.05, 1, 0.75, 0.6, 0.5, 0.4, 0.3
 """How well each kind of column names people: distinct text in the first column, text under a
 heading such as Name, text before the wishes, and so on."""
 _SOMEONE_ELSES = 0.7
 """The factor under a heading such as `Parent name`."""
 _NAMES, _NO_NAMES = {"agent_column": True}, {"agent_column": False}
+
+
+def rows_are_times(sheet: Sheet) -> bool:
+    """Whether the rows are days or shifts, which no one would name a person, and so are goods."""
+    first, *rest = sheet.profiles
+    if sheet.options.transpose or not sheet.header_rows or len(rest) < 2 or first.hint == "time":
+        return False
+    slots = sum(bool(_SLOT.search(label(cell))) for cell in first.said)
+    named = any(
+        p.kind == "email"
+        or p.hint in NAME_HINTS
+        or p.place
+        or p.grid
+        or _SLOT.search(p.heading)
+        or (p.kind == "text" and p.distinct > _NAMING and p.filled > _NAMING)
+        for p in rest
+    )
+    stamped = any(
+        re.search(r"\d:\d\d:[0-5][1-9]|\d:[0-5][1-46-9]", label(cell)) for cell in first.said
+    )
+    return (
+        slots > _NAMING * len(first.cells)
+        and first.distinct > _NAMING
+        and not named
+        and not stamped
+    )
 
 
 def first_column_names(sheet: Sheet, named_elsewhere: bool, strict: bool) -> bool:
@@ -73,7 +103,11 @@ def _merit(column: Profile, sheet: Sheet, first_wish: int) -> float:
         return factor * _FIRST
     if column.kind == "text" and (column.hint in NAME_HINTS or (own_side and column.hint != "id")):
         return factor * _HEADED * min(1, _apart(column) + 0.3)
-    return factor * _apart(column) * _worth_of_kind(column, first_wish)
+    return (
+        factor
+        * _apart(column) ** (1 if column.kind == "email" else 3)
+        * _worth_of_kind(column, first_wish)
+    )
 
 
 def _worth_of_kind(column: Profile, first_wish: int) -> float:
@@ -85,7 +119,11 @@ def _worth_of_kind(column: Profile, first_wish: int) -> float:
     if column.j and (wordy or _apart(column) < _NAMING or not column.whole):
         return 0
     if column.kind != "text":
-        return _NUMBER * bool(column.hint == "id" or not column.j or many)
+        return (
+            _CODE
+            if not column.j and many
+            else _NUMBER * (column.hint == "id" or not column.j or many)
+        )
     if column.hint == "id":
         return _CODE
     personal = 2 * sum(bool(_FULL_NAME.fullmatch(text)) for text in texts) > len(texts)
@@ -94,7 +132,7 @@ def _worth_of_kind(column: Profile, first_wish: int) -> float:
 
 def likely_names(about: list[Profile], sheet: Sheet, first_wish: int = 10**9) -> list[Profile]:
     """The best column of names, with a second if that holds the other part of each name."""
-    merits = {p: round(_merit(p, sheet, first_wish), 2) for p in about}
+    merits = {p: round(_merit(p, sheet, first_wish), 3) for p in about}
     if not any(merits.values()):
         return []
     best = max(about, key=merits.__getitem__)
@@ -133,7 +171,9 @@ def naming_columns(
     )
     if not names or not ids:
         settled = chosen or sheet.options.repeats or len(names) != 1
-        return {p.j: "name" for p in names if settled or not _is_a_category(p)}
+        names = [p for p in names if settled or not _is_a_category(p)]
+        classes = [p for p in about if names and p.j < first_wish and _is_a_class(p, names, sheet)]
+        return {p.j: "id" for p in classes[:1]} | {p.j: "name" for p in names}
     spelt = list(zip(*(p.cells for p in names), strict=True))
     namesakes = len(set(zip(spelt, ids[0].cells, strict=True))) > len(set(spelt))
     if namesakes and ids[0].kind != "email" and not chosen and not sheet.is_timed:
@@ -148,6 +188,20 @@ def _identifies(column: Profile, sheet: Sheet) -> bool:
     short = not column.j or column.stated.max(initial=0) <= 10 * len(column.cells)
     serial = sheet.is_timed and column.kind == "number" and column.distinct == 1 and short
     return column.hint == "id" and not serial and not headings.mentions("shared", column.heading)
+
+
+def _is_a_class(column: Profile, names: list[Profile], sheet: Sheet) -> bool:
+    """One that parts namesakes. Someone who answers again may change any other answer."""
+    spelt = list(zip(*(p.cells for p in names), strict=True))
+    parts = len(set(zip(spelt, column.cells, strict=True))) > len(set(spelt))
+    lasting = column.hint == "personal" or not sheet.is_timed
+    return (
+        parts
+        and lasting
+        and column.filled == 1
+        and column.distinct <= 0.5
+        and not sheet.options.repeats
+    )
 
 
 def _is_a_category(names: Profile) -> bool:

@@ -95,6 +95,8 @@ class People:
     @staticmethod
     def _one_spelling(rows: list[int], names: list[str], ids: list[str]) -> list[str]:
         """With the same id, `Ann` and `Lee Ann` are `Ann Lee`. Her brother `Ben Lee` is not."""
+        if not _are_personal(ids):
+            return [names[i] for i in rows]
         known = defaultdict[str, list[str]](list)
         spelt = []
         for i in rows:
@@ -112,7 +114,7 @@ class People:
         """With no id, a class or the like that differs between the rows hints at namesakes."""
         [first, *_] = self.layout.having("name")
         if (
-            self.layout.having("id")
+            (_are_personal(self.spelt("id")) and self.layout.having("id"))
             or "@" in names[group[0]]
             or headings.role(self.layout.columns[first].heading) == "id"
         ):
@@ -143,7 +145,7 @@ class People:
         """Children share a parent's email, and one person may have two."""
         key = self.layout.columns[self.layout.having("id")[0]].title
         one: dict[str, Any] = {"role": [f"{key}=attribute"]}
-        if not (pair := _two_alike(rows, names)):
+        if not (pair := _two_alike(rows, names)) and _are_personal(ids):
             pair, one = _two_alike(rows, ids), {"agents": key}
         if pair:
             first, second = (f"{quote(names[i])} with {quote(ids[i])}" for i in pair)
@@ -154,6 +156,11 @@ class People:
                 Answer("One person", one | {"repeats": "last"}),
             )
             self.draft.reading = self.draft.reading.doubting(asked)
+
+
+def _are_personal(ids: list[str]) -> bool:
+    """Else they are classes, which many share."""
+    return 2 * len(set(ids)) >= len(ids)
 
 
 def _two_alike(rows: list[int], texts: list[str]) -> tuple[int, int] | None:

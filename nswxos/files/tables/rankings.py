@@ -1,6 +1,7 @@
 """Whether rows of plain numbers look like rankings."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from math import comb
 
 import numpy as np
 
@@ -11,6 +12,7 @@ _FILLERS = (99, 999)
 """What people write for a good that they do not rank."""
 _RANKED_SHARE, _COUNTED_SHARE = 0.8, 0.5
 """Numbers may be ranks if so many rows are rankings, and so many count a place for each good."""
+_SOME_SHARE = 0.3
 _TIED_SHARE, _USUAL_SHARE, _CHANCE = 0.95, 0.8, 1e-4
 """Ratings from 1 to 3 read as rankings with ties. So nearly all rows must be such, though shuffled
 rows are not usually, and that must be as unlikely as this."""
@@ -27,12 +29,17 @@ def _counts_places(numbers: Floats) -> bool:
     return bool((numbers == places).all() and numbers[-1] == len(numbers))
 
 
-def _beats_chance(rows: list[Floats], ranked: int) -> bool:
-    rows = rows * (1 + _SAMPLE // len(rows))
-    shuffled = np.random.default_rng(0).permutation(np.concatenate(rows))
-    dealt = np.split(shuffled, np.cumsum([len(row) for row in rows])[:-1])
-    share = (1 + sum(_is_ranking(np.sort(row)) for row in dealt)) / (2 + len(rows))
-    return share <= _USUAL_SHARE and share**ranked <= _CHANCE
+def _beats_chance(rows: list[Floats], found: int, test: Callable[[Floats], bool]) -> bool:
+    """Whether so many rows would hardly pass the test if the table's numbers were shuffled."""
+    many = rows * (1 + _SAMPLE // len(rows))
+    shuffled = np.random.default_rng(0).permutation(np.concatenate(many))
+    dealt = np.split(shuffled, np.cumsum([len(row) for row in many])[:-1])
+    share = (1 + sum(test(np.sort(row)) for row in dealt)) / (2 + len(many))
+    tail = sum(
+        comb(len(rows), k) * share**k * (1 - share) ** (len(rows) - k)
+        for k in range(found, len(rows) + 1)
+    )
+    return share <= _USUAL_SHARE and tail <= _CHANCE
 
 
 def look_like_ranks(rows: Sequence[Floats]) -> bool:
@@ -41,11 +48,16 @@ def look_like_ranks(rows: Sequence[Floats]) -> bool:
         for row in rows[:: 1 + len(rows) // _SAMPLE]
     )
     answers = [numbers for numbers in stated if len(numbers) > 1]
-    ranked = sum(map(_is_ranking, answers))
-    if not answers or ranked < _RANKED_SHARE * len(answers):
+    if not answers:
         return False
+    ranked = sum(map(_is_ranking, answers))
+    strict = [row for row in answers if len(row) > 2 and _counts_places(row) and row[-2] < row[-1]]
+    if ranked < _RANKED_SHARE * len(answers):  # some people ignore the instructions
+        return len(strict) >= _SOME_SHARE * len(answers) and _beats_chance(
+            answers, len(strict), _counts_places
+        )
     return sum(map(_counts_places, answers)) >= _COUNTED_SHARE * len(answers) or (
-        ranked >= _TIED_SHARE * len(answers) and _beats_chance(answers, ranked)
+        ranked >= _TIED_SHARE * len(answers) and _beats_chance(answers, ranked, _is_ranking)
     )
 
 

@@ -8,11 +8,13 @@ import numpy as np
 from nswxos.files.cells.grid import Grid, Table
 from nswxos.files.cells.headings import folded
 from nswxos.files.cells.numbers import Numbers
+from nswxos.files.doubts import doubt
 from nswxos.files.formats import hotcrp
 from nswxos.files.options import ReadOptions
 from nswxos.files.tables.guess import guess_layout
 from nswxos.files.tables.layout import TERMS, Layout
 from nswxos.files.tables.long import LongTable
+from nswxos.files.tables.naming import rows_are_times
 from nswxos.files.tables.profile import spelling
 from nswxos.files.tables.rows import labelled_role
 from nswxos.files.tables.said import Said
@@ -22,7 +24,7 @@ from nswxos.files.tables.sense.applied import Applied, role_doubt
 from nswxos.files.tables.sheet import Sheet, find_sheet
 from nswxos.files.tables.wide import WideTable
 from nswxos.model.draft import Draft
-from nswxos.model.reading import Column, Doubt
+from nswxos.model.reading import Answer, Column, Doubt
 from nswxos.support.errors import InputError, quote, unknown
 
 _SYSTEMS = {
@@ -56,6 +58,20 @@ def find_layout(grid: Grid, scorer: Scorer) -> tuple[Sheet, Said, Layout, list[D
     if options.layout is None:
         sheet, doubts = find_sheet(Table(grid, []), scorer)
         said = Said.of(sheet)
+        if rows_are_times(sheet) and said.agents is None and options.agent_column is None:
+            sheet = Sheet(
+                grid,
+                len(sheet.table.above),
+                sheet.header_rows,
+                Scorer(replace(options, transpose=True), scorer.numbers),
+            )
+            answers = (
+                Answer("What is given out", {"transpose": True}),
+                Answer("People", {"agent_column": True}),
+            )
+            doubts.append(
+                doubt("layout", "The rows are named by days or hours. What are they?", *answers)
+            )
         layout, more = guess_layout(sheet, said)
         return sheet, said, layout, doubts + more
     saved = Layout.from_dict(options.layout)
@@ -78,6 +94,7 @@ def _read(grid: Grid, scorer: Scorer) -> Draft:
         hotcrp.read_preferences(Table(grid, draft.notes), options, draft)
         return draft
     sheet, said, layout, doubts = find_layout(grid, scorer)
+    scorer = sheet.scorer
     draft = apply_layout(sheet, layout, said)
     if options.layout is None and (late := _late_rows(draft, sheet, layout)):
         layout = replace(layout, rows=layout.rows | late)
@@ -97,7 +114,7 @@ def _check_sense(read: Applied) -> list[Doubt]:
     if read.layout.cells == "choices":
         guessed, typed = (
             [goods.unlike_goods, lines.unused_columns],
-            [goods.fillers, goods.spellings],
+            [goods.fillers, goods.lone_answers, goods.spellings],
         )
     else:
         wide = [lines.odd_columns, lines.unused_columns, lines.rows_as_goods, lines.odd_rows]
@@ -168,7 +185,9 @@ def _notes(sheet: Sheet, layout: Layout) -> list[str]:
     if layout.shape == "long":
         sides = ("good", "name") if layout.transpose else ("name", "good")
         taken = zip(("agents", "goods", "values"), (*sides, "wish"), strict=True)
-        notes.append(", ".join(f"{side} from column {titles(role)}" for side, role in taken))
+        notes.append(
+            ", ".join(f"{side} from column {titles(role)}" for side, role in taken if titles(role))
+        )
         notes += [_sides(sheet.options)] * bool(layout.system)
     elif layout.having("name") != [0]:
         notes.append(

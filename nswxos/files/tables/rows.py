@@ -33,12 +33,20 @@ def row_roles(sheet: Sheet, layout: Layout) -> dict[str, str]:
     about = [p for p in sheet.profiles if layout.columns[p.j].role not in ("wish", "skip")]
     uses = sum((p.counts for p in wishes if p.kind == "text"), Counter[str]())
     found: dict[str, str] = {}
+    role_before = None
     for i, (number, _) in enumerate(sheet.body):
         name = next((label(p.cells[i]) for p in about if p.cells[i] != ""), "")
         at_an_end = not _EDGE_ROWS <= i < len(sheet.body) - _EDGE_ROWS
         meant = ROW_ROLES.get(headings.role(name) or "")
         if _repeats_the_headings(wishes, i):
             role: str | None = "skip"
+        elif (
+            role_before
+            and at_an_end
+            and not any(p.cells[i] != "" for p in wishes)
+            and i > len(sheet.body) / 2
+        ):
+            role = "skip"  # a footnote below the totals
         elif layout.cells == "choices":
             role = "skip" if headings.says("total", name) and at_an_end else None
         elif at_an_end and not layout.system and (odd := _unlike(wishes, i, uses)):
@@ -48,8 +56,13 @@ def row_roles(sheet: Sheet, layout: Layout) -> dict[str, str]:
                 p.cells[i] == "" and len(p.said) == len(p.cells) - 1 > 0 for p in about
             )
             role = labelled_role(name) or (meant if lacks and not sheet.options.transpose else None)
+        role_before = role
         found |= {name or f"row {number}": role} if role else {}
-    return found | (_fillers(wishes, layout) if layout.cells == "choices" else {})
+    return found | (
+        _fillers(wishes, layout)
+        if layout.cells == "choices" and not any(c.name for c in layout.columns)
+        else {}
+    )
 
 
 def _repeats_the_headings(wishes: list[Profile], i: int) -> bool:

@@ -68,10 +68,11 @@ class Said:
         if not isinstance(options.scores, str | None):
             given["scores"] = options.score_list() or dict(options.scores)  # type: ignore[arg-type]
         listing = any(column.separator for column in layout.columns)
+        long_choices = layout.shape == "long" and options.cells == "choices"
         return replace(
             layout.changed({j: {"role": role} for j, role in roles.items()}),
             **given,
-            cells="choices" if listing else options.cells or layout.cells,
+            cells=layout.cells if listing or long_choices else options.cells or layout.cells,
             rows=layout.rows | self.rows,
             same=layout.same | options.spellings(),
         )

@@ -193,10 +193,10 @@ def _header_rows(sample: list[list[Cell]], scorer: Scorer) -> tuple[int, int]:
         row, below = sample[rows], sample[rows + 1 :]
         seen = _compared(row, below, scorer)
         unlike = seen["unlike"] > seen["like"] + seen["number"]
-        nameless = row[0] == "" and all(_first(below[-FEW_ROWS:][:1])) and seen["like"] < 2
-        if _names_columns(_stacked(sample[:rows])):
+        nameless = row[0] == "" and 2 * sum(map(bool, _first(below))) > len(below)
+        if _names_columns(_stacked(sample[:rows])) and not (nameless and unlike):
             return (rows, 1) if unlike and _is_question_row(row, below) else (0, rows)
-        if not (unlike or nameless):
+        if not (unlike or (nameless and seen["like"] < 2)):
             break
         rows += 1
     return 0, rows

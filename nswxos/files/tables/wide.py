@@ -247,7 +247,7 @@ class WideTable:
                 for later, typed in enumerate(self._goods_in(self.answers[i][k], column.separator)):
                     name = first_spelling.setdefault(spelling(typed), typed)
                     merged |= {typed: name} if typed != name else {}
-                    good = self._good(name, column.period, line, k)
+                    good = self._good(f"{column.name} {name}".lstrip(), column.period, line, k)
                     best[good] = min(best[good], places[k + 1] + later * column.ordered)
             answers.append(
                 (

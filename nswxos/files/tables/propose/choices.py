@@ -33,6 +33,8 @@ _REPEAT_WEIGHT, _EVIDENCE_NEEDED = 2.5, 0.8
 """The log-odds of choices are the repeats that chance would make, less so many for each repeat that
 is there, less this much."""
 _LIKELY, _POSSIBLE = 0.9, 0.4
+_FRESH = 0.7
+"""Among choices, at least this share of the cells are the first of their name in their row."""
 _MOST_CHOICES = 60
 
 
@@ -102,9 +104,11 @@ def belief_in_choices(group: Group, asked: bool) -> float:
         return _belief_in_numbered_goods(largest_family(filled, _family) or filled, asked)
     if asked or any(p.separator for p in filled):
         return 1
-    if len({name for p in filled for name in p.names}) > MOST_SCALE_WORDS:
+    rows = named_by_row(filled)
+    seen, chance = _repeats_in_rows(rows)
+    fresh = sum(len(set(row)) for row in rows) > _FRESH * sum(map(len, rows))
+    if fresh and len({name for row in rows for name in row}) > MOST_SCALE_WORDS:
         return float(len(filled) > 1 or filled[0].distinct < 1)
-    seen, chance = _repeats_in_rows(named_by_row(filled))
     odds = chance - _REPEAT_WEIGHT * seen + _are_numbered(group) - _EVIDENCE_NEEDED
     return 1 / (1 + math.exp(-np.clip(odds, -30, 30))) if len(filled) > 1 else _POSSIBLE
 
@@ -145,22 +149,43 @@ def as_choices(sheet: Sheet, group: Group, asked: bool, exact: bool, people: set
     each = _ASKED if asked else _UNASKED if size > 1 else _LONE * (1.1 - group[0].distinct)
     each *= _AMONG_PEOPLE if 2 * sum(names[name] for name in people) > names.total() else 1
     answered = sum(map(bool, named_by_row(group))) / max(1, len(sheet.body))
-    columns = _columns(group, sheet.options.cells == "ranks")
+    columns = _columns(group, sheet.options.cells)
     return Proposal("wide", "choices", each * size * answered, columns, group)
 
 
-def _columns(group: Group, ordered: bool) -> dict[int, Fields]:
+def _columns(group: Group, cells: str | None) -> dict[int, Fields]:
     places, periods = _places(group), None
     if _fill_several(group, places):
         periods = choice_periods([p.heading for p in group], places)
     separators = [p.separator for p in group if p.separator]
-    separator = separators[0] if 2 * len(separators) >= len(group) else ""
-    ordered = len(group) == 1 and bool(separator) and (ordered or _is_ordered(group[0]))
+    separator = separators[0] if 3 * len(separators) >= len(group) else ""
+    ordered = (
+        len(group) == 1
+        and bool(separator)
+        and (cells == "ranks" or (cells != "values" and _is_ordered(group[0])))
+    )
+    if (
+        separator
+        and len(group) > 1
+        and not any(p.place for p in group)
+        and _repeat_by_chance(group)
+    ):
+        # Ticked boxes under Monday, Tuesday and so on: each box of each day is a good.
+        rows = {p.j: p.grid[1] if p.grid else p.heading for p in group}
+        return {
+            j: {"role": "wish", "separator": separator, "place": 1, "name": row}
+            for j, row in rows.items()
+        }
     shared = {"role": "wish", "separator": separator, "ordered": ordered}
     return {
         p.j: shared | {"place": place, "period": period}
         for p, place, period in zip(group, places, periods or [""] * len(group), strict=True)
     }
+
+
+def _repeat_by_chance(group: Group) -> bool:
+    seen, chance = _repeats_in_rows(named_by_row(group))
+    return 2 * seen > chance
 
 
 def _places(group: Group) -> list[int]:
@@ -190,10 +215,15 @@ def reversed_pairs(column: Profile) -> int:
     return sum(a < b and (b, a) in pairs for a, b in pairs)
 
 
+def surely_ordered(column: Profile) -> bool:
+    """By its separator or its heading, or as everyone lists all the goods."""
+    whole = len({frozenset(names) for names in column.lists if names}) == 1
+    return whole or column.separator == ">" or headings.says("ranking", column.heading)
+
+
 def _is_ordered(column: Profile) -> bool:
-    lists, heading = [names for names in column.lists if names], column.heading
-    if column.separator == ">" or headings.says("ranking", heading):
-        return True
-    whole = len(set(map(frozenset, lists))) == 1
-    likely = len(set(map(len, lists))) == 1 or headings.mentions("choice", heading)
-    return whole or reversed_pairs(column) > (0 if likely else 1)
+    alike = len({len(names) for names in column.lists if names}) == 1
+    likely = alike or headings.mentions("choice", column.heading)
+    return surely_ordered(column) or reversed_pairs(column) > (
+        0 if likely else len(column.names) // 2
+    )

@@ -6,6 +6,7 @@ from nswxos.files.cells import headings
 from nswxos.files.tables.profile import Profile
 from nswxos.files.tables.propose.proposal import MOST_SCALE_WORDS, Group, Proposal, largest_family
 from nswxos.files.tables.sheet import Sheet
+from nswxos.files.tables.strays import ENOUGH_ROWS, are_ids, strays
 
 _PLACE, _WORD, _FLAG, _LONE = 3.0, 0.8, 0.45, 0.2
 """What a column explains if it holds `1st choice`, other words, only two words, or stands alone.
@@ -33,7 +34,21 @@ def completed(sheet: Sheet, group: Group, free: Group) -> Group:
             return inside and len(p.stated) > 0
         return inside and p.kind == "text" and len(p.counts) <= 2
 
-    return [p for p in free if p in group or belongs(p)]
+    aside = _set_aside(sheet, group, free)
+    return [p for p in free if (p in group or belongs(p)) and p not in aside]
+
+
+def _set_aside(sheet: Sheet, group: Group, free: Group) -> Group:
+    """Columns of numbers that are plainly no goods. In a plain table, a house may dwarf the rest."""
+    if group[0].kind != "number" or len(sheet.body) < ENOUGH_ROWS or sheet.options.transpose:
+        return []
+    ranked = sheet.options.cells == "ranks"
+    odd = strays(group, ranked)
+    if not (ranked or sheet.is_form or any(p.kind == "text" for p in free)):
+        odd = [p for p in odd if are_ids(p, 1)]
+    elif len(group) > 2:
+        odd += [p for p in group if p.hint in ("personal", "name", "id")]
+    return odd if len(set(odd)) < len(group) else []
 
 
 def _is_forms_grid(sheet: Sheet, group: Group) -> bool:

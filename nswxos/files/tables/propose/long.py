@@ -52,14 +52,30 @@ def long_proposals(sheet: Sheet, said: Said) -> list[Proposal]:
     paired = {(a, g): _pair_up(sheet, a, g) for a, g in product(agents, goods) if a is not g}
     triples = [_Triple(*pair, v) for pair in paired for v in values if v not in pair]
     triples = [t for t in triples if asked or _is_long(sheet, t, paired[t.agent, t.good])]
-    if asked and not triples:
-        raise InputError(
-            "a long table needs a column each of agents, goods and values; name them with "
-            "--agents, --goods and --values"
-        )
-    best = max(triples, key=lambda t: _preference(t, paired[t.agent, t.good]), default=())
+    if (not triples and (found_pairs := _bare_pairs(sheet, paired, asked))) or not (
+        triples or asked
+    ):
+        return found_pairs
+    if not triples:
+        raise InputError("a long table needs columns of agents and goods; see --agents and --goods")
+    best = max(triples, key=lambda t: _preference(t, paired[t.agent, t.good]))
     rivals = [triple for triple in triples if triple[:2] == best[:2]]
     return [_proposal(sheet, said, triple, rivals) for triple in rivals]
+
+
+def _bare_pairs(
+    sheet: Sheet, paired: dict[tuple[Profile, Profile], bool], asked: bool
+) -> list[Proposal]:
+    """With no column of values, each row says that its agent wants its good."""
+    for (agent, good), apart in paired.items():
+        headed = _is_personal(agent) and headings.side(good.heading) == "good"
+        bare = sheet.table.width == 2 and good.kind == "text" and not agent.j and not good.separator
+        if asked or (
+            apart and (headed or bare) and agent.distinct <= _REPEATING and good.distinct < 1
+        ):
+            columns = {agent.j: {"role": "name"}, good.j: {"role": "good"}}
+            return [Proposal("long", "values", 2 + 2 * headed, columns, [])]
+    return []
 
 
 def _is_personal(column: Profile) -> bool:
@@ -98,7 +114,7 @@ def _is_long(sheet: Sheet, triple: _Triple, paired: bool) -> bool:
         return False
     repeating = [p.distinct <= _REPEATING for p in (agent, good)]
     signs = sum([*hints, *repeating, agent.kind != "number", good.kind != "number", bare])
-    if bare and _by_chance(agent, good) > _NO_CHANCE:
+    if (bare or agent.kind != "number") and _by_chance(agent, good) > _NO_CHANCE:
         return True
     return signs >= _SIGNS_NEEDED and not _looks_wide(sheet, triple, bare)
 
@@ -108,15 +124,18 @@ def _looks_wide(sheet: Sheet, triple: _Triple, bare: bool) -> bool:
     (agent, good, _), hints, first = triple, triple.hints(), sheet.profiles[0]
     named = first not in triple and first.kind == "text" and first.distinct == 1
     identified = agent.kind != "number" or hints[0] or agent.hint == "id"
+    resent = any(p.kind == "time" and not _follows(p, agent.cells) for p in sheet.profiles)
+    resent = resent or (sheet.is_timed and len(agent.counts) < FEW_ROWS)
     listed = (
         good.kind == "text" and agent.kind == "text" and (bare or (hints[0] and sum(hints) > 1))
     )
     return (
         (named and sum(hints) < 2)
         or not (identified or (good.kind == "text" and good.distinct <= _REPEATING))
-        or (good.distinct == 1 and not listed)
+        or (good.distinct > _PAIRS_APART and not listed)
+        or (good.kind == "time" and good.distinct > _REPEATING)
         or (good.hint == "time" and not (bare and hints[2]))
-        or (good.kind == "number" and sheet.is_timed and not hints[1])
+        or (good.kind == "number" and resent and not hints[1])
     )
 
 
@@ -146,6 +165,7 @@ def _preference(triple: _Triple, paired: bool) -> tuple[Any, ...]:
         hints[1] * _IDS_FIRST.get(good.hint or "", 1),
         -agent.j,
         good.kind == "text",
+        min(len(good.counts), 2 * len(value.counts)),
         -good.j,
     )
 
@@ -155,6 +175,8 @@ def _proposal(sheet: Sheet, said: Said, triple: _Triple, rivals: list[_Triple]) 
     columns = {p.j: _other(p, said.columns.get(p.j), triple, keys) for p in sheet.profiles}
     columns |= {agent.j: {"role": "name"}, good.j: {"role": "good"}, value.j: {"role": "wish"}}
 
+    columns |= {p.j: {"role": "good"} for p in _second_part(sheet, triple, columns)}
+
     def merit(rival: _Triple) -> tuple[bool, ...]:
         varies = (not _follows(rival.value, key) for key in (keys, good.cells))
         return rival.value.kind == "number" or bool(rival.value.scale), *varies, rival.hints()[2]
@@ -163,6 +185,17 @@ def _proposal(sheet: Sheet, said: Said, triple: _Triple, rivals: list[_Triple]) 
     score *= 1 if merit(triple) == max(map(merit, rivals)) else _UNLIKELY_VALUES
     ranked = headings.side(value.heading) == "rank"
     return Proposal("long", "ranks" if ranked else "values", score, columns, [value])
+
+
+def _second_part(sheet: Sheet, triple: _Triple, columns: dict[int, Fields]) -> list[Profile]:
+    """Where pairs repeat, one more column, such as the day, may complete each good's name."""
+    rows = list(zip(_keys(sheet, triple.agent, "clause"), triple.good.cells, strict=True))
+    if len(set(rows)) > _REPEATING * len(rows):
+        return []
+    spare = (
+        p for p in sheet.profiles if columns[p.j]["role"] in ("skip", "time") and p.distinct <= 0.5
+    )
+    return [p for p in spare if len(set(zip(rows, p.cells, strict=True))) == len(rows)][:1]
 
 
 def _other(column: Profile, stated: str | None, triple: _Triple, keys: list[Any]) -> Fields:

@@ -29,7 +29,7 @@ def wide_proposals(sheet: Sheet, free: Group, exact: bool, people: set[str]) -> 
         if sheet.options.transpose or any(p.scale == "given" for p in group):
             belief = 0.0
         elif cells:
-            belief = cells == "choices" or (cells == "ranks" and all(p.separator for p in group))
+            belief = cells == "choices" or all(p.separator for p in group)
         else:
             belief = belief_in_choices(group, asked)
         both = {}

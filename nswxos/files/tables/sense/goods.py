@@ -7,7 +7,7 @@ from nswxos.files.cells import headings
 from nswxos.files.doubts import doubt
 from nswxos.files.names import near_miss
 from nswxos.files.tables.profile import kind_of, named_by_row, spelling
-from nswxos.files.tables.propose.choices import reversed_pairs
+from nswxos.files.tables.propose.choices import reversed_pairs, surely_ordered
 from nswxos.files.tables.sense.applied import Applied, role_doubt
 from nswxos.model.reading import Answer, Doubt
 from nswxos.support.errors import quote
@@ -32,9 +32,12 @@ def unlike_goods(read: Applied) -> Iterator[Doubt]:
         listed = " and ".join(map(quote, list(read.draft.goods)[:2]))
         question = f"Are {listed} among the goods? If not, name the columns that hold the wishes."
         yield doubt("goods", question, Answer("They are", confirmed))
-    elif not more and not read.layout.columns[first.j].ordered and reversed_pairs(first):
+    elif not more and reversed_pairs(first) and not surely_ordered(first):
         question = f"Each cell under {quote(read.title(first))} lists goods. Is the first the best?"
-        yield doubt("goods", question, Answer("No", confirmed), Answer("Yes", {"cells": "ranks"}))
+        answers = [Answer("No", {"cells": "values"}), Answer("Yes", {"cells": "ranks"})]
+        yield doubt(
+            "goods", question, *answers[:: -1 if read.layout.columns[first.j].ordered else 1]
+        )
 
 
 def fillers(read: Applied) -> Iterator[Doubt]:
@@ -46,6 +49,17 @@ def fillers(read: Applied) -> Iterator[Doubt]:
         ):
             question = f"People give {quote(name)} for several of their choices. What is it?"
             yield role_doubt("goods", question, name, "skip", "good")
+
+
+def lone_answers(read: Applied) -> Iterator[Doubt]:
+    """Someone's only answer, which no one else gives, may be a way of saying "anything"."""
+    rows = [row for row in named_by_row(read.wishes) if row]
+    times = Counter(name for row in rows for name in row)
+    if 2 * sum(len(row) > 1 for row in rows) > len(rows) and 3 * len(times) <= times.total():
+        lone = {row[0] for row in rows if len(row) == 1 == times[row[0]]}
+        for name in (g for g in read.draft.goods if spelling(g) in lone and not read.is_said(g)):
+            question = f"{quote(name)} is one person's only answer, and no one else's. What is it?"
+            yield role_doubt("goods", question, name, "good", "skip")
 
 
 def spellings(read: Applied) -> Iterator[Doubt]:

@@ -12,8 +12,8 @@ from nswxos.files.doubts import doubt
 from nswxos.files.tables.profile import Profile
 from nswxos.files.tables.rows import ROW_ROLES
 from nswxos.files.tables.sense.applied import Applied, role_doubt
-from nswxos.files.tables.sense.strays import strays
 from nswxos.files.tables.sheet import FEW_ROWS
+from nswxos.files.tables.strays import strays
 from nswxos.model.reading import Answer, Doubt
 from nswxos.support.errors import quote
 
@@ -59,13 +59,20 @@ def _column_sounds_like(column: Profile, turned: bool) -> str | None:
 
 
 def unused_columns(read: Applied) -> Iterator[Doubt]:
-    """One that names goods beside the choices, a stray that was set aside, or a second table."""
+    """One that names goods beside the choices, numbers that were set aside, or a second table."""
     goods, columns = {name for p in read.wishes for name in p.names}, read.layout.columns
     unused = [p for p in read.unsaid("attribute") if not headings.heads_conflicts(p.heading)]
     for p in unused if read.layout.cells == "choices" else ():
         if p.kind == "text" and 2 * sum(p.names[name] for name in goods) > p.names.total():
             question = f"{quote(read.title(p))} names goods, but was not used. What is each cell?"
             yield role_doubt("column", question, read.title(p), "attribute", "good", "required")
+    numeric = read.layout.cells != "choices" and all(
+        p.kind != "text" and not p.grid for p in read.wishes
+    )
+    for p in unused if numeric and not read.layout.system else ():
+        if p.kind == "number" and p.j and not p.hint:
+            question = f"The numbers under {quote(read.title(p))} were not used. What is it?"
+            yield role_doubt("column", question, read.title(p), "attribute", "good")
     for p, after in pairwise(unused):
         apart = p.j and columns[p.j].column > columns[p.j - 1].column + 1
         if apart and headings.side(p.heading) == "good" and after.hint in ("copies", "capacity"):
@@ -79,14 +86,27 @@ def rows_as_goods(read: Applied) -> Iterator[Doubt]:
     options = read.sheet.options
     if options.transpose or options.agent_column or options.agents is not None:
         return
-    for head in (p.heading for p in read.unsaid("name")):
-        if headings.side(head) == "good" and not headings.mentions("papers", head):
+    for p, head in ((p, p.heading) for p in read.unsaid("name")):
+        things = headings.side(head) == "good" and not headings.mentions("papers", head)
+        if things or (
+            not head
+            and _are_people([p.heading for p in read.wishes])
+            and not _are_people(list(read.draft.agents))
+        ):
             yield doubt(
                 "layout",
-                f"The rows are headed {quote(head)}. What are they?",
-                Answer("People", {"agents": head}),
+                f"What are the rows, such as {quote(next(iter(read.draft.agents)))}?",
+                Answer("People", {"agents": read.title(p)}),
                 Answer("What is given out", {"transpose": True}),
             )
+
+
+def _are_people(names: list[str]) -> bool:
+    full = [
+        name.istitle() and len(name.split()) == 2 and name.replace(" ", "").isalpha()
+        for name in names
+    ]
+    return 3 * sum(full) > 2 * len(full)
 
 
 def odd_rows(read: Applied) -> Iterator[Doubt]:

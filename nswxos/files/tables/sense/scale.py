@@ -9,7 +9,7 @@ from nswxos.files.cells.grid import label
 from nswxos.files.doubts import doubt
 from nswxos.files.tables.rankings import look_like_ranks
 from nswxos.files.tables.sense.applied import Applied
-from nswxos.files.tables.sense.strays import strays
+from nswxos.files.tables.strays import strays
 from nswxos.model.reading import Answer, Doubt
 from nswxos.support.errors import quote
 
@@ -40,6 +40,8 @@ def _signs_of_ranks(read: Applied) -> Iterator[tuple[str, dict[str, object]]]:
     told += [head for head in heads if layout.shape == "long" and headings.says("cost", head)]
     for text in told:
         yield f"the table says {quote(text)}", {}
+    if not heads and layout.shape == "long":
+        yield "each row only names a wish, and the rows' order may rank them", {}
     rows = [values for agent in read.draft.agents.values() for _, values in agent.clauses]
     if look_like_ranks(rows):
         yield "they run 1, 2, 3 for each person", {}

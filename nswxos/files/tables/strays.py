@@ -10,7 +10,7 @@ _MOST_STRAYS, _LEAST_ALIKE = 4, 3
 _DWARFS = 1000
 """Distinct whole numbers that are so many times all the others may be ids."""
 _SMALL_SCALE = 10
-_ENOUGH_ROWS = 8
+ENOUGH_ROWS = 8
 _TRIED = 4
 """So many columns at each end are tried for spoiling the others' rankings."""
 
@@ -22,16 +22,16 @@ def strays(columns: list[Profile], ranked: bool) -> list[Profile]:
         return []
     usual = float(np.median([p.stated.max() for p in columns]))
     tops = sorted(p.stated.max() for p in columns)
-    found = [p for p in columns if _are_ids(p, tops[(len(tops) - 1) // 2])]
-    if ranked or (usual <= _SMALL_SCALE and len(columns[0].cells) >= _ENOUGH_ROWS):
-        top = max(len(columns), usual) if ranked else max(usual, _SMALL_SCALE)
+    found = [p for p in columns if are_ids(p, tops[(len(tops) - 1) // 2])]
+    if ranked or (usual <= _SMALL_SCALE and len(columns[0].cells) >= ENOUGH_ROWS):
+        top = max(len(columns), usual) if ranked else usual + (usual > 2)
         odd = [p for p in columns if _off_scale(p, top, ranked)]
         few = len(odd) <= _MOST_STRAYS and len(columns) - len(odd) >= _LEAST_ALIKE
         found += [p for p in odd if few and p not in found]
     return found or (_spoiling(columns) if ranked else [])
 
 
-def _are_ids(p: Profile, usual: float) -> bool:
+def are_ids(p: Profile, usual: float) -> bool:
     long = p.stated.min() >= 10**5 and p.stated.min() > _DWARFS * usual
     return bool(
         long and p.whole and p.distinct > 0.9 and len(p.stated) > 1 and (p.stated % 100).any()
