@@ -26,7 +26,9 @@ Merged = Literal["first", "fill"]
 ShortLists = Literal["keep", "fill"]
 Repeats = Literal["last", "apart"]
 First = Literal["worst", "favourites"]
-Role = Literal["agent", "good", "attribute", "id", "time", "weight", "limit", "copies", "least"]
+Role = Literal[
+    "agent", "good", "attribute", "id", "time", "conflict", "weight", "limit", "copies", "least"
+]
 
 GOOD_ROLES = ("cost", "start", "end", "duration", "day", "period", "sessions", "host")
 AGENT_ROLES = ("budget", "least_cost", "together", "apart", "required", "priority")

@@ -57,6 +57,7 @@ def _rows(data: bytes, delimiter: str, number: int = 1) -> Iterator[Row]:
     reader = csv.reader(
         _lines(data, delimiter), delimiter=delimiter, skipinitialspace=delimiter != " "
     )
+    width = 0
     try:
         for raw in reader:
             if raw and raw[-1].endswith(_END):
@@ -66,6 +67,10 @@ def _rows(data: bytes, delimiter: str, number: int = 1) -> Iterator[Row]:
                         "the file may be cut off"
                     )
                 return
+            if len(raw) == 1 < width and raw[0].count(delimiter) >= width - 1:  # quoted as a whole
+                inner = next(csv.reader(io.StringIO(raw[0], newline=""), delimiter=delimiter))
+                raw = inner if len(inner) == width else raw
+            width = width or len(raw) * (len(raw) > 2)
             cells: list[Cell] = list(map(str.strip, raw))
             if any(cells):
                 yield number, cells

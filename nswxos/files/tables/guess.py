@@ -91,7 +91,7 @@ def _lists_conflicts(column: Profile) -> bool:
 
 def _holds_ids(column: Profile) -> bool:
     """`Chanel No` may be a good, but not if its numbers are long."""
-    if column.hint != "id":
+    if column.hint != "id" or column.separator or (column.kind == "text" and column.distinct < 0.3):
         return False
     words = headings.keyword(column.heading).split()
     short = any(is_number(cell) and len(label(cell)) < ID_DIGITS for cell in column.said)
@@ -156,7 +156,12 @@ def _answer(sheet: Sheet, proposal: Proposal, rivals: list[Proposal]) -> Answer:
     options: dict[str, Any] = {}
     if proposal.shape == "long":
         at = {column["role"]: titles[j] for j, column in reversed(proposal.columns.items())}
-        if any(rival.shape == "wide" for rival in rivals):
+        if any(
+            r.columns.get(j, {}).get("role") != "good"
+            for r in rivals
+            for j, c in proposal.columns.items()
+            if c["role"] == "good"
+        ):
             options = {"agents": at["name"], "goods": at["good"]}
         options |= {"values": at["wish"]} if "wish" in at else {}
         return Answer(f"Each row is one wish, under {quote(at.get('wish', at['good']))}", options)

@@ -72,7 +72,7 @@ class LongTable:
             agents = [agents[key // len(labels.cells)] for key in distinct[by_appearance]]
             limits.at_most(len(agents), limits.MAX_CLAUSES, "clauses")
         values = self._values() if self.layout.having("wish") else self._by_row()
-        order = self._in_order(ints(owner) * len(draft.goods) + good, rows)
+        order = self._in_order(ints(owner) * len(draft.goods) + good, rows, values)
         edges = np.searchsorted(owner[order], np.arange(len(agents) + 1))
         good, order = good[order], order if isinstance(rows, slice) else rows[order]
         answers = [
@@ -140,7 +140,7 @@ class LongTable:
             np.arange(1.0, len(self.lines) + 1) if self.scorer.ranks else np.ones(len(self.lines))
         )
 
-    def _in_order(self, keys: Ints, rows: Ints | slice) -> Ints:
+    def _in_order(self, keys: Ints, rows: Ints | slice, values: Floats) -> Ints:
         """The rows by clause and good. Of a pair that stands twice, the latest counts."""
         order = np.argsort(keys, kind="stable")
         keys.sort()
@@ -155,6 +155,8 @@ class LongTable:
             times = [self.columns[timed[-1]].at(row) for row in source[involved]]
             place = partial(self.place, timed[-1], source[involved])
             kept = latest([group.tolist() for group in groups], times, place)
+        elif self.scorer.ranks and not self.layout.repeats:  # as among choices
+            kept = [int(group[values[source[involved[group]]].argmin()]) for group in groups]
         elif self.layout.repeats != "last":
             row = int(source[again].min())
             agent, good = (quote(label(self.columns[j].at(row))) for j in (self.agent, self.good))
@@ -164,5 +166,6 @@ class LongTable:
                 f"{good}. Which counts?",
                 Answer("The last of each such pair", {"repeats": "last"}),
             )
-        self.draft.notes.append(f"{count(len(groups), 'pair')} answered twice; the latest counts")
+        which = "best" if self.scorer.ranks and not (timed or self.layout.repeats) else "latest"
+        self.draft.notes.append(f"{count(len(groups), 'pair')} answered twice; the {which} counts")
         return np.delete(order, np.delete(involved, kept))

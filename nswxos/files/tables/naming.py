@@ -17,42 +17,12 @@ _NAMING = 0.6
 """A column may name people if it has this many different cells for each row."""
 _LONGEST_NAME = 45
 _FULL_NAME = re.compile(r"[^\W\d_][^\d@?!:;]*[ ,][^\d@?!:;]+|[\u3040-\u9fff\uac00-\ud7af]{2,5}")
-_SLOT = re.compile(
-    r"\d:\d\d|\d ?[ap]m\b|\d\d?[./-]\d\d?[./-]\d\d|^(mon|tues|wednes|thurs|fri|satur|sun)day\b",
-    re.IGNORECASE,
-)
 _FIRST, _HEADED, _TEXT, _EMAIL, _CODE, _OTHER_TEXT, _NUMBER = 1.05, 1, 0.75, 0.6, 0.5, 0.4, 0.3
 """How well each kind of column names people: distinct text in the first column, text under a
 heading such as Name, text before the wishes, and so on."""
 _SOMEONE_ELSES = 0.7
 """The factor under a heading such as `Parent name`."""
 _NAMES, _NO_NAMES = {"agent_column": True}, {"agent_column": False}
-
-
-def rows_are_times(sheet: Sheet) -> bool:
-    """Whether the rows are days or shifts, which no one would name a person, and so are goods."""
-    first, *rest = sheet.profiles
-    if sheet.options.transpose or not sheet.header_rows or len(rest) < 2 or first.hint == "time":
-        return False
-    slots = sum(bool(_SLOT.search(label(cell))) for cell in first.said)
-    named = any(
-        p.kind == "email"
-        or p.hint in NAME_HINTS
-        or p.place
-        or p.grid
-        or _SLOT.search(p.heading)
-        or (p.kind == "text" and p.distinct > _NAMING and p.filled > _NAMING)
-        for p in rest
-    )
-    stamped = any(
-        re.search(r"\d:\d\d:[0-5][1-9]|\d:[0-5][1-46-9]", label(cell)) for cell in first.said
-    )
-    return (
-        slots > _NAMING * len(first.cells)
-        and first.distinct > _NAMING
-        and not named
-        and not stamped
-    )
 
 
 def first_column_names(sheet: Sheet, named_elsewhere: bool, strict: bool) -> bool:
@@ -116,7 +86,11 @@ def _worth_of_kind(column: Profile, first_wish: int) -> float:
     many = len(texts) >= FEW_ROWS
     if column.kind == "email":
         return _EMAIL
-    if column.j and (wordy or _apart(column) < _NAMING or not column.whole):
+    if (
+        column.j
+        and not column.scorer.options.transpose
+        and (wordy or _apart(column) < _NAMING or not column.whole)
+    ):
         return 0
     if column.kind != "text":
         return (
@@ -144,6 +118,8 @@ def likely_names(about: list[Profile], sheet: Sheet, first_wish: int = 10**9) ->
     pair = (first or plain[:1]) + (last or plain[:1])
     if best in pair and len(set(pair)) == 2:
         return pair
+    if sheet.options.transpose and best.distinct < 1:  # such as a day and an hour
+        return [p for p in about if p.j < first_wish][:2]
     pair = [p for p in texts if abs(p.j - best.j) <= 1 and not p.hint and _apart(p) > _NAMING][:2]
     single = all(" " not in label(cell) for p in pair for cell in p.said[:FEW_ROWS])
     return (
@@ -176,7 +152,7 @@ def naming_columns(
         return {p.j: "id" for p in classes[:1]} | {p.j: "name" for p in names}
     spelt = list(zip(*(p.cells for p in names), strict=True))
     namesakes = len(set(zip(spelt, ids[0].cells, strict=True))) > len(set(spelt))
-    if namesakes and ids[0].kind != "email" and not chosen and not sheet.is_timed:
+    if namesakes and ids[0].hint == "id" and not chosen and not sheet.is_timed:
         return {ids[0].j: "name"}
     return {p.j: "name" for p in names} | {ids[0].j: "id"}
 
@@ -187,7 +163,14 @@ def _identifies(column: Profile, sheet: Sheet) -> bool:
         return column.filled >= 0.9 and column.kind == "email"
     short = not column.j or column.stated.max(initial=0) <= 10 * len(column.cells)
     serial = sheet.is_timed and column.kind == "number" and column.distinct == 1 and short
-    return column.hint == "id" and not serial and not headings.mentions("shared", column.heading)
+    counted = (
+        not column.j and column.kind == "number" and column.distinct == 1 and bool(column.heading)
+    )
+    return (
+        (column.hint == "id" or counted)
+        and not serial
+        and not headings.mentions("shared", column.heading)
+    )
 
 
 def _is_a_class(column: Profile, names: list[Profile], sheet: Sheet) -> bool:

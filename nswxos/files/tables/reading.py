@@ -1,5 +1,6 @@
 """Read a table: find or load its layout, apply it, and check that the reading makes sense."""
 
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
@@ -8,13 +9,12 @@ import numpy as np
 from nswxos.files.cells.grid import Grid, Table
 from nswxos.files.cells.headings import folded
 from nswxos.files.cells.numbers import Numbers
-from nswxos.files.doubts import doubt
 from nswxos.files.formats import hotcrp
 from nswxos.files.options import ReadOptions
 from nswxos.files.tables.guess import guess_layout
 from nswxos.files.tables.layout import TERMS, Layout
 from nswxos.files.tables.long import LongTable
-from nswxos.files.tables.naming import rows_are_times
+from nswxos.files.tables.orientation import runs_across
 from nswxos.files.tables.profile import spelling
 from nswxos.files.tables.rows import labelled_role
 from nswxos.files.tables.said import Said
@@ -24,7 +24,7 @@ from nswxos.files.tables.sense.applied import Applied, role_doubt
 from nswxos.files.tables.sheet import Sheet, find_sheet
 from nswxos.files.tables.wide import WideTable
 from nswxos.model.draft import Draft
-from nswxos.model.reading import Answer, Column, Doubt
+from nswxos.model.reading import Column, Doubt, Unclear
 from nswxos.support.errors import InputError, quote, unknown
 
 _SYSTEMS = {
@@ -57,23 +57,10 @@ def find_layout(grid: Grid, scorer: Scorer) -> tuple[Sheet, Said, Layout, list[D
     options = scorer.options
     if options.layout is None:
         sheet, doubts = find_sheet(Table(grid, []), scorer)
-        said = Said.of(sheet)
-        if rows_are_times(sheet) and said.agents is None and options.agent_column is None:
-            sheet = Sheet(
-                grid,
-                len(sheet.table.above),
-                sheet.header_rows,
-                Scorer(replace(options, transpose=True), scorer.numbers),
-            )
-            answers = (
-                Answer("What is given out", {"transpose": True}),
-                Answer("People", {"agent_column": True}),
-            )
-            doubts.append(
-                doubt("layout", "The rows are named by days or hours. What are they?", *answers)
-            )
-        layout, more = guess_layout(sheet, said)
-        return sheet, said, layout, doubts + more
+        said, (turned, asked) = Said.of(sheet), runs_across(sheet)
+        layout, more = guess_layout(sheet, said) if not turned else _guess_turned(sheet, said)
+        is_grid = layout.shape == "wide" and layout.cells != "choices"
+        return sheet, said, layout, doubts + asked * is_grid + more
     saved = Layout.from_dict(options.layout)
     sheet = Sheet(grid, saved.title_rows, saved.header_rows, scorer)
     said, (layout, new) = Said.of(sheet), saved.fitted(sheet.columns())
@@ -85,6 +72,16 @@ def find_layout(grid: Grid, scorer: Scorer) -> tuple[Sheet, Said, Layout, list[D
     return sheet, said, said.amend(layout, sheet), doubts[:_LISTED]
 
 
+def _guess_turned(sheet: Sheet, said: Said) -> tuple[Layout, list[Doubt]]:
+    """A long table or one of choices may begin with times too, so they are tried first."""
+    with suppress(Unclear):
+        layout, doubts = guess_layout(sheet, said)
+        if layout.shape == "long" or (layout.cells == "choices" and not doubts):
+            return layout, doubts
+    sheet.options = sheet.scorer.options = replace(sheet.options, transpose=True)
+    return guess_layout(sheet, said)
+
+
 def _read(grid: Grid, scorer: Scorer) -> Draft:
     options = scorer.options
     if options.format == "hotcrp" or (not options.format and hotcrp.is_export(grid)):
@@ -94,7 +91,6 @@ def _read(grid: Grid, scorer: Scorer) -> Draft:
         hotcrp.read_preferences(Table(grid, draft.notes), options, draft)
         return draft
     sheet, said, layout, doubts = find_layout(grid, scorer)
-    scorer = sheet.scorer
     draft = apply_layout(sheet, layout, said)
     if options.layout is None and (late := _late_rows(draft, sheet, layout)):
         layout = replace(layout, rows=layout.rows | late)
@@ -117,7 +113,7 @@ def _check_sense(read: Applied) -> list[Doubt]:
             [goods.fillers, goods.lone_answers, goods.spellings],
         )
     else:
-        wide = [lines.odd_columns, lines.unused_columns, lines.rows_as_goods, lines.odd_rows]
+        wide = [lines.odd_columns, lines.unused_columns, lines.odd_rows]
         guessed, typed = [scale.ranks_as_values, *wide * (read.layout.shape == "wide")], []
     checks = guessed * (read.sheet.options.layout is None) + typed
     return [asked for check in checks for asked in islice(check(read), _MOST_ASKED)]

@@ -78,8 +78,9 @@ def _unlike(wishes: list[Profile], i: int, uses: Counter[str]) -> str | None:
     if 2 * sum(p.kind == "text" for p in wishes) <= len(wishes):
         return None if any(map(is_number, own)) else "words"
     texts = Counter(spelling(label(cell)) for cell in own)
-    figures = all(text[:1].isdecimal() and not any(map(str.isalpha, text)) for text in texts)
-    return "numbers" if figures and all(uses[text] <= n for text, n in texts.items()) else None
+    if not all(uses[text] <= n and any(map(str.isdecimal, text)) for text, n in texts.items()):
+        return None
+    return "words" if any(map(str.isalpha, "".join(texts))) else "numbers"
 
 
 def _fillers(wishes: list[Profile], layout: Layout) -> dict[str, str]:

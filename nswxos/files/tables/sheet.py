@@ -132,7 +132,9 @@ def _compared(row: list[Cell], below: list[list[Cell]], scorer: Scorer) -> Count
         elif column.kind and kind != column.kind:
             verdicts["unlike"] += 1
         elif kind != "text" and column.kind:
-            verdicts["like"] += FEW_ROWS
+            verdicts["like"] += FEW_ROWS * (
+                2 * len(column.said) > len(below) and column.distinct > 0.5
+            )
         elif (
             j
             and column.kind
@@ -194,7 +196,8 @@ def _header_rows(sample: list[list[Cell]], scorer: Scorer) -> tuple[int, int]:
         seen = _compared(row, below, scorer)
         unlike = seen["unlike"] > seen["like"] + seen["number"]
         nameless = row[0] == "" and 2 * sum(map(bool, _first(below))) > len(below)
-        if _names_columns(_stacked(sample[:rows])) and not (nameless and unlike):
+        dated = all(kind_of(cell) == "time" for cell in row[1:])  # a poll's "from" and "to"
+        if _names_columns(_stacked(sample[:rows])) and not (unlike and (nameless or dated)):
             return (rows, 1) if unlike and _is_question_row(row, below) else (0, rows)
         if not (unlike or (nameless and seen["like"] < 2)):
             break

@@ -240,15 +240,21 @@ class WideTable:
         columns, places = [self.layout.columns[j] for j in self.wishes], [0]
         for column in columns:
             places.append(column.place or places[-1] + 1)
+        barring = self.layout.having("conflict")
         first_spelling, merged, answers = dict[str, str](), dict[str, str](), []
         for i, agent in self._owners(list(range(len(self.answers))), sure_of_ids).items():
-            line, best = self.people.lines[i], defaultdict[int, int](lambda: 10**6)
+            line, best = self.people.lines[i], defaultdict[int, float](lambda: 10**6)
             for k, column in enumerate(columns):
                 for later, typed in enumerate(self._goods_in(self.answers[i][k], column.separator)):
                     name = first_spelling.setdefault(spelling(typed), typed)
                     merged |= {typed: name} if typed != name else {}
                     good = self._good(f"{column.name} {name}".lstrip(), column.period, line, k)
                     best[good] = min(best[good], places[k + 1] + later * column.ordered)
+            for j in barring:
+                cell, column = self.people.about[j][i], self.layout.columns[j]
+                for typed in self._goods_in(cell, column.separator):
+                    name = first_spelling.setdefault(spelling(typed), typed)
+                    best[self._good(name, "", line, 0)] = FORBID
             answers.append(
                 (
                     agent,

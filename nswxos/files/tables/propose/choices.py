@@ -56,13 +56,18 @@ def _is_about_a_twin(column: Profile, placed: Group) -> bool:
     twins = [p for p in placed if p is not column and p.place == column.place]
     if twins and headings.mentions("about_choice", column.heading):
         return True
-    others = {name for p in placed if p is not column for name in p.names}
-    own = column.distinct == 1 and others.isdisjoint(column.names)
-    return any(
-        p.j < column.j and len(p.heading) < len(column.heading) and (own or p.kind != column.kind)
-        for p in twins
-        if column.kind and p.kind
-    )
+
+    def alone(one: Profile) -> bool:
+        others = {name for p in placed if p is not one for name in p.names}
+        return one.distinct > 0.5 and others.isdisjoint(one.names)
+
+    def rather(twin: Profile) -> bool:
+        longer = twin.j < column.j and len(twin.heading) < len(column.heading)
+        return (alone(column) and (longer or not alone(twin))) or (
+            longer and twin.kind != column.kind
+        )
+
+    return bool(column.kind) and any(rather(twin) for twin in twins if twin.kind)
 
 
 def _continues(column: Profile, placed: Group) -> bool:
@@ -71,15 +76,14 @@ def _continues(column: Profile, placed: Group) -> bool:
     rows = [(own, other) for own, other in zip(column.lists, chosen, strict=True) if own]
     further = sum(bool(other) and own[0] not in other for own, other in rows)
     known = sum(own[0] in goods for own, _ in rows)
-    sounds = headings.mentions("choice", column.heading) or headings.says("reserve", column.heading)
-    adjoins = sounds and column.kind == placed[0].kind and any(p.j == column.j - 1 for p in placed)
-    aside = headings.mentions("about_choice", column.heading)
-    alike = 2 * known > len(rows) and column.kind != "number"
-    return (
-        not aside
-        and 2 * further > len(rows)
-        and (alike or (adjoins and (known > 0 or len(rows) < FEW_ROWS)))
-    )
+    heading = column.heading
+    if headings.says("refusal", heading) or headings.mentions("about_choice", heading):
+        return False
+    sounds = headings.mentions("choice", heading) or headings.says("reserve", heading)
+    adjoins = any(p.j == column.j - 1 and p.kind == column.kind for p in placed)
+    alike = 2 * known > len(rows) or (len(rows) < FEW_ROWS and sounds)
+    serial = column.serial is not None and column.kind == "text"
+    return adjoins and alike and 2 * further > len(rows) and (sounds or serial)
 
 
 def _repeats_in_rows(rows: list[list[str]]) -> tuple[int, float]:
@@ -110,7 +114,13 @@ def belief_in_choices(group: Group, asked: bool) -> float:
     if fresh and len({name for row in rows for name in row}) > MOST_SCALE_WORDS:
         return float(len(filled) > 1 or filled[0].distinct < 1)
     odds = chance - _REPEAT_WEIGHT * seen + _are_numbered(group) - _EVIDENCE_NEEDED
-    return 1 / (1 + math.exp(-np.clip(odds, -30, 30))) if len(filled) > 1 else _POSSIBLE
+    return (
+        1 / (1 + math.exp(-np.clip(odds, -30, 30)))
+        if len(filled) > 1
+        else _LIKELY
+        if headings.says("choice", filled[0].heading)
+        else _POSSIBLE
+    )
 
 
 def _are_numbers(group: Group) -> bool:
@@ -142,14 +152,22 @@ def _belief_in_numbered_goods(group: Group, asked: bool) -> float:
 
 
 def as_choices(sheet: Sheet, group: Group, asked: bool, exact: bool, people: set[str]) -> Proposal:
+    barring = [p for p in group[1:] if p.place is None and headings.says("refusal", p.heading)]
+    group = [p for p in group if p not in barring]
     if _are_numbers(group) and not (asked or exact):
         group = largest_family(group, _family) or group
     names = Counter(name for p in group for name in p.names.elements())
     size = sum(np.clip(p.names.total() / max(1, len(p.said)), 1, _TELLING_NAMES) for p in group)
     each = _ASKED if asked else _UNASKED if size > 1 else _LONE * (1.1 - group[0].distinct)
+    each = (
+        _ASKED
+        if size == 1 and headings.says("choice", group[0].heading) and group[0].kind == "text"
+        else each
+    )
     each *= _AMONG_PEOPLE if 2 * sum(names[name] for name in people) > names.total() else 1
     answered = sum(map(bool, named_by_row(group))) / max(1, len(sheet.body))
     columns = _columns(group, sheet.options.cells)
+    columns |= {p.j: {"role": "conflict", "separator": p.separator} for p in barring}
     return Proposal("wide", "choices", each * size * answered, columns, group)
 
 
@@ -167,6 +185,7 @@ def _columns(group: Group, cells: str | None) -> dict[int, Fields]:
     if (
         separator
         and len(group) > 1
+        and len(set(places)) == len(places)
         and not any(p.place for p in group)
         and _repeat_by_chance(group)
     ):

@@ -11,6 +11,7 @@ from nswxos.files.tables.strays import ENOUGH_ROWS, are_ids, strays
 _PLACE, _WORD, _FLAG, _LONE = 3.0, 0.8, 0.45, 0.2
 """What a column explains if it holds `1st choice`, other words, only two words, or stands alone.
 One of numbers explains 1."""
+_MAIN = 0.55
 _IN_A_FORMS_GRID, _SCORED_BY_THE_USER = 2.0, 5.0
 """Factors on a grid's score."""
 
@@ -23,19 +24,45 @@ def completed(sheet: Sheet, group: Group, free: Group) -> Group:
     if sheet.is_form or sheet.options.cells == "ranks":
         group = largest_family(group, lambda p: p.stem != "#" and p.stem) or group
 
+    group = _main_block(sheet, group)
+
     def belongs(p: Profile) -> bool:
         inside = group[0].j < p.j < group[-1].j
         if p.hint in ("remark", "name", "id"):
             return False
         if not p.kind:
             named = bool(p.heading or p.said) or not sheet.header_rows
-            return named and (inside or not sheet.is_form)
+            return named and (inside or not (sheet.is_form or _parted(sheet, group, p)))
         if group[0].kind == "number":
             return inside and len(p.stated) > 0
         return inside and p.kind == "text" and len(p.counts) <= 2
 
     aside = _set_aside(sheet, group, free)
     return [p for p in free if (p in group or belongs(p)) and p not in aside]
+
+
+def _parted(sheet: Sheet, group: Group, column: Profile) -> bool:
+    """Whether a column of something else stands between this one and the group."""
+    low, high = (group[-1].j, column.j) if column.j > group[-1].j else (column.j, group[0].j)
+    between = sheet.profiles[low + 1 : high] if len(sheet.profiles) == sheet.table.width else []
+    unlike = (p for p in between if p.kind and (p.kind != group[0].kind or len(p.counts) > 2))
+    return any(p.hint != "remark" and p not in group for p in unlike)
+
+
+def _main_block(sheet: Sheet, group: Group) -> Group:
+    """A grid's columns stand together. A few like them, beyond other questions, ask other things."""
+    blocks = [[group[0]]]
+    for p in group[1:]:
+        blocks += [[]] if _parted(sheet, blocks[-1], p) else []
+        blocks[-1].append(p)
+    main = max(blocks, key=len)
+    return (
+        main
+        if len(main) > 2
+        and all(len(b) <= 2 for b in blocks if b is not main)
+        and len(main) > _MAIN * len(group)
+        else group
+    )
 
 
 def _set_aside(sheet: Sheet, group: Group, free: Group) -> Group:

@@ -1,6 +1,8 @@
 """A long table, with a row for each pair. Agents repeat down it, as goods do, but no pair does."""
 
+from dataclasses import replace
 from itertools import product
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from nswxos.files.cells import headings
@@ -60,7 +62,17 @@ def long_proposals(sheet: Sheet, said: Said) -> list[Proposal]:
         raise InputError("a long table needs columns of agents and goods; see --agents and --goods")
     best = max(triples, key=lambda t: _preference(t, paired[t.agent, t.good]))
     rivals = [triple for triple in triples if triple[:2] == best[:2]]
-    return [_proposal(sheet, said, triple, rivals) for triple in rivals]
+    proposals = [_proposal(sheet, said, triple, rivals) for triple in rivals]
+    top, (agent, good, value) = max(
+        zip((p.score for p in proposals), rivals, strict=True), key=itemgetter(0)
+    )
+    numbered = (
+        good.kind == value.kind == "number" and value.whole and len(good.counts) < len(value.counts)
+    )
+    if numbered and not asked and not any(best.hints()[1:]):  # the goods may count the choices
+        swapped = _Triple(agent, value, good)
+        proposals.append(replace(_proposal(sheet, said, swapped, [swapped]), score=top * 0.9))
+    return proposals
 
 
 def _bare_pairs(
@@ -112,7 +124,10 @@ def _is_long(sheet: Sheet, triple: _Triple, paired: bool) -> bool:
     worded = worded and (bare or hints[2]) and not value.counts & good.counts
     if not paired or not (value.kind == "number" or value.scale or worded):
         return False
-    repeating = [p.distinct <= _REPEATING for p in (agent, good)]
+    agents = len(set(_keys(sheet, agent))) / len(agent.cells)
+    repeating = [agents <= _REPEATING, good.distinct <= _REPEATING]
+    if not repeating[0] and sum(hints) + bare < 2:
+        return False
     signs = sum([*hints, *repeating, agent.kind != "number", good.kind != "number", bare])
     if (bare or agent.kind != "number") and _by_chance(agent, good) > _NO_CHANCE:
         return True

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
-from nswxos.files.tables.profile import Profile
+from nswxos.files.tables.profile import Profile, counts_up
 from nswxos.files.tables.propose.choices import as_choices, belief_in_choices, placed_columns
 from nswxos.files.tables.propose.grid import as_grid, completed
 from nswxos.files.tables.propose.proposal import Group, Proposal
@@ -48,7 +48,18 @@ def _groups(free: Group, placed: Group) -> Iterator[Group]:
         numbers = [p for p in rest if p in numbers or p.scale == "given"]
     yield placed
     yield numbers
-    yield from map(_members, _connected([p for p in rest if p not in numbers]))
+    worded = list(map(_members, _connected([p for p in rest if p not in numbers])))
+    lists = [g for g in worded if _is_a_numbered_list(g)]
+    if len(lists) > 1 and len(set(map(len, lists))) == 1:  # one for each period, with its own goods
+        worded = [[p for group in lists for p in group], *(g for g in worded if g not in lists)]
+    yield from worded
+
+
+def _is_a_numbered_list(group: Group) -> bool:
+    numbered = counts_up([str(p.serial) for p in group])
+    return (
+        numbered and all(p.distinct < 0.5 for p in group) and belief_in_choices(group, False) > 0.5
+    )
 
 
 def _connected(columns: Group) -> list[Group]:

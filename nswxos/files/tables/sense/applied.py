@@ -21,6 +21,7 @@ _MEANINGS = {
     "limit": "The most that each person gets",
     "least": "A minimum",
     "weight": "How much each person counts",
+    "conflict": "Goods that they must not get",
     "required": "Goods that were promised",
 }
 

@@ -28,7 +28,11 @@ def unlike_goods(read: Applied) -> Iterator[Doubt]:
     flags = all(len(name) > 1 and headings.word_meaning(name) for name in names)
     free = len(names) > max(_MANY_GOODS, _UNSHARED * names.total())
     confirmed = {"cells": "choices"}
-    if flags or free or not (more or first.separator or first.place):
+    if (
+        flags
+        or free
+        or not (more or first.separator or first.place or headings.says("choice", first.heading))
+    ):
         listed = " and ".join(map(quote, list(read.draft.goods)[:2]))
         question = f"Are {listed} among the goods? If not, name the columns that hold the wishes."
         yield doubt("goods", question, Answer("They are", confirmed))

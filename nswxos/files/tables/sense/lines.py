@@ -65,13 +65,19 @@ def unused_columns(read: Applied) -> Iterator[Doubt]:
     for p in unused if read.layout.cells == "choices" else ():
         if p.kind == "text" and 2 * sum(p.names[name] for name in goods) > p.names.total():
             question = f"{quote(read.title(p))} names goods, but was not used. What is each cell?"
-            yield role_doubt("column", question, read.title(p), "attribute", "good", "required")
-    numeric = read.layout.cells != "choices" and all(
-        p.kind != "text" and not p.grid for p in read.wishes
-    )
-    for p in unused if numeric and not read.layout.system else ():
-        if p.kind == "number" and p.j and not p.hint:
-            question = f"The numbers under {quote(read.title(p))} were not used. What is it?"
+            yield role_doubt(
+                "column", question, read.title(p), "attribute", "good", "conflict", "required"
+            )
+    grid = read.layout.cells != "choices" and not any(p.grid for p in read.wishes)
+    numeric = all(p.kind != "text" for p in read.wishes)
+    for p in unused if grid and not read.layout.system else ():
+        alike = (
+            p.kind == "number" and not p.hint
+            if numeric
+            else p.kind == "text" and p.names.keys() <= goods
+        )
+        if alike and p.j:
+            question = f"{quote(read.title(p))} is like the goods, but was not used. What is it?"
             yield role_doubt("column", question, read.title(p), "attribute", "good")
     for p, after in pairwise(unused):
         apart = p.j and columns[p.j].column > columns[p.j - 1].column + 1
@@ -79,34 +85,6 @@ def unused_columns(read: Applied) -> Iterator[Doubt]:
             question = f"{quote(p.heading)} begins a second table, which needs a sheet or a file."
             skip = Answer("Yes", {"skip": [p.heading, after.heading]})
             yield doubt("column", f"{question} Go on without it?", skip)
-
-
-def rows_as_goods(read: Applied) -> Iterator[Doubt]:
-    """Papers are left out, as they may well be the agents."""
-    options = read.sheet.options
-    if options.transpose or options.agent_column or options.agents is not None:
-        return
-    for p, head in ((p, p.heading) for p in read.unsaid("name")):
-        things = headings.side(head) == "good" and not headings.mentions("papers", head)
-        if things or (
-            not head
-            and _are_people([p.heading for p in read.wishes])
-            and not _are_people(list(read.draft.agents))
-        ):
-            yield doubt(
-                "layout",
-                f"What are the rows, such as {quote(next(iter(read.draft.agents)))}?",
-                Answer("People", {"agents": read.title(p)}),
-                Answer("What is given out", {"transpose": True}),
-            )
-
-
-def _are_people(names: list[str]) -> bool:
-    full = [
-        name.istitle() and len(name.split()) == 2 and name.replace(" ", "").isalpha()
-        for name in names
-    ]
-    return 3 * sum(full) > 2 * len(full)
 
 
 def odd_rows(read: Applied) -> Iterator[Doubt]:
