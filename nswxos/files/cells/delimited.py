@@ -81,6 +81,7 @@ def _rows(data: bytes, delimiter: str, number: int = 1) -> Iterator[Row]:
 
 def _detect(data: bytes) -> str:
     """The separator that splits most of the first rows into the same number of cells."""
+    starts: dict[str, int] = {}
 
     def agreement(delimiter: str) -> float:
         rows = []
@@ -93,7 +94,8 @@ def _detect(data: bytes) -> str:
         padding = delimiter == "\t" and all(str(row[0]).endswith((",", ";")) for row in split)
         if not split or padding:
             return 0
-        same = Counter(map(len, split)).most_common(1)[0][1]
+        width, same = Counter(map(len, split)).most_common(1)[0]
+        starts[delimiter] = list(map(len, rows)).index(width)
         return (same + len(split)) / len(rows)
 
     scores = {delimiter: agreement(delimiter) for delimiter in _NAMES if delimiter.encode() in data}
@@ -101,6 +103,9 @@ def _detect(data: bytes) -> str:
     if best == 2:  # one splits every row alike; another that the first row lacks is inside cells
         top = data.lstrip()[:100_000].splitlines()[0]
         scores = {d: score for d, score in scores.items() if score == best or d.encode() in top}
+    # One that the headings lack stands inside cells.
+    firsts = [starts[d] for d, score in scores.items() if score == best > 0]
+    scores = {d: s for d, s in scores.items() if not s or starts[d] != firsts[0] + 1}
     # A title or a note may hold a comma, so a rarer separator wins unless it is far behind.
     fallback = next(iter(scores), ",")
     return next((d for d, score in scores.items() if score and score >= 0.6 * best), fallback)

@@ -53,20 +53,24 @@ def role(cell: Cell) -> str | None:
     return None if counts and re.match(r"[^:(]+:\s*[^\s(]", label(cell)) else found
 
 
+@lru_cache(_CACHED)
 def side(cell: Cell) -> str | None:
     """Whether a heading speaks of agents, goods, values or ranks."""
     word = keyword(cell)
     return _first("sides", word) or _first("sides", _QUALIFIER.sub("", word))
 
 
+@lru_cache(_CACHED)
 def word_meaning(cell: Cell) -> str | None:
     return _first("words", keyword(cell))
 
 
+@lru_cache(_CACHED)
 def says(kind: str, cell: Cell) -> bool:
     return bool(_patterns("labels")[kind].fullmatch(keyword(cell)))
 
 
+@lru_cache(_CACHED)
 def mentions(kind: str, cell: Cell) -> bool:
     """Whether any one word of a heading is of this kind."""
     return any(map(_patterns("labels")[kind].fullmatch, keyword(cell).split()))

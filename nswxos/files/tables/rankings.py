@@ -53,7 +53,7 @@ def look_like_ranks(rows: Sequence[Floats]) -> bool:
     ranked = sum(map(_is_ranking, answers))
     strict = [row for row in answers if len(row) > 2 and _counts_places(row) and row[-2] < row[-1]]
     if ranked < _RANKED_SHARE * len(answers):  # some people ignore the instructions
-        return len(strict) >= _SOME_SHARE * len(answers) and _beats_chance(
+        return len(strict) >= max(3, _SOME_SHARE * len(answers)) and _beats_chance(
             answers, len(strict), _counts_places
         )
     return sum(map(_counts_places, answers)) >= _COUNTED_SHARE * len(answers) or (

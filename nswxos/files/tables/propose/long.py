@@ -52,7 +52,8 @@ def long_proposals(sheet: Sheet, said: Said) -> list[Proposal]:
         for role in ("name", "good", "wish")
     )
     paired = {(a, g): _pair_up(sheet, a, g) for a, g in product(agents, goods) if a is not g}
-    triples = [_Triple(*pair, v) for pair in paired for v in values if v not in pair]
+    likely = [pair for pair, apart in paired.items() if apart or asked or _is_personal(pair[0])]
+    triples = [_Triple(*pair, v) for pair in likely for v in values if v not in pair]
     triples = [t for t in triples if asked or _is_long(sheet, t, paired[t.agent, t.good])]
     if (not triples and (found_pairs := _bare_pairs(sheet, paired, asked))) or not (
         triples or asked
@@ -104,7 +105,7 @@ def _keys(sheet: Sheet, agent: Profile, *also: str) -> list[Any]:
 def _pair_up(sheet: Sheet, agent: Profile, good: Profile) -> bool:
     """Whether the two columns hold names or ids, and their pairs do not repeat."""
     named = all(
-        p.whole and not p.scale and p.filled > 0.9 and p.place is None for p in (agent, good)
+        p.whole and not (p.scale or p.separator) and p.filled > 0.9 and p.place is None for p in (agent, good)
     )
     repeats = len(set(_keys(sheet, agent))) < len(agent.cells)
     if not named or not repeats or agent.kind == "time" or _is_personal(good):
@@ -136,13 +137,13 @@ def _is_long(sheet: Sheet, triple: _Triple, paired: bool) -> bool:
 
 def _looks_wide(sheet: Sheet, triple: _Triple, bare: bool) -> bool:
     """Classes and scores repeat as agents do, and so does a person who answers twice."""
-    (agent, good, _), hints, first = triple, triple.hints(), sheet.profiles[0]
-    named = first not in triple and first.kind == "text" and first.distinct == 1
+    (agent, good, _), hints = triple, triple.hints()
+    named = any(p.kind == "text" and p.distinct == p.filled == 1 for p in sheet.profiles if p not in triple)
     identified = agent.kind != "number" or hints[0] or agent.hint == "id"
     resent = any(p.kind == "time" and not _follows(p, agent.cells) for p in sheet.profiles)
     resent = resent or (sheet.is_timed and len(agent.counts) < FEW_ROWS)
     listed = (
-        good.kind == "text" and agent.kind == "text" and (bare or (hints[0] and sum(hints) > 1))
+        good.kind == "text" and agent.kind == "text" and (bare and agent.j < good.j or (hints[0] and sum(hints) > 1))
     )
     return (
         (named and sum(hints) < 2)
