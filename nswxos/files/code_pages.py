@@ -10,6 +10,7 @@ _LATIN = ["cp1252", "cp1250", "cp1254", "cp1257", "mac_roman", "cp850"]
 _OTHER = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950", "cp874"]
 _ALIKE = {"gb18030", "cp949", "cp950"}
 _WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
+_KANA = re.compile(r"[\u3041-\u30fc]{3}")
 _SAMPLE = 200_000
 _ALPHABETS = (
     "àâæçéèêëîïôœùûüÿ", "äöüßé", "áéíñóúü", "áàâãçéêíóôõú", "àèéìòù", "àçèéíïòóúü", "æøåé", "åäöé",
@@ -32,6 +33,8 @@ def guess_code_page(data: bytes, position: int) -> str:
     if re.search(r"[^\x00-\x7f]", window.decode("utf-8", "ignore")) and latin and _mixed(words):
         raise InputError(f"line {line} is not UTF-8 but other lines are; name one with --encoding")
     page = (_latin_page if latin else _other_page)(data, b" ".join(words))
+    if page is None and _decodes(data, "cp932") and _KANA.search(data.decode("cp932")):
+        page = "cp932"  # its second bytes are often Latin letters
     if page is None:
         raise InputError(
             f"line {line} is not UTF-8, and its encoding is unclear; name it with --encoding, "

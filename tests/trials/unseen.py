@@ -7,7 +7,8 @@ A folder holds the files and `truth.json`, a list with an object for each:
     name_columns  the headings that may name them (`#3` is the third column); may be empty
     goods         their names, or {"count": n, "examples": [...]}
     options       arguments that say what the cells mean; only --cells and --scores are used
-    samples       some people, each with `wishes` (ties, best first) and `forbidden`
+    samples       some people, each with `wishes` (ties, best first) and `forbidden`, and
+                  `periods` if they have a list for each
 
 A file is right if it is read so with no option, or with those two. It is wrong in silence if either
 reading differs from the truth and raises no doubt about the table. Such files hold names, so keep
@@ -19,7 +20,7 @@ import re
 import sys
 import unicodedata
 from collections import Counter
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, zip_longest
 from pathlib import Path
 
 import nswxos
@@ -50,8 +51,32 @@ def wishes_of(agent, names, missing):
     return [sorted(key(names[good]) for good in tie) for _, tie in ties]
 
 
+def for_each_period(truth):
+    """The truth with a good for each activity in each period, as nswxos names them."""
+    samples = [
+        sample
+        | {
+            "wishes": [
+                [
+                    f"{good} ({period})"
+                    for period, tie in zip(sample["periods"], ties, strict=True)
+                    for good in tie
+                ]
+                for ties in zip_longest(*sample["periods"].values(), fillvalue=[])
+            ]
+        }
+        for sample in truth["samples"]
+    ]
+    return truth | {"samples": samples}
+
+
 def fault_in(instance, truth):
     """The first way in which a reading differs from the truth, or None."""
+    offered = instance.reading.good_attributes.get("activity")
+    if offered and all("periods" in sample for sample in truth["samples"]):
+        if set(map(key, offered)) != set(map(key, truth["goods"])):
+            return f"the activities are {sorted(set(offered))}"
+        truth = for_each_period(truth) | {"goods": list(instance.goods)}
     people, goods = truth["people"], truth["goods"]
     if instance.n not in (people if isinstance(people, list) else [people]):
         return f"{instance.n} people, not {people}"

@@ -47,6 +47,8 @@ class Column:
     period: str = ""
     separator: str = ""
     """What stands between the goods, if a cell names several."""
+    joined: tuple[str, ...] = ()
+    """The names, or parts of names, that hold a comma of their own."""
     ordered: bool = False
     """Whether the first good in such a cell is the best."""
     of_good: bool = False
@@ -157,7 +159,8 @@ _NONE = ReadOptions()
 
 def _stated(record: Any, always: tuple[str, ...]) -> dict[str, Any]:
     plain = vars(type(record)())
-    return {k: v for k, v in vars(record).items() if k in always or v != plain[k]}
+    stated = {k: v for k, v in vars(record).items() if k in always or v != plain[k]}
+    return {k: list(v) if isinstance(v, tuple) else v for k, v in stated.items()}
 
 
 def _check_known(kind: str, names: Sequence[str], known: Sequence[str]) -> None:

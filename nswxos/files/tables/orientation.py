@@ -6,12 +6,11 @@ from nswxos.files.cells import headings
 from nswxos.files.cells.grid import label
 from nswxos.files.doubts import doubt
 from nswxos.files.tables.naming import NAME_HINTS
-from nswxos.files.tables.profile import Profile
+from nswxos.files.tables.profile import SLOT, Profile
 from nswxos.files.tables.sheet import Sheet
 from nswxos.model.reading import Answer, Doubt
 from nswxos.support.errors import quote
 
-_SLOT = re.compile(r"(?i)\d:\d\d|\d ?[ap]m\b|\d[./-]\d\d?[./-]\d\d|^(mon|tues|wednes|thurs|fri)day")
 _STAMP = re.compile(r"\d:\d\d:(?!00)|\d:\d[1-46-9]")
 """No shift begins at 9:13."""
 _FULL_NAME = re.compile(r"[^\W\d_]+ [^\W\d_]+")
@@ -34,9 +33,9 @@ def runs_across(sheet: Sheet) -> tuple[bool, list[Doubt]]:
     ):
         return False, []
     rows, heads = [label(cell) for cell in first.said], [p.heading for p in rest if p.heading]
-    slots = _most(rows, _SLOT) or headings.says("when", first.heading)
+    slots = _most(rows, SLOT) or headings.says("when", first.heading)
     counted = sum(headings.side(p.stem.strip("#_ ")) == "agent" for p in rest) > _MOST * len(rest)
-    turned = counted or (slots and not _most(heads, _SLOT) and not any(map(_STAMP.search, rows)))
+    turned = counted or (slots and not _most(heads, SLOT) and not any(map(_STAMP.search, rows)))
     things = headings.side(first.heading) == "good" and not headings.mentions(
         "papers", first.heading
     )

@@ -45,6 +45,8 @@ class People:
                 for k, i in enumerate(rows, 1)
             }
         names, ids = self.spelt("name"), self.spelt("id")
+        if self.layout.transpose:
+            names = self._with_days(names)
         for i in rows:
             names[i] = self._or_else(names[i], ids[i], i)
         if self.layout.repeats != "apart":
@@ -58,6 +60,16 @@ class People:
                 seen[names[i]] += 1
                 names[i] += f" ({seen[names[i]]})" if seen[names[i]] > 1 else ""
         return {i: names[i] for i in rows}
+
+    @staticmethod
+    def _with_days(names: list[str]) -> list[str]:
+        """Shifts repeat from day to day, and a roster may name each day only in its first row."""
+        times, whole, day = Counter(names), [], list[str]()
+        for name in names:
+            words = name.split()
+            day = day if times[name] > 1 else words
+            whole.append(" ".join([*day[: max(0, len(day) - len(words))], name]) if name else "")
+        return whole
 
     def _or_else(self, name: str, key: str, i: int) -> str:
         """In a form, someone may have left the name out. In a bare table that is a fault."""

@@ -25,8 +25,14 @@ _TIME = re.compile(
 _EMAIL = re.compile(r"[^@\s]+@[^@\s]+")
 _PHONE = re.compile(r"[+(0](?:[ ()./-]{0,2}\d){7,15}")
 _SEPARATORS = (";", ">", "} {", "|", "\n", ",", "、", "，", " ")
+_ONE_NUMBER = re.compile(r"\D{0,4}(?:\d+(?:[., ']\d{3})*(?:[.,]\d+)?)\D{0,4}")
 _GRID_ROW = re.compile(r"(.*?)\s*\[(.+)\]|(.{15,}) - (.+)", re.DOTALL)
 _SERIES = re.compile(r"(.*?)(\d+)(\D*)", re.DOTALL)
+SLOT = re.compile(
+    r"\d:\d\d|\d ?([ap]m|h)\b|\d[./-]\d\d?[./-]\d\d|\d/\d|^(mon|tues|wednes|thurs|fri|satur|sun)day",
+    re.IGNORECASE,
+)
+"""Part of the name of a day or an hour."""
 _CACHED = 100_000
 
 
@@ -53,14 +59,20 @@ def spelling(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
 
 
-def names_in(cell: Cell, separator: str) -> list[str]:
-    """The goods that a cell names. A separator inside round brackets is part of a name."""
+def names_in(cell: Cell, separator: str, joined: Sequence[str] = ()) -> list[str]:
+    """The goods that a cell names. A separator inside brackets or a `joined` name parts none."""
     text = label(cell)
     parts = [text]
     if separator:
         text = text[1:-1] if text[:1] + text[-1:] in ("[]", "{}") else text
+        for name in joined:
+            text = re.sub(
+                "[,\0]".join(map(re.escape, name.split(","))),
+                lambda m: m[0].replace(",", "\0"),
+                text,
+            )
         pieces = re.split(re.escape(separator) + r"(?![^()]*\))", text[:100_000])
-        parts = [piece.strip().strip("'\"") for piece in pieces]
+        parts = [piece.replace("\0", ",").strip().strip("'\"") for piece in pieces]
     return [part for part in parts if kind_of(part) and not _declines(part)]
 
 
@@ -156,9 +168,21 @@ class Profile:
         return next((mark for mark in _SEPARATORS if _splits_into_names(texts, mark)), "")
 
     @cached_property
+    def joined(self) -> tuple[str, ...]:
+        """Names that hold a comma, such as `Mon, 9 May`. Their parts never stand apart."""
+        lists = [names_in(cell, ",") for cell in set(self.said)] if self.separator == "," else []
+        parts = Counter(part for names in lists for part in names)
+        pairs = Counter(pair for names in lists for pair in pairwise(names))
+        return tuple(
+            sorted(f"{a}, {b}" for (a, b), n in pairs.items() if parts[a] == parts[b] == n > 2)
+        )
+
+    @cached_property
     def lists(self) -> list[list[str]]:
         """What each row names here, as `spelling` has it."""
-        return [list(map(spelling, names_in(cell, self.separator))) for cell in self.cells]
+        return [
+            list(map(spelling, names_in(cell, self.separator, self.joined))) for cell in self.cells
+        ]
 
     @cached_property
     def names(self) -> Counter[str]:
@@ -194,7 +218,7 @@ class Profile:
 def _splits_into_names(texts: set[str], mark: str) -> bool:
     """Not so `Mon, 9:00`, whose parts keep their positions, nor a sentence or a decimal comma."""
     joined = [text for text in texts if mark in text]
-    if not joined or (mark != " " and all(map(is_number, joined))):
+    if not joined or all(map(_ONE_NUMBER.fullmatch, joined)):
         return False
     lists = [names_in(text, mark) for text in texts]
     company = Counter(name for names in lists for name in set(names))

@@ -47,8 +47,10 @@ def row_roles(sheet: Sheet, layout: Layout) -> dict[str, str]:
             and i > len(sheet.body) / 2
         ):
             role = "skip"  # a footnote below the totals
+        elif uses and headings.says("total", name) and (at_an_end or layout.cells != "choices"):
+            role = "skip"
         elif layout.cells == "choices":
-            role = "skip" if headings.says("total", name) and at_an_end else None
+            role = None
         elif at_an_end and not layout.system and (odd := _unlike(wishes, i, uses)):
             role = (meant or "skip") if odd == "numbers" else "attribute"
         else:
@@ -94,5 +96,6 @@ def _fillers(wishes: list[Profile], layout: Layout) -> dict[str, str]:
         for name, n in again.items()
         if naming[name] <= 2 * n > max(2, 4 * wishes[0].names[name])
     }
+    found |= {"0"} if naming["0"] > 2 and not wishes[0].names["0"] else set()
     typed = (label(cell) for p in wishes for cell in p.said) if found else ()
     return {name: "skip" for name in typed if spelling(name) in found}

@@ -25,7 +25,8 @@ def strays(columns: list[Profile], ranked: bool) -> list[Profile]:
     found = [p for p in columns if are_ids(p, tops[(len(tops) - 1) // 2])]
     if ranked or (usual <= _SMALL_SCALE and len(columns[0].cells) >= ENOUGH_ROWS):
         top = max(len(columns), usual) if ranked else usual + (usual > 2)
-        odd = [p for p in columns if _off_scale(p, top, ranked)]
+        whole = 2 * sum(p.whole for p in columns) > len(columns)
+        odd = [p for p in columns if _off_scale(p, top, ranked or whole)]
         few = len(odd) <= _MOST_STRAYS and len(columns) - len(odd) >= _LEAST_ALIKE
         found += [p for p in odd if few and p not in found]
     return found or (_spoiling(columns) if ranked else [])
@@ -38,12 +39,12 @@ def are_ids(p: Profile, usual: float) -> bool:
     )
 
 
-def _off_scale(p: Profile, top: float, ranked: bool) -> bool:
-    numbers = p.stated[p.stated > 0]
-    off = (numbers > top) | (ranked & (2 * numbers % 1 != 0))
-    return bool(
-        2 * off.sum() > len(numbers) and (not ranked or len(set(numbers[off])) > 1 or off.all())
-    )
+def _off_scale(column: Profile, top: float, stepped: bool) -> bool:
+    """Whether most of its numbers are above the top, or between the halves of a stepped scale."""
+    numbers = column.stated[column.stated > 0]
+    off = (numbers > top) | (stepped & (2 * numbers % 1 != 0))
+    filler = len(set(numbers[off])) == 1 and not off.all()  # such as 99 for "not ranked"
+    return bool(2 * off.sum() > len(numbers) and not filler)
 
 
 def _spoiling(columns: list[Profile]) -> list[Profile]:

@@ -14,7 +14,7 @@ from nswxos.files.formats import moodle
 from nswxos.files.options import FORBID
 from nswxos.files.rules.offers import add_offer
 from nswxos.files.tables.describing import Owner, describe
-from nswxos.files.tables.layout import Layout
+from nswxos.files.tables.layout import Column, Layout
 from nswxos.files.tables.people import People
 from nswxos.files.tables.profile import names_in, spelling
 from nswxos.files.tables.scoring import Answers
@@ -245,14 +245,14 @@ class WideTable:
         for i, agent in self._owners(list(range(len(self.answers))), sure_of_ids).items():
             line, best = self.people.lines[i], defaultdict[int, float](lambda: 10**6)
             for k, column in enumerate(columns):
-                for later, typed in enumerate(self._goods_in(self.answers[i][k], column.separator)):
+                for later, typed in enumerate(self._goods_in(self.answers[i][k], column)):
                     name = first_spelling.setdefault(spelling(typed), typed)
                     merged |= {typed: name} if typed != name else {}
                     good = self._good(f"{column.name} {name}".lstrip(), column.period, line, k)
                     best[good] = min(best[good], places[k + 1] + later * column.ordered)
             for j in barring:
                 cell, column = self.people.about[j][i], self.layout.columns[j]
-                for typed in self._goods_in(cell, column.separator):
+                for typed in self._goods_in(cell, column):
                     name = first_spelling.setdefault(spelling(typed), typed)
                     best[self._good(name, "", line, 0)] = FORBID
             answers.append(
@@ -271,8 +271,8 @@ class WideTable:
     def _first_choice(self, line: int, _: int) -> str:
         return self._place(line, 0)
 
-    def _goods_in(self, cell: Cell, separator: str) -> list[str]:
-        names = names_in(cell, separator)
+    def _goods_in(self, cell: Cell, column: Column) -> list[str]:
+        names = names_in(cell, column.separator, column.joined)
         self.met |= set(map(folded, names)) & self._roles.keys() if self._roles else set()
         return [
             self._respelt(n)

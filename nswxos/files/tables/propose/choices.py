@@ -32,7 +32,7 @@ _TELLING_NAMES = 4
 _REPEAT_WEIGHT, _EVIDENCE_NEEDED = 2.5, 0.8
 """The log-odds of choices are the repeats that chance would make, less so many for each repeat that
 is there, less this much."""
-_LIKELY, _POSSIBLE = 0.9, 0.4
+_LIKELY, _POSSIBLE, _UNLIKELY = 0.9, 0.4, 0.2
 _FRESH = 0.7
 """Among choices, at least this share of the cells are the first of their name in their row."""
 _MOST_CHOICES = 60
@@ -83,7 +83,12 @@ def _continues(column: Profile, placed: Group) -> bool:
     adjoins = any(p.j == column.j - 1 and p.kind == column.kind for p in placed)
     alike = 2 * known > len(rows) or (len(rows) < FEW_ROWS and sounds)
     serial = column.serial is not None and column.kind == "text"
-    return adjoins and alike and 2 * further > len(rows) and (sounds or serial)
+    return (
+        adjoins
+        and alike
+        and 2 * further > len(rows)
+        and (sounds or serial or bool(column.separator))
+    )
 
 
 def _repeats_in_rows(rows: list[list[str]]) -> tuple[int, float]:
@@ -108,17 +113,21 @@ def belief_in_choices(group: Group, asked: bool) -> float:
         return _belief_in_numbered_goods(largest_family(filled, _family) or filled, asked)
     if asked or any(p.separator for p in filled):
         return 1
+    first = [p for p in filled if p.stem and p.stem == filled[0].stem]  # of several periods
+    filled = group = first if len(first) > 1 and _are_numbered(first) else filled
     rows = named_by_row(filled)
     seen, chance = _repeats_in_rows(rows)
     fresh = sum(len(set(row)) for row in rows) > _FRESH * sum(map(len, rows))
     if fresh and len({name for row in rows for name in row}) > MOST_SCALE_WORDS:
         return float(len(filled) > 1 or filled[0].distinct < 1)
+    if 2 < len({name for row in rows for name in row}) <= len(filled) and not _are_numbered(group):
+        return _UNLIKELY  # words for first, second and third never repeat in a row either
     odds = chance - _REPEAT_WEIGHT * seen + _are_numbered(group) - _EVIDENCE_NEEDED
     return (
         1 / (1 + math.exp(-np.clip(odds, -30, 30)))
         if len(filled) > 1
         else _LIKELY
-        if headings.says("choice", filled[0].heading)
+        if headings.says("choice", filled[0].heading) or len(rows) > 2 * FEW_ROWS
         else _POSSIBLE
     )
 
@@ -158,7 +167,7 @@ def as_choices(sheet: Sheet, group: Group, asked: bool, exact: bool, people: set
         group = largest_family(group, _family) or group
     names = Counter(name for p in group for name in p.names.elements())
     size = sum(np.clip(p.names.total() / max(1, len(p.said)), 1, _TELLING_NAMES) for p in group)
-    each = _ASKED if asked else _UNASKED if size > 1 else _LONE * (1.1 - group[0].distinct)
+    each = _ASKED if asked else _UNASKED if size > 1 else _LONE * _variety(group[0])
     each = (
         _ASKED
         if size == 1 and headings.says("choice", group[0].heading) and group[0].kind == "text"
@@ -171,35 +180,41 @@ def as_choices(sheet: Sheet, group: Group, asked: bool, exact: bool, people: set
     return Proposal("wide", "choices", each * size * answered, columns, group)
 
 
+def _variety(column: Profile) -> float:
+    """From 0 to 2. A lone choice has more answers than a class or a flag, but people share them."""
+    return 2 * (1 - column.distinct) * min(1, len(column.names) / MOST_SCALE_WORDS) + 0.01
+
+
 def _columns(group: Group, cells: str | None) -> dict[int, Fields]:
-    places, periods = _places(group), None
-    if _fill_several(group, places):
-        periods = choice_periods([p.heading for p in group], places)
-    separators = [p.separator for p in group if p.separator]
-    separator = separators[0] if 3 * len(separators) >= len(group) else ""
-    ordered = (
-        len(group) == 1
-        and bool(separator)
-        and (cells == "ranks" or (cells != "values" and _is_ordered(group[0])))
-    )
-    if (
-        separator
-        and len(group) > 1
+    places, lists = _places(group), [p for p in group if p.separator]
+    columns: dict[int, Fields] = {
+        p.j: {"role": "wish", "place": k} for p, k in zip(group, places, strict=True)
+    }
+    for p in group if 3 * len(lists) >= len(group) else ():
+        columns[p.j] |= {
+            "separator": lists[0].separator,
+            "joined": tuple(sorted({n for q in lists for n in q.joined})),
+        }
+    if lists and len(group) == 1:
+        columns[group[0].j]["ordered"] = cells == "ranks" or (
+            cells != "values" and _is_ordered(group[0])
+        )
+    elif (
+        lists
         and len(set(places)) == len(places)
         and not any(p.place for p in group)
         and _repeat_by_chance(group)
     ):
-        # Ticked boxes under Monday, Tuesday and so on: each box of each day is a good.
-        rows = {p.j: p.grid[1] if p.grid else p.heading for p in group}
-        return {
-            j: {"role": "wish", "separator": separator, "place": 1, "name": row}
-            for j, row in rows.items()
-        }
-    shared = {"role": "wish", "separator": separator, "ordered": ordered}
-    return {
-        p.j: shared | {"place": place, "period": period}
-        for p, place, period in zip(group, places, periods or [""] * len(group), strict=True)
-    }
+        for (
+            p
+        ) in group:  # ticked boxes under Monday, Tuesday and so on: each box of each day is a good
+            columns[p.j] |= {"place": 1, "name": p.grid[1] if p.grid else p.heading}
+    elif _fill_several(group, places):
+        for p, period in zip(
+            group, choice_periods([p.heading for p in group], places) or (), strict=False
+        ):
+            columns[p.j]["period"] = period
+    return columns
 
 
 def _repeat_by_chance(group: Group) -> bool:

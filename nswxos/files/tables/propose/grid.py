@@ -3,7 +3,7 @@
 import numpy as np
 
 from nswxos.files.cells import headings
-from nswxos.files.tables.profile import Profile
+from nswxos.files.tables.profile import SLOT, Profile
 from nswxos.files.tables.propose.proposal import MOST_SCALE_WORDS, Group, Proposal, largest_family
 from nswxos.files.tables.sheet import Sheet
 from nswxos.files.tables.strays import ENOUGH_ROWS, are_ids, strays
@@ -11,7 +11,11 @@ from nswxos.files.tables.strays import ENOUGH_ROWS, are_ids, strays
 _PLACE, _WORD, _FLAG, _LONE = 3.0, 0.8, 0.45, 0.2
 """What a column explains if it holds `1st choice`, other words, only two words, or stands alone.
 One of numbers explains 1."""
+_MANY_ALIKE, _SLOTS_SHARE, _RATINGS = 5, 0.4, 5
+"""Beside so many days or hours that make this share of a grid, or so many columns of ratings up to
+this number, a column of another kind is no good."""
 _MAIN = 0.55
+"""A block of columns is the grid if it has more than this share of them."""
 _IN_A_FORMS_GRID, _SCORED_BY_THE_USER = 2.0, 5.0
 """Factors on a grid's score."""
 
@@ -66,16 +70,20 @@ def _main_block(sheet: Sheet, group: Group) -> Group:
 
 
 def _set_aside(sheet: Sheet, group: Group, free: Group) -> Group:
-    """Columns of numbers that are plainly no goods. In a plain table, a house may dwarf the rest."""
-    if group[0].kind != "number" or len(sheet.body) < ENOUGH_ROWS or sheet.options.transpose:
+    """Columns that are plainly no goods. In a plain table, though, a house may dwarf the rest."""
+    if len(sheet.body) < ENOUGH_ROWS or sheet.options.transpose:
         return []
-    ranked = sheet.options.cells == "ranks"
-    odd = strays(group, ranked)
-    if not (ranked or sheet.is_form or any(p.kind == "text" for p in free)):
-        odd = [p for p in odd if are_ids(p, 1)]
-    elif len(group) > 2:
-        odd += [p for p in group if p.hint in ("personal", "name", "id")]
-    return odd if len(set(odd)) < len(group) else []
+    aside = [p for p in group if sheet.header_rows and not p.heading and p.filled < 0.5]
+    slots = [p for p in group if SLOT.search(p.heading)]
+    if len(slots) >= max(_MANY_ALIKE, _SLOTS_SHARE * len(group)):
+        aside += [p for p in group if not slots[0].j <= p.j <= slots[-1].j]
+    if group[0].kind == "number":
+        ranked = sheet.options.cells == "ranks"
+        plain = not (ranked or sheet.is_form or any(p.kind == "text" for p in free))
+        rated = sum(p.stated.max(initial=0) <= _RATINGS for p in group) > _MANY_ALIKE
+        aside += [p for p in strays(group, ranked) if not plain or rated or p.hint or are_ids(p, 1)]
+        aside += [p for p in group if p.hint in ("personal", "name", "id") and not plain]
+    return aside if len(set(aside)) < len(group) else []
 
 
 def _is_forms_grid(sheet: Sheet, group: Group) -> bool:
@@ -103,7 +111,7 @@ def as_grid(sheet: Sheet, group: Group) -> Proposal:
 
 def _explains(columns: Group) -> float:
     if len(columns) < 2:
-        return _LONE * (1 + any(p.scale or p.kind == "number" for p in columns))
+        return _LONE * (1 + any(p.scale in ("bid", "given") or p.kind == "number" for p in columns))
     if columns[0].kind == "number":
         return max(_FLAG, _share_alike(columns))
     if columns[0].scale == "place":

@@ -105,14 +105,16 @@ def _keys(sheet: Sheet, agent: Profile, *also: str) -> list[Any]:
 def _pair_up(sheet: Sheet, agent: Profile, good: Profile) -> bool:
     """Whether the two columns hold names or ids, and their pairs do not repeat."""
     named = all(
-        p.whole and not (p.scale or p.separator) and p.filled > 0.9 and p.place is None for p in (agent, good)
+        p.whole and not (p.scale or p.separator) and p.filled > 0.9 and p.place is None
+        for p in (agent, good)
     )
     repeats = len(set(_keys(sheet, agent))) < len(agent.cells)
     if not named or not repeats or agent.kind == "time" or _is_personal(good):
         return False
     resent = sheet.is_timed and good.kind == "text"
     pairs = len(set(zip(_keys(sheet, agent, "clause"), good.cells, strict=True)))
-    return pairs >= (_REPEATING if resent else _PAIRS_APART) * len(good.cells)
+    split = _is_personal(agent) and good.kind != "number" and bool(_second_part(sheet, agent, good))
+    return split or pairs >= (_REPEATING if resent else _PAIRS_APART) * len(good.cells)
 
 
 def _is_long(sheet: Sheet, triple: _Triple, paired: bool) -> bool:
@@ -138,12 +140,16 @@ def _is_long(sheet: Sheet, triple: _Triple, paired: bool) -> bool:
 def _looks_wide(sheet: Sheet, triple: _Triple, bare: bool) -> bool:
     """Classes and scores repeat as agents do, and so does a person who answers twice."""
     (agent, good, _), hints = triple, triple.hints()
-    named = any(p.kind == "text" and p.distinct == p.filled == 1 for p in sheet.profiles if p not in triple)
+    named = any(
+        p.kind == "text" and p.distinct == p.filled == 1 for p in sheet.profiles if p not in triple
+    )
     identified = agent.kind != "number" or hints[0] or agent.hint == "id"
     resent = any(p.kind == "time" and not _follows(p, agent.cells) for p in sheet.profiles)
     resent = resent or (sheet.is_timed and len(agent.counts) < FEW_ROWS)
     listed = (
-        good.kind == "text" and agent.kind == "text" and (bare and agent.j < good.j or (hints[0] and sum(hints) > 1))
+        good.kind == "text"
+        and agent.kind == "text"
+        and ((bare and agent.j < good.j) or (hints[0] and sum(hints) > 1))
     )
     return (
         (named and sum(hints) < 2)
@@ -191,7 +197,7 @@ def _proposal(sheet: Sheet, said: Said, triple: _Triple, rivals: list[_Triple]) 
     columns = {p.j: _other(p, said.columns.get(p.j), triple, keys) for p in sheet.profiles}
     columns |= {agent.j: {"role": "name"}, good.j: {"role": "good"}, value.j: {"role": "wish"}}
 
-    columns |= {p.j: {"role": "good"} for p in _second_part(sheet, triple, columns)}
+    columns |= {p.j: {"role": "good"} for p in _second_part(sheet, agent, good) if p is not value}
 
     def merit(rival: _Triple) -> tuple[bool, ...]:
         varies = (not _follows(rival.value, key) for key in (keys, good.cells))
@@ -203,13 +209,15 @@ def _proposal(sheet: Sheet, said: Said, triple: _Triple, rivals: list[_Triple]) 
     return Proposal("long", "ranks" if ranked else "values", score, columns, [value])
 
 
-def _second_part(sheet: Sheet, triple: _Triple, columns: dict[int, Fields]) -> list[Profile]:
+def _second_part(sheet: Sheet, agent: Profile, good: Profile) -> list[Profile]:
     """Where pairs repeat, one more column, such as the day, may complete each good's name."""
-    rows = list(zip(_keys(sheet, triple.agent, "clause"), triple.good.cells, strict=True))
-    if len(set(rows)) > _REPEATING * len(rows):
+    rows = list(zip(_keys(sheet, agent, "clause"), good.cells, strict=True))
+    if len(set(rows)) > _REPEATING * len(rows) or good.distinct > 0.5:
         return []
     spare = (
-        p for p in sheet.profiles if columns[p.j]["role"] in ("skip", "time") and p.distinct <= 0.5
+        p
+        for p in sheet.profiles[:_MOST_TRIED]
+        if p.distinct <= 0.5 and p.kind != "number" and not p.scale
     )
     return [p for p in spare if len(set(zip(rows, p.cells, strict=True))) == len(rows)][:1]
 

@@ -36,6 +36,11 @@ def unlike_goods(read: Applied) -> Iterator[Doubt]:
         listed = " and ".join(map(quote, list(read.draft.goods)[:2]))
         question = f"Are {listed} among the goods? If not, name the columns that hold the wishes."
         yield doubt("goods", question, Answer("They are", confirmed))
+    elif more and first.separator and not (first.place or read.layout.columns[first.j].name):
+        question = (
+            f"Do the lists run from the best, under {quote(read.title(first))}, to the worst?"
+        )
+        yield doubt("goods", question, Answer("They do", confirmed))
     elif not more and reversed_pairs(first) and not surely_ordered(first):
         question = f"Each cell under {quote(read.title(first))} lists goods. Is the first the best?"
         answers = [Answer("No", {"cells": "values"}), Answer("Yes", {"cells": "ranks"})]

@@ -55,7 +55,11 @@ def _column_sounds_like(column: Profile, turned: bool) -> str | None:
         )
     if headings.says("size", column.heading):
         return "skip"
-    return (ROW_ROLES if turned else _COLUMN_ROLES).get(column.hint or "") if column.whole else None
+    return (
+        (ROW_ROLES if turned else _COLUMN_ROLES).get(column.hint or "")
+        if column.whole or column.hint == "personal"
+        else None
+    )
 
 
 def unused_columns(read: Applied) -> Iterator[Doubt]:
@@ -72,7 +76,7 @@ def unused_columns(read: Applied) -> Iterator[Doubt]:
     numeric = all(p.kind != "text" for p in read.wishes)
     for p in unused if grid and not read.layout.system else ():
         alike = (
-            p.kind == "number" and not p.hint
+            p.kind == "number" and p.hint not in ("id", "appraisal", "name")
             if numeric
             else p.kind == "text" and p.names.keys() <= goods
         )
