@@ -32,9 +32,9 @@ def guess_code_page(data: bytes, position: int) -> str:
     latin = 2 * plain >= sum(len(word) for word in words if len(word) > 2)
     if re.search(r"[^\x00-\x7f]", window.decode("utf-8", "ignore")) and latin and _mixed(words):
         raise InputError(f"line {line} is not UTF-8 but other lines are; name one with --encoding")
+    if _decodes(data, "cp932") and _KANA.search(window.decode("cp932", "ignore")):
+        return "cp932"  # other pages decode it too, but make no kana by chance
     page = (_latin_page if latin else _other_page)(data, b" ".join(words))
-    if page is None and _decodes(data, "cp932") and _KANA.search(data.decode("cp932")):
-        page = "cp932"  # its second bytes are often Latin letters
     if page is None:
         raise InputError(
             f"line {line} is not UTF-8, and its encoding is unclear; name it with --encoding, "

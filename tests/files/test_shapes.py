@@ -82,7 +82,7 @@ def shapes(wishes, goods, rng):
         {},
     )
     yield [["Gutachter", "Beitrag", "Punkte"], *long(lambda k: 9 - k)], {}
-    yield [["foo", "bar", "baz"], *long(lambda k: 9.5 - k)], {}
+    yield [["foo", "bar", "baz"], *long(lambda k: 9.5 - k)], {"agents": "foo"}
     yield (
         [
             ["project", "rank", "student", "term"],

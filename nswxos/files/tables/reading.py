@@ -114,7 +114,13 @@ def _check_sense(read: Applied) -> list[Doubt]:
         )
     else:
         wide = [lines.odd_columns, lines.unused_columns, lines.odd_rows]
-        guessed, typed = [scale.ranks_as_values, *wide * (read.layout.shape == "wide")], []
+        guessed, typed = (
+            [
+                scale.ranks_as_values,
+                *(wide if read.layout.shape == "wide" else [lines.unheaded_sides]),
+            ],
+            [],
+        )
     checks = guessed * (read.sheet.options.layout is None) + typed
     return [asked for check in checks for asked in islice(check(read), _MOST_ASKED)]
 

@@ -1,12 +1,13 @@
 """The rows of a wide table that are no one's answer, and the texts that are no one's choice."""
 
 from collections import Counter
+from itertools import pairwise
 
 from nswxos.files.cells import headings
 from nswxos.files.cells.grid import label
 from nswxos.files.cells.numbers import is_number
 from nswxos.files.tables.layout import Layout
-from nswxos.files.tables.profile import Profile, named_by_row, spelling
+from nswxos.files.tables.profile import SLOT, Profile, named_by_row, spelling
 from nswxos.files.tables.sheet import Sheet
 
 ROW_ROLES = {"copies": "copies", "capacity": "copies", "least": "least", "appraisal": "attribute"}
@@ -41,7 +42,15 @@ def row_roles(sheet: Sheet, layout: Layout) -> dict[str, str]:
         if _repeats_the_headings(wishes, i):
             role: str | None = "skip"
         elif (
-            role_before
+            (
+                role_before
+                or (
+                    sheet.options.transpose
+                    and i == len(sheet.body) - 1
+                    and SLOT.search(label(about[0].cells[0]) if about else "")
+                    and not SLOT.search(name)
+                )
+            )
             and at_an_end
             and not any(p.cells[i] != "" for p in wishes)
             and i > len(sheet.body) / 2
@@ -86,15 +95,17 @@ def _unlike(wishes: list[Profile], i: int, uses: Counter[str]) -> str | None:
 
 
 def _fillers(wishes: list[Profile], layout: Layout) -> dict[str, str]:
-    """A form that demands every choice needs a text for none, which people then repeat."""
+    """A form that demands every choice needs a text for none, which people repeat to the end."""
     rows = [Counter(row) for row in named_by_row(wishes)]
     periods = len({layout.columns[p.j].period for p in wishes})
     again = Counter(name for row in rows for name, times in row.items() if times > periods)
     naming = Counter(name for row in rows for name in row)
+    lists = named_by_row(wishes) if periods == 1 else []
+    followed = Counter(a for row in lists for a, b in pairwise(row) if a != b)
     found = {
         name
         for name, n in again.items()
-        if naming[name] <= 2 * n > max(2, 4 * wishes[0].names[name])
+        if n > max(1, 10 * followed[name], 2 * wishes[0].names[name])
     }
     found |= {"0"} if naming["0"] > 2 and not wishes[0].names["0"] else set()
     typed = (label(cell) for p in wishes for cell in p.said) if found else ()

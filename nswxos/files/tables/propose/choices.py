@@ -7,6 +7,7 @@ has it. That tells choices from scores in any language.
 import math
 from collections import Counter
 from itertools import combinations, pairwise
+from os.path import commonprefix
 
 import numpy as np
 
@@ -32,7 +33,7 @@ _TELLING_NAMES = 4
 _REPEAT_WEIGHT, _EVIDENCE_NEEDED = 2.5, 0.8
 """The log-odds of choices are the repeats that chance would make, less so many for each repeat that
 is there, less this much."""
-_LIKELY, _POSSIBLE, _UNLIKELY = 0.9, 0.4, 0.2
+_LIKELY, _POSSIBLE = 0.9, 0.4
 _FRESH = 0.7
 """Among choices, at least this share of the cells are the first of their name in their row."""
 _MOST_CHOICES = 60
@@ -120,8 +121,11 @@ def belief_in_choices(group: Group, asked: bool) -> float:
     fresh = sum(len(set(row)) for row in rows) > _FRESH * sum(map(len, rows))
     if fresh and len({name for row in rows for name in row}) > MOST_SCALE_WORDS:
         return float(len(filled) > 1 or filled[0].distinct < 1)
-    if 2 < len({name for row in rows for name in row}) <= len(filled) and not _are_numbered(group):
-        return _UNLIKELY  # words for first, second and third never repeat in a row either
+    names = list({name for row in rows for name in row})
+    if 2 < len(names) <= len(filled) and filled[0].heading and not _are_numbered(group):
+        # Words for first, second and third never repeat in a row either, but they look alike.
+        alike = commonprefix(names) + commonprefix([name[::-1] for name in names])
+        return (1 - _POSSIBLE) * (2 * len(alike) < min(map(len, names)) and 4 * seen < chance)
     odds = chance - _REPEAT_WEIGHT * seen + _are_numbered(group) - _EVIDENCE_NEEDED
     return (
         1 / (1 + math.exp(-np.clip(odds, -30, 30)))

@@ -91,6 +91,24 @@ def unused_columns(read: Applied) -> Iterator[Doubt]:
             yield doubt("column", f"{question} Go on without it?", skip)
 
 
+def unheaded_sides(read: Applied) -> Iterator[Doubt]:
+    """A long table looks the same from both sides. Only its headings say who the people are."""
+    names, goods = read.unsaid("name")[:1], read.unsaid("good")[:1]
+    options = read.sheet.options
+    if read.layout.system or options.agents or options.goods or options.transpose or options.format:
+        return
+    for name, good in zip(names, goods, strict=False):
+        if not (
+            name.hint
+            or headings.side(name.heading)
+            or headings.side(good.heading)
+            or good.kind == "time"
+        ):
+            sides = read.title(name), read.title(good)
+            answers = (Answer(quote(a), {"agents": a, "goods": g}) for a, g in (sides, sides[::-1]))
+            yield doubt("turned", "Which column names the people?", *answers)
+
+
 def odd_rows(read: Applied) -> Iterator[Doubt]:
     """In a grid: rows that were set aside by their cells alone, and people who may be none."""
     for name, role in read.layout.rows.items():
