@@ -57,6 +57,8 @@ class Table:
                 break
         if not sample:
             raise InputError("the file is empty")
+        self.is_sampled = len(sample) == _SAMPLE_ROWS or size > _SAMPLE_CELLS
+        """Whether there may be rows beyond the sample."""
         if skip is None:
             skip = _titles(sample) if titles else 0
         if skip >= len(sample):

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal
 
+from nswxos.files.cells import headings
 from nswxos.files.cells.headings import folded
 from nswxos.files.options import (
     AGENT_ROLES,
@@ -84,6 +85,12 @@ class Layout:
 
     def having(self, *roles: str) -> list[int]:
         return [j for j, column in enumerate(self.columns) if column.role in roles]
+
+    def in_name_order(self, role: str) -> list[int]:
+        """The columns whose cells make one name together. A first name comes first."""
+        return sorted(
+            self.having(role), key=lambda j: headings.role(self.columns[j].heading) != "first_name"
+        )
 
     def changed(self, changes: Mapping[int, Mapping[str, Any]]) -> "Layout":
         """With some fields of some columns replaced."""

@@ -29,7 +29,8 @@ _ONE_NUMBER = re.compile(r"\D{0,4}(?:\d+(?:[., ']\d{3})*(?:[.,]\d+)?)\D{0,4}")
 _GRID_ROW = re.compile(r"(.*?)\s*\[(.+)\]|(.{15,}) - (.+)", re.DOTALL)
 _SERIES = re.compile(r"(.*?)(\d+)(\D*)", re.DOTALL)
 SLOT = re.compile(
-    r"\d:\d\d|\d ?([ap]m|h)\b|\d[./-]\d\d?[./-]\d\d|\d/\d|^(mon|tues|wednes|thurs|fri|satur|sun)day",
+    r"\d:\d\d|\d ?([ap]m|h)\b|\d[./-]\d\d?[./-]\d\d|\d/\d"
+    r"|^(mon|tues|wednes|thurs|fri|satur|sun)day",
     re.IGNORECASE,
 )
 """Part of the name of a day or an hour."""
@@ -132,6 +133,11 @@ class Profile:
         """1 if no two cells are the same."""
         return len(self.counts) / max(1, len(self.said))
 
+    @property
+    def apart(self) -> float:
+        """1 if it tells all rows apart."""
+        return len(self.counts) / max(1, len(self.cells))
+
     @cached_property
     def scale(self) -> str | None:
         """`bid`, `place` or `given`, if most cells are words whose worth is known."""
@@ -153,7 +159,7 @@ class Profile:
     def stated(self) -> Floats:
         return self.numbers[np.isfinite(self.numbers)]
 
-    @property
+    @cached_property
     def whole(self) -> bool:
         return bool((self.stated % 1 == 0).all())
 
@@ -229,6 +235,15 @@ def _splits_into_names(texts: set[str], mark: str) -> bool:
     several = sum(len(names) > 1 for names in lists)
     moving = len(positions) > len(company)
     return moving and 2 * recurring > company.total() and 4 * several >= len(lists)
+
+
+def repeats_in_rows(rows: list[list[str]]) -> tuple[int, float]:
+    """How many pairs within a row are the same name, and how many would be so by chance."""
+    counts = Counter(name for row in rows for name in row)
+    cells = max(2, counts.total())
+    chance = sum(n * (n - 1) for n in counts.values()) / (cells * (cells - 1))
+    seen = sum(n * (n - 1) // 2 for row in rows for n in Counter(row).values())
+    return seen, chance * sum(len(row) * (len(row) - 1) / 2 for row in rows)
 
 
 def named_by_row(columns: Sequence[Profile]) -> list[list[str]]:

@@ -13,6 +13,7 @@ _FILLERS = (99, 999)
 _RANKED_SHARE, _COUNTED_SHARE = 0.8, 0.5
 """Numbers may be ranks if so many rows are rankings, and so many count a place for each good."""
 _SOME_SHARE = 0.3
+"""Or if this share are strict rankings, which is far more than chance would make."""
 _TIED_SHARE, _USUAL_SHARE, _CHANCE = 0.95, 0.8, 1e-4
 """Ratings from 1 to 3 read as rankings with ties. So nearly all rows must be such, though shuffled
 rows are not usually, and that must be as unlikely as this."""

@@ -1,6 +1,5 @@
 """Read a table: find or load its layout, apply it, and check that the reading makes sense."""
 
-from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
@@ -11,31 +10,43 @@ from nswxos.files.cells.headings import folded
 from nswxos.files.cells.numbers import Numbers
 from nswxos.files.formats import hotcrp
 from nswxos.files.options import ReadOptions
-from nswxos.files.tables.guess import guess_layout
+from nswxos.files.tables.apply.gathered import Gathered
+from nswxos.files.tables.apply.long import LongTable
+from nswxos.files.tables.apply.wide import WideTable
+from nswxos.files.tables.guess.choose import guess_layout
+from nswxos.files.tables.guess.headers import find_sheet
+from nswxos.files.tables.guess.rows import labelled_role
 from nswxos.files.tables.layout import TERMS, Layout
-from nswxos.files.tables.long import LongTable
-from nswxos.files.tables.orientation import runs_across
+from nswxos.files.tables.notes import layout_notes, reviewers_note, shown_columns
 from nswxos.files.tables.profile import spelling
-from nswxos.files.tables.rows import labelled_role
 from nswxos.files.tables.said import Said
 from nswxos.files.tables.scoring import Scorer
-from nswxos.files.tables.sense import goods, lines, scale
+from nswxos.files.tables.sense import columns, goods, rows, scale
 from nswxos.files.tables.sense.applied import Applied, role_doubt
-from nswxos.files.tables.sheet import Sheet, find_sheet
-from nswxos.files.tables.wide import WideTable
+from nswxos.files.tables.sheet import Sheet
 from nswxos.model.draft import Draft
-from nswxos.model.reading import Column, Doubt, Unclear
+from nswxos.model.reading import Doubt
 from nswxos.support.errors import InputError, quote, unknown
 
-_SYSTEMS = {
-    "moodle": "Moodle ratings",
-    "openreview": "OpenReview scores",
-    "easychair": "EasyChair bids",
+_CHECKS = {
+    "long": [scale.ranks_as_values, columns.unheaded_sides],
+    "choices": [
+        goods.unlike_goods,
+        goods.unsure_order,
+        columns.unused_choices,
+        columns.table_beside,
+    ],
+    "grid": [
+        *(scale.ranks_as_values, columns.odd_columns, columns.repeated_headings),
+        *(columns.unused_scores, columns.table_beside, rows.rows_set_aside, rows.odd_people),
+    ],
 }
-_LISTED = 6
-_LAST_ROWS = 10
+"""What may be wrong with a layout that was guessed."""
+_OF_TYPED_GOODS = [goods.fillers, goods.lone_answers, goods.spellings]
+"""What may be wrong with choices under any layout, as new answers come in."""
 _MOST_ASKED = 3
 """Of the doubts that one check finds."""
+_LAST_ROWS = 10
 
 
 def read_table(grid: Grid, options: ReadOptions) -> Draft:
@@ -57,10 +68,9 @@ def find_layout(grid: Grid, scorer: Scorer) -> tuple[Sheet, Said, Layout, list[D
     options = scorer.options
     if options.layout is None:
         sheet, doubts = find_sheet(Table(grid, []), scorer)
-        said, (turned, asked) = Said.of(sheet), runs_across(sheet)
-        layout, more = guess_layout(sheet, said) if not turned else _guess_turned(sheet, said)
-        is_grid = layout.shape == "wide" and layout.cells != "choices"
-        return sheet, said, layout, doubts + asked * is_grid + more
+        said = Said.of(sheet)
+        layout, more = guess_layout(sheet, said)
+        return sheet, said, layout, doubts + more
     saved = Layout.from_dict(options.layout)
     sheet = Sheet(grid, saved.title_rows, saved.header_rows, scorer)
     said, (layout, new) = Said.of(sheet), saved.fitted(sheet.columns())
@@ -69,17 +79,7 @@ def find_layout(grid: Grid, scorer: Scorer) -> tuple[Sheet, Said, Layout, list[D
     doubts = [
         role_doubt("column", question.format(quote(n)), n, "attribute", "good") for n in names
     ]
-    return sheet, said, said.amend(layout, sheet), doubts[:_LISTED]
-
-
-def _guess_turned(sheet: Sheet, said: Said) -> tuple[Layout, list[Doubt]]:
-    """A long table or one of choices may begin with times too, so they are tried first."""
-    with suppress(Unclear):
-        layout, doubts = guess_layout(sheet, said)
-        if layout.shape == "long" or (layout.cells == "choices" and not doubts):
-            return layout, doubts
-    sheet.options = sheet.scorer.options = replace(sheet.options, transpose=True)
-    return guess_layout(sheet, said)
+    return sheet, said, said.amend(layout, sheet), doubts
 
 
 def _read(grid: Grid, scorer: Scorer) -> Draft:
@@ -87,140 +87,73 @@ def _read(grid: Grid, scorer: Scorer) -> Draft:
     if options.format == "hotcrp" or (not options.format and hotcrp.is_export(grid)):
         draft = Draft(options.clip)
         draft.reading = draft.reading.doubting(*grid.doubts)
-        draft.notes += [f"HotCRP preferences {grid.description}", _sides(options)]
+        draft.notes += [f"HotCRP preferences {grid.description}", reviewers_note(options.transpose)]
         hotcrp.read_preferences(Table(grid, draft.notes), options, draft)
         return draft
     sheet, said, layout, doubts = find_layout(grid, scorer)
     draft = apply_layout(sheet, layout, said)
     if options.layout is None and (late := _late_rows(draft, sheet, layout)):
         layout = replace(layout, rows=layout.rows | late)
-        draft = apply_layout(
-            Sheet(grid, layout.title_rows, layout.header_rows, scorer), layout, said
-        )
-    doubts += _check_sense(Applied(sheet, said, layout, draft))
-    found = (*grid.doubts, *doubts, *draft.reading.doubts)
+        sheet = Sheet(grid, layout.title_rows, layout.header_rows, scorer)
+        draft = apply_layout(sheet, layout, said)
+    doubts = [
+        *grid.doubts,
+        *doubts,
+        *_check_sense(Applied(sheet, said, layout, draft)),
+        *draft.reading.doubts,
+    ]
     draft.reading = replace(
-        draft.reading, doubts=found, layout=layout.to_dict(), columns=_shown(layout)
+        draft.reading, doubts=tuple(doubts), layout=layout.to_dict(), columns=shown_columns(layout)
     )
     return draft
-
-
-def _check_sense(read: Applied) -> list[Doubt]:
-    """A saved layout settles all but what people typed, which new answers may change."""
-    if read.layout.cells == "choices":
-        guessed, typed = (
-            [goods.unlike_goods, lines.unused_columns],
-            [goods.fillers, goods.lone_answers, goods.spellings],
-        )
-    else:
-        wide = [lines.odd_columns, lines.unused_columns, lines.odd_rows]
-        guessed, typed = (
-            [
-                scale.ranks_as_values,
-                *(wide if read.layout.shape == "wide" else [lines.unheaded_sides]),
-            ],
-            [],
-        )
-    checks = guessed * (read.sheet.options.layout is None) + typed
-    return [asked for check in checks for asked in islice(check(read), _MOST_ASKED)]
 
 
 def apply_layout(sheet: Sheet, layout: Layout, said: Said) -> Draft:
     """Fill a draft from a table, with no guessing."""
-    draft, met = Draft(sheet.options.clip), set[str]()
-    draft.notes += _notes(sheet, layout)
+    draft = Draft(sheet.options.clip)
     sheet.scorer.ranks = layout.cells != "values"
     if layout.shape == "long":
-        LongTable(sheet, layout, draft).read()
+        met = LongTable(sheet, layout, draft).read()
     else:
-        table = WideTable(sheet, layout, draft)
-        table.read(sure_of_ids="id" in said.columns.values() or sheet.options.layout is not None)
-        met = table.met
-        draft.notes += [
-            f"{quote(name)} read as {role}" if role != "skip" else f"skipped the row {quote(name)}"
-            for _, name, role, _ in table.described[:_LISTED]
-            if name.lower() != role
-        ]
-        for other in sheet.options.spellings():
-            if "=" + spelling(other) not in met:
-                raise InputError(f"--same: {unknown('good', other, draft.goods)}")
+        gathered = Gathered(sheet, layout)
+        sure_of_ids = "id" in said.columns.values() or sheet.options.layout is not None
+        WideTable(gathered, draft, sure_of_ids).read()
+        met = gathered.met
+    _check_met(sheet, said, met, draft)
+    present = {name: role for name, role in layout.rows.items() if folded(name) in met}
+    draft.notes[:0] = layout_notes(sheet, replace(layout, rows=present))
+    return draft
+
+
+def _check_met(sheet: Sheet, said: Said, met: set[str], draft: Draft) -> None:
+    """A name in an option must fit something. A role may still be meant for a second table."""
+    for other in sheet.options.spellings():
+        if spelling(other) not in met:
+            raise InputError(f"--same: {unknown('good', other, draft.goods)}")
     for name, role in said.rows.items():
         if folded(name) not in met:
-            cause = unknown("column or row", name, [*sheet.headings, *draft.agents, *draft.goods])
+            cause = unknown("column or row", name, [*sheet.headings, *draft.goods, *draft.agents])
             if role == "skip":
                 raise InputError(f"--skip: {cause}")
             draft.unused_roles[folded(name)] = f"--role: {cause}"
-    return draft
 
 
 def _late_rows(draft: Draft, sheet: Sheet, layout: Layout) -> dict[str, str]:
     """Rows such as `copies` that lay beyond the sample from which the layout was guessed."""
-    names = list(draft.goods if layout.transpose else draft.agents)[
-        len(sheet.body) - len(layout.rows) :
-    ]
-    if layout.shape == "long" or layout.cells == "choices":
+    if layout.shape == "long" or layout.cells == "choices" or not sheet.table.is_sampled:
         return {}
+    names, stated = (
+        list(draft.goods if layout.transpose else draft.agents),
+        set(map(folded, layout.rows)),
+    )
     likely = [name for name in names if name.lower() in TERMS] + names[-_LAST_ROWS:]
-    stated = set(map(folded, layout.rows))
-    return {
-        name: role
-        for name in likely
-        if (role := labelled_role(name)) and folded(name) not in stated
-    }
+    return {n: role for n in likely if (role := labelled_role(n)) and folded(n) not in stated}
 
 
-def _sides(options: ReadOptions) -> str:
-    return "papers are the agents" if options.transpose else "reviewers are the agents"
-
-
-def _notes(sheet: Sheet, layout: Layout) -> list[str]:
-    """The layout in a few words, of which the first say what kind of table it is."""
-
-    def titles(*roles: str) -> str:
-        listed = [quote(layout.columns[j].title) for j in layout.having(*roles)]
-        return ", ".join(listed[:_LISTED]) + f" and {len(listed) - _LISTED} more" * (
-            len(listed) > _LISTED
-        )
-
-    kind = "table of choices" if layout.cells == "choices" else f"{layout.shape} table"
-    notes = [f"{_SYSTEMS.get(layout.system, kind)} {sheet.table.grid.description}", *sheet.notes]
-    if layout.shape == "long":
-        sides = ("good", "name") if layout.transpose else ("name", "good")
-        taken = zip(("agents", "goods", "values"), (*sides, "wish"), strict=True)
-        notes.append(
-            ", ".join(f"{side} from column {titles(role)}" for side, role in taken if titles(role))
-        )
-        notes += [_sides(sheet.options)] * bool(layout.system)
-    elif layout.having("name") != [0]:
-        notes.append(
-            f"rows named by {titles('name')}"
-            if titles("name")
-            else "no column of names, so rows are numbered"
-        )
-    notes += ["no header, so columns are numbered"] * (
-        not layout.header_rows and layout.shape == "wide"
+def _check_sense(read: Applied) -> list[Doubt]:
+    layout = read.layout
+    kind = "long" if layout.shape == "long" else "choices" if layout.cells == "choices" else "grid"
+    checks = _CHECKS[kind] * (read.sheet.options.layout is None) + _OF_TYPED_GOODS * (
+        kind == "choices"
     )
-    for column in layout.columns:
-        if column.role in TERMS and column.role != column.heading.lower():
-            notes.append(f"{quote(column.title)} read as {column.role}")
-        elif column.separator and column.place == 1:
-            order = "best first" if column.ordered else "all as good"
-            notes.append(f"a cell may name several, split at {column.separator!r}, {order}")
-    unread = titles("attribute", "skip", "id")
-    return notes + [f"not read as preferences: {unread}"] * bool(unread)
-
-
-def _shown(layout: Layout) -> tuple[Column, ...]:
-    """The columns' roles in the words of release 0.2.0."""
-    rows, columns = ("good", "agent") if layout.transpose else ("agent", "good")
-    wish = "value" if layout.shape == "long" else "choice" if layout.cells == "choices" else columns
-    words = {
-        "name": rows,
-        "good": columns,
-        "wish": wish,
-        "id": "attribute",
-        "conflict": "attribute",
-    }
-    return tuple(
-        Column(c.heading or str(c.column), words.get(c.role, c.role)) for c in layout.columns
-    )
+    return [asked for check in checks for asked in islice(check(read), _MOST_ASKED)]

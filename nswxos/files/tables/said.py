@@ -123,6 +123,5 @@ def _wishes(sheet: Sheet, text: str) -> list[int]:
 
 def as_ranges(numbers: list[int]) -> str:
     """`[4, 5, 6, 9]` as `--wishes` takes it: `4-6,9`."""
-    firsts = [n for n in sorted(numbers) if n - 1 not in set(numbers)]
-    lasts = [n for n in sorted(numbers) if n + 1 not in set(numbers)]
+    firsts, lasts = (sorted(set(numbers) - {n + step for n in numbers}) for step in (1, -1))
     return ",".join(f"{a}-{b}" if a < b else str(a) for a, b in zip(firsts, lasts, strict=True))

@@ -28,6 +28,9 @@ _LISTED_WORDS = 20
 _CACHED = 100_000
 _MOST_STEPS = 11
 """A scale such as -5 to 5 has at most so many different numbers."""
+_NUMBERED = re.compile(r"(\d{1,3}) ?[-(=:.] ?[^\W\d].*")
+_AMONG_WORDS = re.compile(r"\D+(\d\d?)\D*")
+"""`1 (best)` and `No. 1` stand for their numbers, once the user has said what the cells are."""
 _ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split()  # noqa: SIM905
 
 Place = Callable[[int], str]
@@ -117,16 +120,9 @@ class Scorer:
         if self.options.cells != "values" and (rank := headings.place_in(word)):
             self.ranks = self.literal_places = True
             return rank
-        if (
-            self.options.cells
-            and (
-                number := re.fullmatch(r"(?:(\d{1,3}) ?[-(=:.] ?[^\W\d].*)|(?:\D+(\d\d?)\D*)", word)
-            )
-            and (number[1] or self.ranks)
-        ):
-            return float(
-                number[1] or number[2]
-            )  # such as "1 (best)", once the cells' meaning is given
+        number = _NUMBERED.fullmatch(word) or (self.ranks and _AMONG_WORDS.fullmatch(word))
+        if number and self.options.cells:
+            return float(number[1])
         self._unknown.setdefault(key, (word, place))
         if len(self._unknown) > _LISTED_WORDS:
             self.check_words()

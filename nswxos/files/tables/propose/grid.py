@@ -27,22 +27,21 @@ def completed(sheet: Sheet, group: Group, free: Group) -> Group:
         return [p for p in free if p.grid and p.grid[0] in questions]
     if sheet.is_form or sheet.options.cells == "ranks":
         group = largest_family(group, lambda p: p.stem != "#" and p.stem) or group
-
     group = _main_block(sheet, group)
+    kept = set(group) - set(_set_aside(sheet, group, free)) or set(group)
+    return [p for p in free if p in kept or (p not in group and _belongs(sheet, group, p))]
 
-    def belongs(p: Profile) -> bool:
-        inside = group[0].j < p.j < group[-1].j
-        if p.hint in ("remark", "name", "id"):
-            return False
-        if not p.kind:
-            named = bool(p.heading or p.said) or not sheet.header_rows
-            return named and (inside or not (sheet.is_form or _parted(sheet, group, p)))
-        if group[0].kind == "number":
-            return inside and len(p.stated) > 0
-        return inside and p.kind == "text" and len(p.counts) <= 2
 
-    aside = _set_aside(sheet, group, free)
-    return [p for p in free if (p in group or belongs(p)) and p not in aside]
+def _belongs(sheet: Sheet, group: Group, column: Profile) -> bool:
+    """A column with too few cells to tell by goes by where it stands."""
+    inside = group[0].j < column.j < group[-1].j
+    if column.hint in ("remark", "name", "id"):
+        return False
+    if not column.kind:
+        named = bool(column.heading or column.said) or not sheet.header_rows
+        return named and (inside or not (sheet.is_form or _parted(sheet, group, column)))
+    few_words = column.kind == "text" and len(column.counts) <= 2
+    return inside and (len(column.stated) > 0 if group[0].kind == "number" else few_words)
 
 
 def _parted(sheet: Sheet, group: Group, column: Profile) -> bool:
@@ -50,40 +49,38 @@ def _parted(sheet: Sheet, group: Group, column: Profile) -> bool:
     low, high = (group[-1].j, column.j) if column.j > group[-1].j else (column.j, group[0].j)
     between = sheet.profiles[low + 1 : high] if len(sheet.profiles) == sheet.table.width else []
     unlike = (p for p in between if p.kind and (p.kind != group[0].kind or len(p.counts) > 2))
-    return any(p.hint != "remark" and p not in group for p in unlike)
+    return any(p.hint != "remark" for p in unlike)
 
 
 def _main_block(sheet: Sheet, group: Group) -> Group:
-    """A grid's columns stand together. A few like them, beyond other questions, ask other things."""
+    """A grid's columns stand together. One or two like them, further off, ask other things."""
     blocks = [[group[0]]]
     for p in group[1:]:
         blocks += [[]] if _parted(sheet, blocks[-1], p) else []
         blocks[-1].append(p)
-    main = max(blocks, key=len)
-    return (
-        main
-        if len(main) > 2
-        and all(len(b) <= 2 for b in blocks if b is not main)
-        and len(main) > _MAIN * len(group)
-        else group
-    )
+    main, *others = sorted(blocks, key=len, reverse=True)
+    return main if max([0, *map(len, others)]) <= 2 < len(main) > _MAIN * len(group) else group
 
 
 def _set_aside(sheet: Sheet, group: Group, free: Group) -> Group:
-    """Columns that are plainly no goods. In a plain table, though, a house may dwarf the rest."""
+    """Columns that are plainly no goods."""
     if len(sheet.body) < ENOUGH_ROWS or sheet.options.transpose:
         return []
     aside = [p for p in group if sheet.header_rows and not p.heading and p.filled < 0.5]
-    slots = [p for p in group if SLOT.search(p.heading)]
+    slots = [p.j for p in group if SLOT.search(p.heading)]
     if len(slots) >= max(_MANY_ALIKE, _SLOTS_SHARE * len(group)):
-        aside += [p for p in group if not slots[0].j <= p.j <= slots[-1].j]
-    if group[0].kind == "number":
-        ranked = sheet.options.cells == "ranks"
-        plain = not (ranked or sheet.is_form or any(p.kind == "text" for p in free))
-        rated = sum(p.stated.max(initial=0) <= _RATINGS for p in group) > _MANY_ALIKE
-        aside += [p for p in strays(group, ranked) if not plain or rated or p.hint or are_ids(p, 1)]
-        aside += [p for p in group if p.hint in ("personal", "name", "id") and not plain]
-    return aside if len(set(aside)) < len(group) else []
+        aside += [p for p in group if not slots[0] <= p.j <= slots[-1]]
+    return aside + (_other_numbers(sheet, group, free) if group[0].kind == "number" else [])
+
+
+def _other_numbers(sheet: Sheet, group: Group, free: Group) -> Group:
+    """In a plain table of values a house may dwarf the rest, so it takes more than that."""
+    ranked = sheet.options.cells == "ranks"
+    odd = strays(group, ranked)
+    if ranked or sheet.is_form or "text" in (p.kind for p in free):
+        return odd + [p for p in group if p.hint in ("personal", "name", "id")]
+    rated = sum(p.stated.max(initial=0) <= _RATINGS for p in group) > _MANY_ALIKE
+    return [p for p in odd if rated or p.hint or are_ids(p, 1)]
 
 
 def _is_forms_grid(sheet: Sheet, group: Group) -> bool:

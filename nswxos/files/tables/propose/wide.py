@@ -9,7 +9,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from nswxos.files.tables.profile import Profile, counts_up
-from nswxos.files.tables.propose.choices import as_choices, belief_in_choices, placed_columns
+from nswxos.files.tables.propose.choice_columns import placed_columns
+from nswxos.files.tables.propose.choices import as_choices, belief_in_choices
 from nswxos.files.tables.propose.grid import as_grid, completed
 from nswxos.files.tables.propose.proposal import Group, Proposal
 from nswxos.files.tables.sheet import Sheet

@@ -7,7 +7,7 @@ from nswxos.files.cells import headings
 from nswxos.files.doubts import doubt
 from nswxos.files.names import near_miss
 from nswxos.files.tables.profile import kind_of, named_by_row, spelling
-from nswxos.files.tables.propose.choices import reversed_pairs, surely_ordered
+from nswxos.files.tables.propose.choice_columns import reversed_pairs, surely_ordered
 from nswxos.files.tables.sense.applied import Applied, role_doubt
 from nswxos.model.reading import Answer, Doubt
 from nswxos.support.errors import quote
@@ -21,32 +21,32 @@ def unlike_goods(read: Applied) -> Iterator[Doubt]:
     """Flags, free text, or the answers to one question that may be about anything."""
     if read.sheet.options.cells or read.said.wishes or not read.wishes:
         return
-    names, [first, *more] = (
-        Counter(n for row in named_by_row(read.wishes) for n in row),
-        read.wishes,
-    )
+    names, [first, *more] = sum((p.names for p in read.wishes), Counter[str]()), read.wishes
     flags = all(len(name) > 1 and headings.word_meaning(name) for name in names)
     free = len(names) > max(_MANY_GOODS, _UNSHARED * names.total())
-    confirmed = {"cells": "choices"}
     if (
         flags
         or free
-        or not (more or first.separator or first.place or headings.says("choice", first.heading))
+        or not any((more, first.separator, first.place, headings.says("choice", first.heading)))
     ):
         listed = " and ".join(map(quote, list(read.draft.goods)[:2]))
         question = f"Are {listed} among the goods? If not, name the columns that hold the wishes."
-        yield doubt("goods", question, Answer("They are", confirmed))
-    elif more and first.separator and not (first.place or read.layout.columns[first.j].name):
-        question = (
-            f"Do the lists run from the best, under {quote(read.title(first))}, to the worst?"
-        )
-        yield doubt("goods", question, Answer("They do", confirmed))
+        yield doubt("goods", question, Answer("They are", {"cells": "choices"}))
+
+
+def unsure_order(read: Applied) -> Iterator[Doubt]:
+    """Of the goods in a cell that lists several, or of several such columns."""
+    if read.sheet.options.cells or not (read.wishes and read.wishes[0].separator):
+        return
+    first, *more = read.wishes
+    column = read.layout.columns[first.j]
+    if more and not (first.place or column.name):
+        question = f"Do the lists run from the best, under {quote(column.title)}, to the worst?"
+        yield doubt("order", question, Answer("They do", {"cells": "choices"}))
     elif not more and reversed_pairs(first) and not surely_ordered(first):
-        question = f"Each cell under {quote(read.title(first))} lists goods. Is the first the best?"
-        answers = [Answer("No", {"cells": "values"}), Answer("Yes", {"cells": "ranks"})]
-        yield doubt(
-            "goods", question, *answers[:: -1 if read.layout.columns[first.j].ordered else 1]
-        )
+        question = f"Each cell under {quote(column.title)} lists goods. Is the first the best?"
+        answers = Answer("Yes", {"cells": "ranks"}), Answer("No", {"cells": "values"})
+        yield doubt("order", question, *(answers if column.ordered else answers[::-1]))
 
 
 def fillers(read: Applied) -> Iterator[Doubt]:
@@ -76,15 +76,8 @@ def spellings(read: Applied) -> Iterator[Doubt]:
     rows = [set(row) for row in named_by_row(read.wishes)]
     goods = zip(read.draft.goods, read.draft.terms, strict=True)
     typed = {spelling(n): n for n in (terms.attributes.get("activity", g) for g, terms in goods)}
-    times = Counter(
-        name for row in rows for name in row if name in typed and kind_of(name) == "text"
-    )
-    names = sorted(times, key=lambda name: (-times[name], name))[:_MOST_COMPARED]
-    pairs = [(b, a) for a in names for b in names if b.startswith((f"{a} (", f"{a} - "))]
-    rare, usual = (
-        [name for name in names if (times[name] > 1) == again] for again in (False, True)
-    )
-    for pair in filter(None, [*pairs, near_miss(rare, usual)]):
+    times = Counter(name for row in rows for name in row & typed.keys() if kind_of(name) == "text")
+    for pair in _lookalikes(times):
         other, name = (typed[key] for key in pair)
         if not any(row.issuperset(pair) for row in rows) and not read.is_said(other):
             yield doubt(
@@ -93,3 +86,11 @@ def spellings(read: Applied) -> Iterator[Doubt]:
                 Answer("Two goods", {"role": [f"{other}=good"]}),
                 Answer("One good", {"same": [f"{other}={name}"]}),
             )
+
+
+def _lookalikes(times: Counter[str]) -> list[tuple[str, str]]:
+    """A name that only adds a remark to another, or a rare one that is nearly a usual one."""
+    names = sorted(times, key=lambda name: (-times[name], name))[:_MOST_COMPARED]
+    pairs = [(b, a) for a in names for b in names if b.startswith((f"{a} (", f"{a} - "))]
+    usual = sum(times[name] > 1 for name in names)
+    return [*pairs, *filter(None, [near_miss(names[usual:], names[:usual])])]

@@ -13,6 +13,9 @@ from nswxos.files.tables.strays import strays
 from nswxos.model.reading import Answer, Doubt
 from nswxos.support.errors import quote
 
+Sign = tuple[str, dict[str, object]]
+"""Why they may be ranks, and the further options that reading them so needs."""
+
 _MOST_COMPARED = 50
 
 
@@ -29,30 +32,36 @@ def ranks_as_values(read: Applied) -> Iterator[Doubt]:
         return
 
 
-def _signs_of_ranks(read: Applied) -> Iterator[tuple[str, dict[str, object]]]:
-    """Each with the further options that reading them as ranks needs."""
-    layout, heads = read.layout, [p.heading for p in read.wishes]
+def _signs_of_ranks(read: Applied) -> Iterator[Sign]:
+    for text in _texts_about_ranks(read):
+        yield f"the table says {quote(text)}", {}
+    rows = [values for agent in read.draft.agents.values() for _, values in agent.clauses]
+    if look_like_ranks(rows):
+        yield "they run 1, 2, 3 for each person", {}
+    if read.layout.shape == "long" and not read.wishes:
+        yield "each row only names a wish, and the rows' order may rank them", {}
+    elif read.layout.shape == "wide" and len(read.wishes) > 1:
+        yield from _hidden_ranks(read)
+
+
+def _texts_about_ranks(read: Applied) -> list[str]:
+    """One column called Rank may be a good. A title speaks for them all."""
+    heads = [p.heading for p in read.wishes]
     titles = [label(cell) for row in read.sheet.table.above for cell in row] + read.sheet.headings[
         :1
     ]
     told = [title for title in titles if headings.says("one_is_best", title)]
-    told += [head for head in heads if headings.asks_ranks(head)][1:]  # one may be a good's name
-    told += [head for head in heads if layout.shape == "long" and headings.says("cost", head)]
-    for text in told:
-        yield f"the table says {quote(text)}", {}
-    if not heads and layout.shape == "long":
-        yield "each row only names a wish, and the rows' order may rank them", {}
-    rows = [values for agent in read.draft.agents.values() for _, values in agent.clauses]
-    if look_like_ranks(rows):
-        yield "they run 1, 2, 3 for each person", {}
-    if layout.shape == "long" or len(heads) < 2:
-        return
-    odd = [] if layout.transpose else strays(read.wishes, ranked=True)
+    costs = [head for head in heads if read.layout.shape == "long" and headings.says("cost", head)]
+    return told + list(filter(headings.asks_ranks, heads))[1:] + costs
+
+
+def _hidden_ranks(read: Applied) -> Iterator[Sign]:
+    """Those beside other numbers, and those that the other side gave."""
+    turned = read.layout.transpose
+    odd = [] if turned else strays(read.wishes, ranked=True)
     if odd and look_like_ranks(list(np.array([p.numbers for p in read.wishes if p not in odd]).T)):
-        yield (
-            f"apart from {quote(read.title(odd[0]))} they run 1, 2, 3",
-            {"skip": [*map(read.title, odd)]},
-        )
+        skipped = list(map(read.title, odd))
+        yield f"apart from {quote(skipped[0])} they run 1, 2, 3", {"skip": skipped}
     lines = np.array([p.numbers for p in read.wishes[:_MOST_COMPARED]])
-    if len(rows) > 2 and look_like_ranks(list(lines.T if layout.transpose else lines)):
-        yield "they run 1, 2, 3 for each good", {"transpose": not layout.transpose}
+    if len(read.draft.agents) > 2 and look_like_ranks(list(lines.T if turned else lines)):
+        yield "they run 1, 2, 3 for each good", {"transpose": not turned}

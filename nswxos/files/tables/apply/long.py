@@ -14,8 +14,9 @@ from nswxos.files.cells.times import latest
 from nswxos.files.doubts import unclear
 from nswxos.files.options import FORBID
 from nswxos.files.rules.marks import is_marked
-from nswxos.files.tables.describing import Owner, describe
+from nswxos.files.tables.apply.describing import Owner, describe
 from nswxos.files.tables.layout import Layout
+from nswxos.files.tables.profile import spelling
 from nswxos.files.tables.sheet import Sheet
 from nswxos.model.draft import Draft
 from nswxos.model.reading import Answer
@@ -29,33 +30,33 @@ _READ_FOR_EACH_ROW = ("name", "good", "wish", "clause", "conflict", "skip")
 class LongTable:
     def __init__(self, sheet: Sheet, layout: Layout, draft: Draft) -> None:
         self.table, self.layout, self.scorer, self.draft = sheet.table, layout, sheet.scorer, draft
-        names, goods, values = (layout.having(role) for role in ("name", "good", "wish"))
-        if not names or not goods or len(values) > 1:
-            raise InputError(
-                "a long table needs columns of the roles name and good, and one of wish"
-            )
+        names, goods, values = map(layout.in_name_order, ("name", "good", "wish"))
+        if not names or not goods or values[1:]:
+            raise InputError("a long table needs the roles name and good, and at most one wish")
         if layout.transpose and layout.having("clause"):
             raise InputError("--transpose cannot be used with a clause column")
         limits.at_most(self.table.grid.cells / self.table.width - 1, limits.MAX_VALUES, "values")
-        names.sort(key=lambda j: headings.role(layout.columns[j].heading) != "first_name")
         self.agent, self.good = (goods[0], names[0]) if layout.transpose else (names[0], goods[0])
         self.value = (values or goods)[0]
-        wanted = dict.fromkeys(
-            [self.agent, *(j for j, c in enumerate(layout.columns) if c.role != "skip")]
-        )
+        self._load(names, goods)
+
+    def _load(self, *joined: list[int]) -> None:
+        layout = self.layout
+        wanted = [j for j, column in enumerate(layout.columns) if column.role != "skip"]
+        wanted.sort(key=lambda j: j != self.agent)
         # Only where commas or tabs separate cells is a point sure to be the decimal mark.
-        plain = self.table.grid.delimiter in ",\t" and layout.decimal != "comma" and values
-        self.lines, self.columns = by_column(
-            self.table, layout.header_rows, list(wanted), self.value if plain else None
-        )
-        for first, *parts in (names, goods):
+        plain = self.table.grid.delimiter in ",\t" and layout.decimal != "comma"
+        numeric = self.value if plain and layout.having("wish") else None
+        self.lines, self.columns = by_column(self.table, layout.header_rows, wanted, numeric)
+        for first, *parts in joined:
             for j in parts:
                 self.columns[first] = self.columns[first].joined(self.columns[j])
 
     def place(self, column: int, rows: Sequence[int] | Ints, j: int) -> str:
         return self.table.place(self.lines[rows[j]], column)
 
-    def read(self) -> None:
+    def read(self) -> set[str]:
+        """Returns the keys of `layout.same`, spelt, that the table has."""
         draft, rows = self.draft, self._without_totals()
         owner, names = self._named(self.agent, rows, {})
         agents = [draft.add_agent(name, place) for name, (_, place) in names.items()]
@@ -85,8 +86,10 @@ class LongTable:
             for agent, (a, b) in zip(agents, pairwise(edges), strict=True)
         ]
         del values, good, owner
+        met = {spelling(label(cell)) for cell in self.columns[self.good].cells if self.layout.same}
         self.columns.clear()
         self.scorer.fill(draft, answers)
+        return met
 
     def _without_totals(self) -> Ints | slice:
         keep = np.ones(len(self.lines), bool)
@@ -104,12 +107,13 @@ class LongTable:
     ) -> tuple[Any, dict[str, tuple[int, str]]]:
         """Each row's index among a column's names, and each name's first row and its place."""
         column, names = self.columns[j], dict[str, tuple[int, str]]()
+        same = {spelling(other): name for other, name in same.items()}
         codes, first = column.codes[rows], column.first_rows()
         index, position = np.zeros(len(column.cells), np.int32), dict[str, int]()
         for code in np.bincount(codes, minlength=len(index)).nonzero()[0].tolist():
             place = self.place(j, first, code)
             name = checks.name(label(column.cells[code]), place)
-            name = same.get(name, name)
+            name = same.get(spelling(name), name) if same else name
             names.setdefault(name, (int(first[code]), place))
             index[code] = position.setdefault(name, len(position))
         return index[codes], names
@@ -120,7 +124,7 @@ class LongTable:
             if column.role not in _READ_FOR_EACH_ROW and column.of_good == of_goods:
                 for k, owner in enumerate(owners):
                     cell, place = self.columns[j].at(rows[k]), partial(self.place, j, rows, k)
-                    describe(owner, column.title, column.role, cell, self.scorer.numbers, place)
+                    describe(owner, column.title, column.role, cell, self.scorer, place)
 
     def _values(self) -> Floats:
         column = self.columns[self.value]
@@ -147,25 +151,26 @@ class LongTable:
         again = np.r_[False, keys[1:] == keys[:-1]][: len(keys)]
         if not again.any():
             return order
-        source, timed = np.arange(len(self.lines))[rows][order], self.layout.having("time")
+        source = np.arange(len(self.lines))[rows][order]
         involved = (again | np.r_[again[1:], False]).nonzero()[0]
         groups = np.split(np.arange(len(involved)), (~again[involved]).nonzero()[0][1:])
-        kept = [int(group[-1]) for group in groups]
-        if timed:
-            times = [self.columns[timed[-1]].at(row) for row in source[involved]]
-            place = partial(self.place, timed[-1], source[involved])
-            kept = latest([group.tolist() for group in groups], times, place)
-        elif self.scorer.ranks and not self.layout.repeats:  # as among choices
-            kept = [int(group[values[source[involved[group]]].argmin()]) for group in groups]
-        elif self.layout.repeats != "last":
-            row = int(source[again].min())
-            agent, good = (quote(label(self.columns[j].at(row))) for j in (self.agent, self.good))
-            raise unclear(
-                "repeats",
-                f"{self.place(self.good, [row], 0)}: duplicate value of agent {agent} for good "
-                f"{good}. Which counts?",
-                Answer("The last of each such pair", {"repeats": "last"}),
-            )
-        which = "best" if self.scorer.ranks and not (timed or self.layout.repeats) else "latest"
+        which, kept = self._kept([group.tolist() for group in groups], source[involved], values)
         self.draft.notes.append(f"{count(len(groups), 'pair')} answered twice; the {which} counts")
         return np.delete(order, np.delete(involved, kept))
+
+    def _kept(self, groups: list[list[int]], rows: Ints, values: Floats) -> tuple[str, list[int]]:
+        """Which of each group of positions in `rows` counts. Among ranks it is as among choices."""
+        for j in self.layout.having("time")[-1:]:
+            times = [self.columns[j].at(row) for row in rows]
+            return "latest", latest(groups, times, partial(self.place, j, rows))
+        if self.layout.repeats == "last":
+            return "last", [group[-1] for group in groups]
+        if self.scorer.ranks:
+            return "best", [min(group, key=lambda k: values[rows[k]]) for group in groups]
+        row = min(int(rows[group[1]]) for group in groups)
+        agent, good = (quote(label(self.columns[j].at(row))) for j in (self.agent, self.good))
+        fault = (
+            f"{self.place(self.good, [row], 0)}: duplicate value of agent {agent} for good {good}"
+        )
+        last = Answer("The last of each such pair", {"repeats": "last"})
+        raise unclear("repeats", f"{fault}. Which counts?", last)

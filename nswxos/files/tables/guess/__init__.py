@@ -1,0 +1,1 @@
+"""From the proposals to one whole layout: headings, direction, names and odd rows."""

@@ -1,0 +1,113 @@
+"""Columns that are unlike their neighbours, and unused columns that are like the wishes."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import pairwise
+
+from nswxos.files.cells import headings
+from nswxos.files.doubts import doubt
+from nswxos.files.tables.guess.rows import ROW_ROLES
+from nswxos.files.tables.profile import Profile
+from nswxos.files.tables.sense.applied import Applied, role_doubt
+from nswxos.files.tables.strays import strays
+from nswxos.model.reading import Answer, Doubt
+from nswxos.support.errors import quote
+
+_QUESTION = re.compile(r".*\?|I .*", re.DOTALL)
+_COUNTS = {"capacity": "limit", "copies": "limit", "least": "least"}
+
+
+def odd_columns(read: Applied) -> Iterator[Doubt]:
+    turned, questions = (
+        read.layout.transpose,
+        [p for p in read.wishes if _QUESTION.fullmatch(p.heading)],
+    )
+    odd = [] if turned else strays(read.wishes, read.layout.cells == "ranks")
+    odd += questions if 2 * len(questions) <= len(read.wishes) else []
+    plain, noun = ("agent", "person") if turned else ("good", "good")
+    for p in read.unsaid("wish"):
+        if other := _sounds_like(p, turned) or (p in odd and "skip"):
+            question = f"{quote(read.title(p))} was read as a {noun}. What is it?"
+            yield role_doubt("column", question, read.title(p), plain, other)
+
+
+def _sounds_like(column: Profile, turned: bool) -> str | None:
+    described = any(headings.says(kind, column.heading) for kind in ("summary", "size"))
+    if described or column.hint in ("threshold", "personal"):
+        return "skip"
+    if headings.says("entitlement", column.heading):
+        return "weight" if (column.numbers > 0).all() else None
+    return (ROW_ROLES if turned else _COUNTS).get(column.hint or "") if column.whole else None
+
+
+def repeated_headings(read: Applied) -> Iterator[Doubt]:
+    """One heading over two columns, or a second grid, which may ask about something else."""
+    wishes = read.unsaid("wish")
+    for name, times in Counter(p.heading for p in wishes if p.heading).items():
+        if times > 1:
+            question = f"{quote(name)} heads {times} columns, which count as {times}. What is each?"
+            yield role_doubt("column", question, name, "agent" if read.layout.transpose else "good")
+    first, *grids = list(dict.fromkeys(p.grid[0] for p in read.wishes if p.grid)) or [""]
+    for name in grids if read.sheet.is_form else ():
+        if any(p.grid and p.grid[0] == name for p in wishes):
+            question = (
+                f"The grid {quote(name)} was read with {quote(first)}. What is each of its rows?"
+            )
+            yield role_doubt("column", question, name, "good", "skip")
+
+
+def unused_scores(read: Applied) -> Iterator[Doubt]:
+    """Beside a grid, unless that is a form's, whose columns are known by their question."""
+    if read.layout.system or any(p.grid for p in read.wishes):
+        return
+    words = {word for p in read.wishes if p.kind == "text" for word in p.counts}
+    for p in _unused(read):
+        numbers = p.kind == "number" and p.hint not in ("id", "appraisal", "name")
+        if p.j and p.kind and (p.counts.keys() <= words if words else numbers):
+            question = f"{quote(read.title(p))} is like the goods, but was not used. What is it?"
+            yield role_doubt("column", question, read.title(p), "attribute", "good")
+
+
+def unused_choices(read: Applied) -> Iterator[Doubt]:
+    goods = {name for p in read.wishes for name in p.names}
+    for p in _unused(read):
+        if p.kind == "text" and 2 * sum(p.names[name] for name in goods) > p.names.total():
+            question = f"{quote(read.title(p))} names goods, but was not used. What is each cell?"
+            yield role_doubt(
+                "column", question, read.title(p), "attribute", "good", "conflict", "required"
+            )
+
+
+def _unused(read: Applied) -> list[Profile]:
+    return [p for p in read.unsaid("attribute") if not headings.heads_conflicts(p.heading)]
+
+
+def table_beside(read: Applied) -> Iterator[Doubt]:
+    """After an empty column, goods with their places are a table of their own."""
+    numbers = read.sheet.table.columns
+    for p, after in pairwise(read.sheet.profiles[1:]):
+        apart = numbers[p.j] > numbers[p.j - 1] + 1 and headings.side(p.heading) == "good"
+        if apart and after.hint in ("copies", "capacity") and p in read.unsaid("attribute"):
+            question = f"{quote(p.heading)} begins a second table, which needs a sheet or a file."
+            skip = Answer("Yes", {"skip": [p.heading, after.heading]})
+            yield doubt("column", f"{question} Go on without it?", skip)
+
+
+def unheaded_sides(read: Applied) -> Iterator[Doubt]:
+    """A long table looks the same from both sides. Only its headings say who the people are."""
+    options = read.sheet.options
+    if any((read.layout.system, options.agents, options.goods, options.transpose, options.format)):
+        return
+    for name, good in zip(read.unsaid("name")[:1], read.unsaid("good"), strict=False):
+        if not any(
+            (
+                name.hint,
+                headings.side(name.heading),
+                headings.side(good.heading),
+                good.kind == "time",
+            )
+        ):
+            sides = read.title(name), read.title(good)
+            answers = (Answer(quote(a), {"agents": a, "goods": g}) for a, g in (sides, sides[::-1]))
+            yield doubt("turned", "Which column names the people?", *answers)
