@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 
 .PHONY: setup demo test lint bench bench-overheads bench-front-page docs pictures
-.PHONY: trial-enumeration trial-kills trial-tampering test-lowest test-windows check-wheels
+.PHONY: trial-enumeration trial-kills trial-tampering test-lowest test-windows check-wheels trial-releases trial-unseen
 
 setup: .venv/.installed
 
@@ -47,7 +47,7 @@ bench-overheads: setup
 bench-front-page: setup
 	$(BIN)/python -m tests.benchmarks.front_page $(ARGS)
 
-trial-enumeration trial-kills trial-tampering: trial-%: setup
+trial-enumeration trial-kills trial-tampering trial-releases trial-unseen: trial-%: setup
 	$(BIN)/python -m tests.trials.$* $(ARGS)
 
 test-lowest:

@@ -1,6 +1,5 @@
 """What an instance keeps when it is read again through its document."""
 
-
 from nswxos.model.draft import Draft
 from nswxos.model.instance import Instance
 

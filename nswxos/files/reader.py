@@ -112,11 +112,12 @@ def _is_workbook(data: bytes, options: ReadOptions) -> bool:
     return options.format == "xlsx" or (workbook.is_workbook(data) and not arrays.is_npz(data))
 
 
-def main_grid(data: bytes, name: str, options: ReadOptions) -> Grid | None:
-    """The table that holds the wishes, or None for an input of another kind."""
+def main_grid(data: bytes, name: str, options: ReadOptions) -> tuple[Grid, ReadOptions] | None:
+    """The table of wishes and the options for it, or None for an input of another kind."""
     if _is_workbook(data, options):
         book = workbook.Workbook(data, options)
-        return book.grid(book.choose(options.sheet or book.named("values"))[0], [])
+        options = with_settings(options, book)
+        return book.grid(book.choose(options.sheet or book.named("values"))[0], []), options
     if data.startswith((*_UNREAD, arrays.NPY_MAGIC)) or arrays.is_npz(data):
         return None
     text = decode(data, options.encoding, [])
@@ -124,7 +125,7 @@ def main_grid(data: bytes, name: str, options: ReadOptions) -> Grid | None:
     tabular = kind not in ("json", "instance", "fairpyx", "preflib", "spliddit", "cmt")
     if not tabular or kind in preflib.KINDS:
         return None
-    return delimited_grid(text, "\t" if kind == "tsv" else None)
+    return delimited_grid(text, "\t" if kind == "tsv" else None), options
 
 
 def _read_workbook(

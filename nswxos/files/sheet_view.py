@@ -26,10 +26,9 @@ def sheet_view(
     If the table is refused before it has a layout, it gets one in which no column has a use yet.
     """
     try:
-        options = with_layout(options)
-        grid = main_grid(data, name, options)
-        if grid is None:
+        if not (found := main_grid(data, name, with_layout(options))):
             return None
+        grid, options = found
         layout = _layout(grid, options)
         lines = list(islice(grid.rows(), rows))
     except InputError:

@@ -29,7 +29,7 @@ class People:
             self.layout.scores or rows.scorer.has_words
         )
         self.plain = numbers and len(rows.about) == 1
-        """A table of names and values alone is no form, so a lacking or repeated name is a fault."""
+        """Names and values alone are no form, so a lacking or repeated name is a fault."""
 
     def spelt(self, role: str) -> list[str]:
         """Each row's cells of one role, joined. A first name comes before a last name."""
