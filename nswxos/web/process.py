@@ -10,15 +10,14 @@ from nswxos.pipeline.server import prefect_env, process
 
 def _app() -> Any:
     prefect_env.prepare()
-    import nswxos.web.job_actions  # noqa: F401
+    import nswxos.web.job_actions  # noqa: F401  (now, and not at the first request)
     from nswxos.web.routes import FrontDoor
     from nswxos.web.warming import warm_solver
 
-    threading.Thread(target=warm_solver, daemon=True).start()
     alone = bool(os.environ.get("NSWXOS_SHARED_SERVER"))
-    return FrontDoor(
-        None if alone else process.prefect_app(temporary=False), os.environ.get("NSWXOS_AUTH")
-    )
+    prefect = None if alone else process.prefect_app(temporary=False)
+    threading.Thread(target=warm_solver, daemon=True).start()
+    return FrontDoor(prefect, os.environ.get("NSWXOS_AUTH"))
 
 
 if __name__ == "__main__":

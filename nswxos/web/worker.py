@@ -20,6 +20,7 @@ from nswxos.support.errors import Cancelled, InputError, RunError
 from nswxos.support.watcher import Watcher
 
 WARM = "The worker is warm."
+_EMPTY_FLOW = "nswxos-warm-up"
 _PATIENCE_SECONDS = 4
 """How long a run waits for the one before it: about what a deployment takes to start."""
 _RETRY_SECONDS = 0.5
@@ -44,11 +45,20 @@ def _wind_down() -> None:
 
 
 def _warm_up() -> None:
-    """Do once, on a tiny job, all that is slow the first time."""
+    """Do once all that is slow the first time.
+
+    A first flow takes Prefect's client and server a second each, so an empty one is run.
+    It is deleted again.
+    """
+    import prefect.task_engine
+
     from nswxos.pipeline.prefect import flow_run, tasks  # noqa: F401
     from nswxos.web.warming import warm_solver
 
     warm_solver()
+    with suppress(Exception), prefect.get_client(sync_client=True) as client:  # it is only slower
+        flow_run.in_flow(_EMPTY_FLOW, "warm-up", Watcher(), lambda: 0, lambda: None)
+        client.delete_flow(client.read_flow_by_name(_EMPTY_FLOW).id)
     gc.freeze()
 
 
