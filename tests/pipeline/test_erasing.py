@@ -1,10 +1,12 @@
 """`delete` removes a run from Prefect's records too. The truth is the bytes of Prefect's files."""
 
+import base64
 import shutil
 import sqlite3
 from contextlib import closing
 from pathlib import Path
 
+import httpx
 import pytest
 
 import nswxos
@@ -103,3 +105,18 @@ def test_a_shared_server_deletes_what_its_api_can_and_the_rest_is_said(served):
 def test_a_run_that_prefect_never_saw_leaves_its_files_as_they_are(cli, estate, home):
     run, before = nswxos.solve(estate, db="nswxos.db").run, (home / OWN).read_bytes()
     assert cli("delete", run, "--yes").code == 0 and (home / OWN).read_bytes() == before
+
+
+def test_a_job_that_the_warm_worker_has_just_solved_is_deleted_everywhere(served):
+    def act(action, **asked):
+        answer = httpx.post(f"{served.front}api/{action}", json=asked, timeout=200)
+        return answer.raise_for_status().json()
+
+    data = base64.b64encode(table_of("Godchild").encode()).decode()
+    job = act("create", file={"name": "will.csv", "data": data})["job"]
+    job = act("run", job=job["id"], version=job["version"])["job"]
+    wait_for(lambda: act("wait", run=job["run"])["completed"])
+    assert act("delete_job", job=job["id"], version=job["version"])["left"] == []
+    solve_by_command(served, "Latecomer", "own.db")  # by its end, all before it has been written
+    assert not files_with("Godchild", served.folder / "prefect")
+    assert not files_with("Godchild", served.folder)
