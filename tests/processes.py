@@ -20,6 +20,8 @@ posix_only = pytest.mark.skipif(WINDOWS, reason="Windows has no such thing")
 KILL = signal.SIGTERM if WINDOWS else signal.SIGKILL
 KILLED = KILL if WINDOWS else -KILL
 """The exit code of a process that was killed."""
+_SLOWNESS = 3 if WINDOWS else 1
+"""Processes start several times more slowly under Wine."""
 _MAILBOX = str(Path(tempfile.gettempdir(), f"nswxos-signal-{os.getpid()}"))
 _AWAIT_SIGNAL = f"""
 import os, pathlib, signal, threading, time
@@ -56,7 +58,7 @@ def send(process, number):
 
 
 def finish(process, code=0):
-    out, err = process.communicate(timeout=280)
+    out, err = process.communicate(timeout=280 * _SLOWNESS)
     assert process.returncode == code, err
     assert "Traceback" not in err
     return out, err
@@ -67,7 +69,7 @@ def result_of(process):
 
 
 def wait_for(condition, seconds=200):
-    deadline = time.monotonic() + seconds
+    deadline = time.monotonic() + seconds * _SLOWNESS
     while not (found := condition()):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.1)

@@ -11,9 +11,9 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, TableClause, delete, func, select
 
 from nswxos.store import schema
-from nswxos.store.database import Database, insert_many
+from nswxos.store.database import Database, insert_many, patience
 from nswxos.store.loading import load_run
-from nswxos.store.locks import try_lock
+from nswxos.store.locks import Release, try_lock
 from nswxos.support.errors import InputError, RunError
 
 Part = tuple[TableClause, ColumnElement[bool]]
@@ -78,16 +78,23 @@ def delete_runs(
     """Delete all of these runs or none, after `also` has deleted the caller's own rows."""
     with ExitStack() as locks:
         for run in dict.fromkeys(runs):
-            release = try_lock(database, run, wait=2)
-            if release is None:
-                raise RunError(f"run {run} is still running; stop it first")
-            locks.callback(release)
+            locks.callback(_lock(database, run))
         with database.writing() as connection:
             if database.address.path:
                 connection.exec_driver_sql("PRAGMA secure_delete = ON")
             if also:
                 also(connection)
             return _delete_rows(connection, runs)
+
+
+def _lock(database: Database, run: str) -> Release:
+    """A run that has just ended keeps its lock while it reports to Prefect, so wait for that."""
+    with database.reading() as connection:
+        status = connection.scalar(select(schema.runs.c.status).where(schema.runs.c.id == run))
+    release = try_lock(database, run, wait=2 if status == "running" else patience())
+    if release is None:
+        raise RunError(f"run {run} is still running; stop it first")
+    return release
 
 
 def _delete_rows(connection: Connection, runs: Sequence[str]) -> Deleted:

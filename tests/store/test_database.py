@@ -1,6 +1,7 @@
 import os
 import shutil
 import sqlite3
+import threading
 from contextlib import closing
 from pathlib import Path
 from types import SimpleNamespace
@@ -13,6 +14,7 @@ import nswxos
 from nswxos.model.stage_names import STAGE_NAMES
 from nswxos.store import schema
 from nswxos.store.database import Database
+from nswxos.store.locks import try_lock
 from tests.processes import (
     DIE,
     HOLD,
@@ -314,3 +316,10 @@ def test_delete_says_when_a_reader_keeps_traces_in_the_file_and_the_next_removes
         reader.rollback()
         assert cli("delete", 2, "--yes").code == 0
     assert not any(b"Confidante" in file.read_bytes() for file in Path().glob("nswxos.db*"))
+
+
+def test_delete_waits_for_a_finished_run_that_is_still_reporting(cli, estate):
+    run = nswxos.solve(estate, db="nswxos.db").run
+    with Database("nswxos.db") as database:
+        threading.Timer(3, try_lock(database, run)).start()
+        assert cli("delete", run, "--yes").code == 0
