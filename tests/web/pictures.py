@@ -12,11 +12,11 @@ from tests.web import school
 from tests.web.organiser import organiser
 
 DOCS = Path(__file__).parents[2] / "docs"
-_WIDTH, _COLOURS = 1000, 48
+_WIDTH, _COLOURS = 1060, 256
 
 
 def take(page, name, height=None, part=None):
-    """Few colours keep the file small."""
+    """A palette keeps the file small."""
     if height:
         page.set_viewport_size({"width": _WIDTH, "height": height})
     page.mouse.move(0, 0)
@@ -31,7 +31,7 @@ def the_week(she):
     she.bring("Club choices.csv", school.export(answers), drop=["Anything we should know?"])
     she.say("pupil, club")
     page.evaluate("scrollTo(0, 0)")
-    take(page, "pictures/sheet", 560)
+    take(page, "pictures/sheet", 700)
     she.visit("Places and rules")
     she.paste("Places of Art", "".join(f"{club}\t{n}\n" for club, n in school.CLUBS.items()))
     she.add_rule("Fix one pupil", Pupil=next(iter(answers)), Club="Gardening")
@@ -39,15 +39,14 @@ def the_week(she):
     she.saved()
     page.reload()
     expect(page.locator(".total")).to_contain_text("136 places")
-    take(page, "pictures/places", 1010)
+    take(page, "pictures/places", 1060)
     she.run()
-    take(page, "front-page", 760)
-    she.card("Chess").locator(".chip").first.click()
+    take(page, "front-page", 980)
+    she.card("Choir").locator("ul .chip", has_text="2nd").first.click()
     she.dialog.get_by_role("button", name="Why not").first.click()
     expect(page.locator(".answer b")).to_be_visible()
     take(page, "pictures/pupil", 900, she.dialog)
-    she.dialog.get_by_label("Move from Chess to").select_option("Cooking")
-    she.click("Move")
+    she.dialog.get_by_role("button", name="Move to").first.click()
     she.affected()
     take(page, "pictures/move", part=she.dialog)
     she.keep()
