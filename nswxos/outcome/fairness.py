@@ -5,7 +5,7 @@ from A_j ends the envy, and EFX that removing any good that i values does. An ag
 bundle as it would its own: by the best part that its limit and its budget allow.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -13,8 +13,9 @@ import numpy as np
 
 from nswxos.model.constraints import holdings
 from nswxos.model.instance import Instance
-from nswxos.outcome.envy import EFX, ENVY, Findings, Scratch, Shares, judge
-from nswxos.support.arrays import Bundles, Floats, Ints, ints, positions_in, spans, starts
+from nswxos.outcome.envy import ENVY, Findings, Scratch, Shares, judge
+from nswxos.outcome.envy_rest import add_the_rest
+from nswxos.support.arrays import Bundles, Floats, Ints, ints, positions_in, starts
 from nswxos.support.limits import ROUNDING, SAME
 from nswxos.support.pulse import pulse
 
@@ -54,12 +55,7 @@ def fairness(instance: Instance, bundles: Bundles) -> dict[str, Any]:
     lots, first_owner = tuple(bundle for bundle, _ in owners), [same[0] for same in owners.values()]
     shares = _shares(instance, lots, list(owners.values()), values / weights * (1 + 10 * ROUNDING))
     found = (_compare_singles if _fits_one_table(instance) else _judge_all)(instance, shares)
-    for agent in instance.plugins:
-        _ask(instance, agent, dict(enumerate(lots)), shares, found)
-    for agent in found.passed_over.nonzero()[0].tolist():
-        _ask(
-            instance, agent, {k: lots[k] for k in _too_dear(instance, agent, shares)}, shares, found
-        )
+    add_the_rest(instance, lots, shares, found)
     agents, total = {}, float(weights.sum())
     for name, oracle, weight, value, envied, *cases in zip(
         instance.agents,
@@ -179,54 +175,3 @@ def _judge_all(instance: Instance, shares: Shares, compiled: bool = False) -> Fi
 def load_judge(tiny: Instance) -> None:
     """Compile or load the kernel now, on an instance of one agent."""
     _judge_all(tiny, _shares(tiny, ((),), [[0]], np.zeros(1)), compiled=True)
-
-
-def _too_dear(instance: Instance, agent: int, shares: Shares) -> list[int]:
-    """The lots in which the goods that the agent values pass its budget, and might tempt it."""
-    best = np.zeros(instance.m)
-    for goods, values in instance.clauses(agent):
-        best[goods] = np.maximum(best[goods], values)
-    valued = best.nonzero()[0]
-    sizes = np.diff(shares.first_holder)[valued]
-    at, goods = spans(shares.first_holder[valued], sizes), np.repeat(valued, sizes)
-    cost, worth = (
-        np.bincount(
-            shares.holder_lot[at], each[goods] * shares.holder_amount[at], len(shares.lot_weight)
-        )
-        for each in (instance.copy_costs, best)
-    )
-    tempting = worth / shares.lot_weight > shares.due[agent]
-    return (tempting & (cost > shares.budget[agent])).nonzero()[0].tolist()
-
-
-def _ask(
-    instance: Instance,
-    agent: int,
-    lots: Mapping[int, tuple[int, ...]],
-    shares: Shares,
-    found: Findings,
-) -> None:
-    """Add what the agent's oracle says of these lots to the findings."""
-    oracle, due = instance.oracles[agent], shares.due[agent]
-    valued, value_of = set(oracle.singles()[0].tolist()), cache(oracle.value)
-    worst = (found.value[agent, ENVY], *found.value_without[agent, ENVY + 1 :])
-    bars = [
-        seen / shares.lot_weight[lot] if lot >= 0 else due
-        for seen, lot in zip(worst, found.lot[agent], strict=True)
-    ]
-    for lot, whole in lots.items():
-        pulse()
-        bundle = whole if agent in instance.plugins else tuple(g for g in whole if g in valued)
-        weight = shares.lot_weight[lot]
-        if (value := value_of(bundle)) / weight <= due:
-            continue
-        found.envied[agent] += shares.lot_owners[lot]
-        if value / weight <= min(bars):
-            continue
-        places = {good: k for k, good in enumerate(bundle) if good in valued}
-        without = {good: value_of(bundle[:k] + bundle[k + 1 :]) for good, k in places.items()}
-        for kind in range(3):
-            good = (max if kind == EFX else min)(without, key=without.__getitem__)
-            if (seen := (value if kind == ENVY else without[good]) / weight) > bars[kind]:
-                bars[kind], found.lot[agent, kind], found.good[agent, kind] = seen, lot, good
-                found.value[agent, kind], found.value_without[agent, kind] = value, without[good]

@@ -2,8 +2,8 @@
 
 The agent may give up what the new good displaces: the goods that clash with it, or else its least
 valued good if it is at its limit. Its bundle is usable as it stands, so that is the best it can do
-under any one clause, and all agents can be worked out at once on arrays. Only where a budget
-would be passed, or where the valuation is known by its oracles alone, is the oracle asked.
+under any one clause, and all agents can be worked out at once on arrays. Where a budget would
+be passed, what to give up is a knapsack. That goes to `affordable`, or else to the oracle.
 """
 
 from typing import NamedTuple
@@ -12,6 +12,8 @@ import numpy as np
 
 from nswxos.model.constraints import Pairs, holdings
 from nswxos.model.instance import Instance
+from nswxos.outcome import affordable
+from nswxos.outcome.choices import pair_values
 from nswxos.support.arrays import (
     Bundles,
     Flags,
@@ -66,12 +68,13 @@ class Wishes:
         ceiling = instance.budgets[found.agent] * (1 + SAME) - self._prices[found.good]
         dear = self._spent[found.agent] > ceiling
         asked = found.where(dear & (self._committed[found.agent] <= ceiling))
-        questions = [Pairs(asked.agent, asked.good)]
+        found, questions = found.where(~dear), [Pairs(asked.agent, asked.good)]
+        if len(asked.agent) and affordable.suits(instance, np.diff(self._first_held).max() + 1):
+            return found.joined(self._by_parts(questions[0]))
         for agent in instance.plugins.keys() & set(agents.tolist()):
             goods = instance.oracles[agent].singles()[0]
             goods = np.setdiff1d(goods[among[goods]], self._bundles[agent])
             questions.append(Pairs(np.full(len(goods), agent), goods))
-        found = found.where(~dear)
         for pairs in questions:
             found = found.joined(self._by_oracle(pairs))
         return found
@@ -81,6 +84,22 @@ class Wishes:
         for k, (agent, good) in enumerate(zip(*pairs, strict=True)):
             pulse()
             richer[k] = oracles[agent].value(sorted((*self._bundles[agent], good)))
+        return self._gained(pairs, richer)
+
+    def _by_parts(self, pairs: Pairs) -> Gains:
+        instance = self._instance
+        held = affordable.padded(self._first_held, self._held.good, pairs.agent)
+        goods = np.c_[pairs.good, held]
+        row, column = (goods != affordable.NONE).nonzero()
+        values = np.zeros(goods.shape)
+        values[row, column] = pair_values(instance, Pairs(pairs.agent[row], goods[row, column]))
+        if instance.clashes:
+            row, column = (held != affordable.NONE).nonzero()
+            _, at = self._clashing(np.arange(len(goods)), pairs.good, row, held[row, column])
+            values[row[at], column[at] + 1] = 0
+        return self._gained(pairs, affordable.best_parts(instance, pairs.agent, goods, values)[0])
+
+    def _gained(self, pairs: Pairs, richer: Floats) -> Gains:
         before = self.values[pairs.agent]
         return Gains(*pairs, richer - before).where(richer > before * (1 + ROUNDING))
 

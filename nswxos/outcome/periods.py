@@ -2,10 +2,14 @@
 
 import math
 import re
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from nswxos.model.instance import Instance
 
+_WEEK = {day: k for k, day in enumerate(("mon", "tue", "wed", "thu", "fri", "sat", "sun"))}
+_DAY_FIRST = re.compile(r"[0-9]{1,2}[./][0-9]")
 _IN_PERIOD = re.compile(r"(.+) \(([^()]+)\)", re.DOTALL)
 
 
@@ -27,7 +31,7 @@ def timetable_of(instance: Instance) -> Timetable | None:
     if any(about.get("period", ())):
         activities = [a or g for a, g in zip(about.get("activity", names), names, strict=True)]
         return _in_periods(activities, about["period"])
-    if any(about.get("start", ())) and instance.clashes:
+    if any(about.get("start", ())):
         return _by_the_clock(names, about)
     found = [_IN_PERIOD.fullmatch(name) for name in names] if instance.clashes else [None]
     matches = [match for match in found if match]
@@ -46,7 +50,10 @@ def natural_order(text: str) -> list[tuple[float, str]]:
 
 
 def _in_periods(activities: list[str], periods: list[str]) -> Timetable:
-    return Timetable(activities, periods, list(dict.fromkeys(filter(None, periods))), True)
+    """The activity with the most sessions shows the periods' order best."""
+    sessions = Counter(activities)
+    fullest = sorted(zip(activities, periods, strict=True), key=lambda pair: -sessions[pair[0]])
+    return Timetable(activities, periods, list(dict.fromkeys(p for _, p in fullest if p)), True)
 
 
 def _periods_clash(instance: Instance, table: Timetable) -> bool:
@@ -61,11 +68,31 @@ def _periods_clash(instance: Instance, table: Timetable) -> bool:
 
 
 def _by_the_clock(names: list[str], about: dict[str, list[str]]) -> Timetable:
-    days, starts, ends = (about.get(key, [""] * len(names)) for key in ("day", "start", "end"))
+    """A good with several meetings stands at its first."""
+    columns = (about.get(key, [""] * len(names)) for key in ("day", "start", "end"))
+    meetings = [_meetings(*cells) for cells in zip(*columns, strict=True)]
     when = [
-        f"{day} {start}{'–' * bool(end)}{end}".strip()
-        for day, start, end in zip(days, starts, ends, strict=True)
+        "; ".join(f"{day} {start}{'–' * bool(end)}{end}".strip() for day, start, end in each)
+        for each in meetings
     ]
-    first_seen = {day: k for k, day in enumerate(dict.fromkeys(days))}
-    order = sorted(range(len(names)), key=lambda g: (first_seen[days[g]], natural_order(when[g])))
+    days = {day: k for k, day in enumerate(_in_order(each[0][0] for each in meetings))}
+    order = sorted(
+        range(len(names)), key=lambda g: (days[meetings[g][0][0]], natural_order(when[g]))
+    )
     return Timetable(names, when, list(dict.fromkeys(when[g] for g in order if when[g])), False)
+
+
+def _meetings(*cells: str) -> list[tuple[str, ...]]:
+    """Each cell has a part for every meeting, or one for them all."""
+    parts = [cell.split("; ") for cell in cells]
+    return [tuple(p[min(k, len(p) - 1)] for p in parts) for k in range(max(map(len, parts)))]
+
+
+def _in_order(labels: Iterable[str]) -> list[str]:
+    """Weekdays and numbered labels, dates too, have an order. Others stay as the input has them."""
+    seen = list(dict.fromkeys(labels))
+    named = [label.casefold() for label in seen if label]
+    if all(label[:3] in _WEEK and label.isalpha() for label in named):
+        return sorted(seen, key=lambda label: _WEEK.get(label.casefold()[:3], len(_WEEK)))
+    numbered = len({re.sub(r"[0-9]+", "0", label) for label in named}) == 1
+    return sorted(seen, key=natural_order) if numbered and not _DAY_FIRST.match(named[0]) else seen

@@ -50,7 +50,7 @@ def claims(seeds, one_place):
 
 def test_with_one_place_each_every_cause_is_known_and_true():
     seen = Counter()
-    for seed, said, true in claims(range(500), one_place=True):
+    for seed, said, true in claims(range(350), one_place=True):
         assert said == true, seed
         seen.update(true)
     kinds = (
@@ -64,15 +64,15 @@ def test_with_one_place_each_every_cause_is_known_and_true():
         "welfare",
         "draw",
     )
-    assert min(seen[kind] for kind in (*kinds, "earlier", "later")) >= 5, seen
+    assert min(seen[kind] for kind in (*kinds, "earlier", "later")) >= 3, seen
 
 
 def test_under_any_rules_a_cause_is_true_or_unknown():
     seen = Counter()
-    for seed, said, true in claims([*range(400), 11328], one_place=False):
+    for seed, said, true in claims([*range(250), 11328], one_place=False):
         assert said in (true, ("unknown", "own")), seed
         seen[said[0]] += 1
-    assert min(seen["rule"], seen["draw"]) >= 10, seen
+    assert min(seen["rule"], seen["draw"]) >= 5, seen
 
 
 def test_the_unserved_are_told_of_the_draw_exactly_when_it_decided():

@@ -163,6 +163,20 @@ def test_a_page_has_one_row_for_an_activity_of_several_periods(cli):
     assert re.search(rows, text_of("p.html"))
 
 
+def test_goods_with_hours_are_listed_by_day_and_hour(cli):
+    Path("games.csv").write_text(
+        "game,day,start,end\nLarp,Saturday,12:00,14:00\nDice,Saturday,9:00,11:00\n"
+        "Quiz,Friday,18:00,19:00\n"
+    )
+    roles = ["day=day", "start=start", "end=end"]
+    wishes = {"Ada": {"Larp": 3, "Dice": 2, "Quiz": 1}}
+    nswxos.solve(wishes, goods_table="games.csv", role=roles, db="nswxos.db")
+    assert cli("report", "last", "--handout", "timetable", "--out", "t.html").code == 0
+    assert text_of("t.html").endswith(
+        "Ada Friday 18:00–19:00: Quiz Saturday 09:00–11:00: Dice Saturday 12:00–14:00: Larp"
+    )
+
+
 def test_each_heir_has_a_total_cost(cli):
     goods = {"car": {"cost": 9000}, "cash": {"parts": 4, "cost": 2000}}
     agents = {"Ann": {"values": {"car": 5, "cash": 1}}, "Bo": {"values": {"car": 1, "cash": 5}}}
