@@ -58,9 +58,8 @@ def main(tables=3000):
                 ) if change == "broken" else None
             print(f"{release}: {dict(counts)}")
             broken += counts["broken"]
-        print(
-            f"misread today: {sum(new not in (None, t) for new, (_, t) in zip(today, made, strict=True))}"
-        )
+        misread = [new not in (None, truth) for new, (_, truth) in zip(today, made, strict=True)]
+        print(f"today: {sum(misread)} misread, {today.count(None)} refused with a question")
     return bool(broken)
 
 

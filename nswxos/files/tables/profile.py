@@ -234,7 +234,7 @@ def _splits_into_names(texts: set[str], mark: str) -> bool:
     recurring = sum(times for times in company.values() if times > 1)
     several = sum(len(names) > 1 for names in lists)
     moving = len(positions) > len(company)
-    return moving and 2 * recurring > company.total() and 4 * several >= len(lists)
+    return moving and 2 * recurring >= company.total() and 4 * several >= len(lists)
 
 
 def repeats_in_rows(rows: list[list[str]]) -> tuple[int, float]:

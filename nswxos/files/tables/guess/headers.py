@@ -75,8 +75,10 @@ def _verdict(cell: Cell, column: Profile, named: set[str]) -> Counter[str]:
     kind = kind_of(cell)
     if kind == "number" and column.kind in ("number", ""):
         return Counter(number=1)
-    if kind != column.kind:
-        return Counter(unlike=1)
+    if kind != column.kind:  # a column of one or two cells may hold only a count
+        return (
+            Counter(like=1) if label(cell) in named and len(column.said) < 3 else Counter(unlike=1)
+        )
     if kind != "text":
         return Counter(like=_TYPED * (min(column.filled, column.distinct) > 0.5))
     known = named & set(names_in(cell, ",")) or column.scorer.kind(cell) in ("bid", "given")

@@ -53,7 +53,8 @@ class OddRows:
         again = all(
             p.cells[i] == p.heading and not is_number(p.heading or "0") for p in self.wishes
         )
-        if (again and len(self.wishes) > 1) or (self.words and headings.says("total", name)):
+        counts = headings.says("total", name) or headings.says("summary", name)
+        if (again and len(self.wishes) > 1) or (self.words and counts):
             return True
         empty = i > max(self.size / 2, self.size - _EDGE_ROWS) and all(
             p.cells[i] == "" for p in self.wishes
@@ -77,7 +78,8 @@ class OddRows:
     def _unlike(self, i: int) -> str | None:
         """`numbers` for a row of figures among words, and `words` for one with words of its own."""
         own = [p.cells[i] for p in self.wishes if p.cells[i] != ""]
-        if len(own) < 2 or any(map(self.sheet.scorer.knows, own)):
+        broken = any(str(cell).startswith("#") for cell in own)  # such as #REF!
+        if len(own) < 2 or broken or any(map(self.sheet.scorer.knows, own)):
             return None
         if 2 * sum(p.kind == "text" for p in self.wishes) <= len(self.wishes):
             return None if any(map(is_number, own)) else "words"

@@ -119,7 +119,7 @@ class _Pair:
     @property
     def _agents_may_be_scores(self) -> bool:
         told = self.hints[0] or self.agent.hint == "id"
-        worded_goods = self.good.kind == "text" and self.good.distinct <= _REPEATING
+        worded_goods = self.good.kind == "text" and max(self.good.distinct, self.agents) <= 2 / 3
         return self.agent.kind == "number" and not (told or worded_goods)
 
     def _goods_may_be_answers(self, headed: int) -> bool:
@@ -128,7 +128,7 @@ class _Pair:
             agent.j < good.j if self.bare else self.hints[0] and headed > 1
         ):
             return False
-        if good.kind == "number" and self._resent and not self.hints[1]:
+        if good.kind == "number" and (self._resent or self.agents > 2 / 3) and not self.hints[1]:
             return True
         return good.distinct > (_REPEATING if good.kind == "time" else _APART)
 
