@@ -56,8 +56,8 @@ _FROM_COLUMNS: tuple[Callable[[Job], None], ...] = (
     pairs.required_by_column,
     together.together_by_column,
     apart.apart_by_column,
-    apply_hosts,
     lambda job: treat_short_lists(job.draft, job.options),
+    apply_hosts,
     leave_out,  # the rules above may name those who leave, and those below count who is left
     apply_costs,
     apply_priority,

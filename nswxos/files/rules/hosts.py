@@ -2,6 +2,7 @@
 
 import re
 
+from nswxos.files.doubts import doubt
 from nswxos.files.names import Names
 from nswxos.files.rules.columns import Entry, Job
 from nswxos.files.rules.places import stranger
@@ -18,7 +19,7 @@ def apply_hosts(job: Job) -> None:
     entries = [entry for column in job.columns("host") for entry in column]
     if not entries:
         return
-    draft, agents = job.draft, job.names("agent")
+    draft, agents, unwilling = job.draft, job.names("agent"), []
     for entry in entries:
         for listed in agents.several(entry.cell):
             names = [listed] if agents.exact(listed) else _EITHER.split(listed)
@@ -26,7 +27,10 @@ def apply_hosts(job: Job) -> None:
             members = ints(sorted({k for host in hosts for k in agents.indices(host, entry.place)}))
             good, name = ints([draft.goods[entry.owner]]), f"the host of {entry.owner}"
             draft.quotas.append(Quota("good", members, good, 1, None, name, if_open=True))
-            _suspect_unwilling(draft, hosts, entry.owner)
+            if draft.only_wanted and not any(_wants(draft, host, entry.owner) for host in hosts):
+                unwilling.append((entry.owner, hosts[0]))
+    if unwilling:
+        _suspect_unwilling(draft, unwilling)
     draft.notes.append(f"hosts of {count(len({entry.owner for entry in entries}), 'good')}")
 
 
@@ -38,16 +42,18 @@ def _host(name: str, entry: Entry, agents: Names) -> str:
     raise error
 
 
-def _suspect_unwilling(draft: Draft, hosts: list[str], name: str) -> None:
-    good = draft.goods[name]
+def _wants(draft: Draft, host: str, name: str) -> bool:
+    agent, good = draft.agents[host], draft.goods[name]
+    valued = any(values[goods == good].any() for goods, values in agent.clauses)
+    return valued or bool(draft.missing) or good in agent.required
 
-    def wants(host: str) -> bool:
-        agent = draft.agents[host]
-        valued = any(values[goods == good].any() for goods, values in agent.clauses)
-        return valued or bool(draft.missing) or good in agent.required
 
-    if draft.only_wanted and not any(map(wants, hosts)):
-        draft.doubt(
-            f"{quote(name)} cannot run, as its host {quote(hosts[0])} did not ask for it and "
-            "--only-wanted applies. Add it to the host's wishes, or to --required"
-        )
+def _suspect_unwilling(draft: Draft, unwilling: list[tuple[str, str]]) -> None:
+    (good, host), others = unwilling[0], len(unwilling) - 1
+    question = (
+        f"{quote(good)} cannot run, as its host {quote(host)} did not ask for it, and no one may "
+        "be put where they did not ask to be. Add it to the host's wishes, or fix the host there"
+        + f" ({others:,} more alike)"
+        * bool(others)
+    )
+    draft.reading = draft.reading.doubting(doubt("goods", question))

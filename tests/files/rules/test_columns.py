@@ -81,6 +81,12 @@ def test_a_table_of_ticks_gives_clashes(table, clashes):
     assert clashing(read(clashes=table)) == clashes
 
 
+def test_a_host_who_may_not_be_placed_is_a_doubt():
+    job = {"goods_table": [{"good": "Trip", "host": "Ada"}], "periods": "Mon,Tue"}
+    [doubt] = read(only_wanted=True, **job).doubts
+    assert "'Trip (Mon)' cannot run" in doubt and read(**job).doubts == []
+
+
 def test_hosts_are_all_needed_unless_one_will_do():
     table = "trip\tDriver\nArt\tAda; Bram\nBio\tAda or Cleo\nChem\t\n"
     found = quotas(read(goods_table=table, role="Driver=host"))
