@@ -8,6 +8,10 @@ from nswxos.cli.terminal import Progress, print_json, print_table, say
 if TYPE_CHECKING:
     from nswxos.pipeline.comparing import AimOutcome, Comparison
 
+_UNPROVED = (
+    "{}: the search ended before a proof, so this aim may well do better than its column shows. "
+    "Allow more --time-limit or --effort."
+)
 _OTHER_RULES = {name: option for name, option in RULES.items() if name != "first"}
 
 
@@ -69,6 +73,7 @@ def _show(comparison: "Comparison", people: str) -> None:
     ways = ", ".join(flags(aim.options) for aim in aims[1:])
     say(
         "",
+        *(_UNPROVED.format(aim.label) for aim in aims if not aim.optimal),
         f"solve pursues Nash welfare. For the others, add one of: {ways}.",
         f"The lottery is the draw of seed {comparison.seed}; --seed makes another.",
         *doubt_lines(comparison.doubts),

@@ -11,7 +11,7 @@ from nswxos.support.errors import quote
 
 Company = tuple[list[str], Place]
 """Some agents, and where that is said."""
-_LABEL_WORDS = frozenset(
+LABEL_WORDS = frozenset(
     [
         "group",
         "team",
@@ -30,6 +30,10 @@ _LABEL_WORDS = frozenset(
 )
 
 
+def has_label_word(heading: str) -> bool:
+    return not LABEL_WORDS.isdisjoint(headings.keyword(heading).split())
+
+
 def companies(job: Job, role: str) -> list[Company]:
     """A pair for each name that an agent gives, and a list of all who share each label."""
     if not job.roles.get(role):
@@ -38,7 +42,7 @@ def companies(job: Job, role: str) -> list[Company]:
     for heading, column in zip(job.roles[role], job.columns(role), strict=True):
         entries = [entry for entry in column if agents.exact(entry.text) or not says_no(entry.cell)]
         numbered = all(entry.text.isdecimal() for entry in entries)
-        only_labels = numbered and bool(_LABEL_WORDS & set(headings.keyword(heading).split()))
+        only_labels = numbered and has_label_word(heading)
         pairs, labels = [], defaultdict[str, list[Entry]](list)
         for entry in entries:
             named = [] if only_labels else _named(entry, agents)

@@ -1,6 +1,7 @@
 """Columns that look like rules. Without a role they stay attributes, so each raises a doubt."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable
 from itertools import islice
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from nswxos.files.cells.numbers import is_number
 from nswxos.files.doubts import doubt
 from nswxos.files.names import Names, agent_names
 from nswxos.files.rules.columns import Entry, Job
+from nswxos.files.rules.company import has_label_word
 from nswxos.files.rules.marks import is_tick, says_no
 from nswxos.files.rules.timing.meetings import MeetingReader
 from nswxos.model.reading import Answer
@@ -59,6 +61,7 @@ _AMOUNT = re.compile(r"\D{0,4}\d[\d\W]*\D{0,8}")
 _RANGE = re.compile(r"\d\D{0,6}(?:[-–—]|to|bis)\D{0,6}\d\d?(?:[:.h]\d\d)?\D{0,6}$")
 _Way = tuple[str, dict[str, list[str]]]
 """An answer's label and its options."""
+_FEWEST_PARTIES, _LARGEST_PARTY = 4, 6
 _SAMPLE = 200
 _CLOCK = re.compile(r"\d:\d\d|\d ?[ap]\.?m\b|\dh\d\d", re.IGNORECASE)
 
@@ -90,11 +93,13 @@ def suspect_rules(job: Job) -> None:
         if (role := _role(side, head, islice(job.entries(side, [head]), _SAMPLE), known))
     }
     several = any(agent.limit != 1 and not agent.absent for agent in job.draft.agents.values())
-    if several and (times := _times(job, found)):
+    times = _times(job, found)
+    timed = "start" in times.values() or job.roles.get("start")
+    if several and times:
         way = "No one gets two that overlap", {"role": _stated(times)}
         _ask(job, times, *[way] * _is_complete(job, times))
     for heading, role in found.items():
-        if role not in _TIME_ROLES and (several or role != "period"):
+        if role not in _TIME_ROLES and (role != "period" or (several and not timed)):
             _ask(job, {heading: role}, *_ways(job, heading, found))
 
 
@@ -159,6 +164,8 @@ def _role(side: str, heading: str, cells: Iterable[Entry], known: _Known) -> str
         return role if _mostly(entries, lambda e: goods.exact(goods.several(e.cell)[0])) else None
     if role in ("together", "apart"):
         return role if _may_be_company(agents, entries) else None
+    if side == "agent" and not role and has_label_word(heading):
+        return "together" if _are_small_groups(entries) else None
     if side == "good" and (timed := _time_role(role, entries)):
         return "period" if role == "period" else timed
     if role in ("priority", "period"):
@@ -190,6 +197,12 @@ def _may_be_company(agents: Names, entries: list[Entry]) -> bool:
     labels = [entry.text for entry in entries if not is_tick(entry.cell)]
     named = (name for entry in entries for name in agents.as_written(entry.cell))
     return len(set(labels)) < len(labels) or any(map(agents.meant, named))
+
+
+def _are_small_groups(entries: list[Entry]) -> bool:
+    """Many labels that a few share each, unlike a school's classes."""
+    sizes = [size for size in Counter(entry.text for entry in entries).values() if size > 1]
+    return len(sizes) >= _FEWEST_PARTIES and max(sizes) <= _LARGEST_PARTY
 
 
 def _names_others(agents: Names, entries: list[Entry], suggested: bool) -> bool:

@@ -8,6 +8,7 @@ from nswxos.files.cells.numbers import is_number
 from nswxos.files.doubts import doubt
 from nswxos.files.names import Names
 from nswxos.files.rules.columns import SIDE_OF, Job
+from nswxos.files.rules.company import LABEL_WORDS
 from nswxos.files.rules.lookalikes import by_heading
 from nswxos.files.rules.offers import PERIOD
 from nswxos.files.rules.periods import expects_periods
@@ -65,7 +66,12 @@ def columns_of(table: Table, side: str, source: Source, job: Job) -> SecondColum
     columns = SecondColumns(True, heads, key, terms)
     if not exact and not job.has_quotas:
         others = {j: roles[j] for j in free if j != key and not by_heading(side, heads[j])}
-        _suspect_counts(table, columns, others, side, job)
+        labels = {
+            j for j in others if side == "agent" and headings.keyword(heads[j]) in LABEL_WORDS
+        }
+        _suspect_counts(
+            table, columns, {j: others[j] for j in others if j not in labels}, side, job
+        )
     return columns
 
 

@@ -82,7 +82,7 @@ def test_a_table_of_ticks_gives_clashes(table, clashes):
 
 
 def test_a_host_who_may_not_be_placed_is_a_doubt():
-    job = {"goods_table": [{"good": "Trip", "host": "Ada"}], "periods": "Mon,Tue"}
+    job = {"typed": {"goods": [{"good": "Trip", "host": "Ada"}]}, "periods": "Mon,Tue"}
     [doubt] = read(only_wanted=True, **job).doubts
     assert "'Trip (Mon)' cannot run" in doubt and read(**job).doubts == []
 
@@ -307,6 +307,16 @@ def test_a_stranger_in_a_table_of_rules_may_be_someone_whom_it_lacks():
     table = people("Year", 1, 2, 3).replace("Ada", "Miss Lovelace")
     [doubt] = read(agents_table=table, role="Year=priority").doubts
     assert "adds 'Miss Lovelace' and has no row for 'Ada'" in doubt
+
+
+@pytest.mark.parametrize(("size", "doubts"), [(3, 1), (12, 0)])
+def test_small_groups_may_be_parties_but_large_ones_are_classes(size, doubts):
+    rows = [f"pupil {k},{k // size + 1}" for k in range(60)]
+    table = "\n".join(["name,Group", "Ada,", "Bram,", "Cleo,", *rows])
+    assert (
+        sum("Group=together" in doubt for doubt in read(agents_table=table, copies=30).doubts)
+        == doubts
+    )
 
 
 def test_a_blank_capacity_is_a_doubt():
