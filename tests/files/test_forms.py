@@ -12,10 +12,16 @@ FORMS = {
         "Desk poll,,,,\n,May,,,\n,Mon 3,,Tue 4,\n,9:00,11:00,9:00,11:00\nA,OK,,,OK\nB,,OK,,\n"
         "C,OK,,OK,\nCount,2,1,1,1\nComments,,,,\n",
         {"scores": "OK=1"},
-        {"A": {"Mon 3 9:00": 1, "Tue 4 11:00": 1}, "B": {"Mon 3 11:00": 1}, "C": {"Mon 3 9:00": 1, "Tue 4 9:00": 1}},
+        {
+            "A": {"Mon 3 9:00": 1, "Tue 4 11:00": 1},
+            "B": {"Mon 3 11:00": 1},
+            "C": {"Mon 3 9:00": 1, "Tue 4 9:00": 1},
+        },
     ),
     "counted headings": (
-        "who,Art,Art\n,wet,dry\nA,5,9\n", {"header_rows": 2}, {"A": {"wet": 5, "dry": 9}},
+        "who,Art,Art\n,wet,dry\nA,5,9\n",
+        {"header_rows": 2},
+        {"A": {"wet": 5, "dry": 9}},
     ),
     "questions under codes": (
         "End,mail,q_1,q_2\nEnded,Your address,Lab - 1st choice,Lab - 2nd choice\n"
@@ -27,7 +33,11 @@ FORMS = {
         "名,时间,志愿一,志愿二,志愿三\n甲,2027年3月5日 18:20,p,q,r\n乙,2027年3月2日 9:15,q,r,s\n"
         "丙,2027年3月2日 9:45,r,s,p\n甲,2027年3月1日 7:40,s,p,q\n",
         {},
-        {"甲": {"p": 3, "q": 2, "r": 1}, "乙": {"q": 3, "r": 2, "s": 1}, "丙": {"r": 3, "s": 2, "p": 1}},
+        {
+            "甲": {"p": 3, "q": 2, "r": 1},
+            "乙": {"q": 3, "r": 2, "s": 1},
+            "丙": {"r": 3, "s": 2, "p": 1},
+        },
     ),
     "names before emails": (
         "Timestamp,Email,Name,Choice 1\n2027-03-01 09:00,a@x.org,Ann Lee,p\n"
@@ -43,12 +53,21 @@ FORMS = {
     "ticked names with commas": (
         'name,Days\nA,"Mon, 9 May, Film"\nB,"Mon, 9 May"\nC,"Art, Mon, 9 May"\nD,"Art, Film"\n',
         {},
-        {"A": {"Mon, 9 May": 1, "Film": 1}, "B": {"Mon, 9 May": 1}, "C": {"Art": 1, "Mon, 9 May": 1}, "D": {"Art": 1, "Film": 1}},
+        {
+            "A": {"Mon, 9 May": 1, "Film": 1},
+            "B": {"Mon, 9 May": 1},
+            "C": {"Art": 1, "Mon, 9 May": 1},
+            "D": {"Art": 1, "Film": 1},
+        },
     ),
     "hours ticked for each day": (
         "name,Free? [Mo],Free? [Tu]\nA,am;pm,pm;am\nB,pm;eve,pm\nC,am,am;pm\n",
         {},
-        {"A": dict.fromkeys(["Mo am", "Mo pm", "Tu am", "Tu pm"], 1), "B": dict.fromkeys(["Mo pm", "Mo eve", "Tu pm"], 1), "C": dict.fromkeys(["Mo am", "Tu am", "Tu pm"], 1)},
+        {
+            "A": dict.fromkeys(["Mo am", "Mo pm", "Tu am", "Tu pm"], 1),
+            "B": dict.fromkeys(["Mo pm", "Mo eve", "Tu pm"], 1),
+            "C": dict.fromkeys(["Mo am", "Tu am", "Tu pm"], 1),
+        },
     ),
     "choices for each period": (
         "name,Early: choice 1,Early: choice 2,Late: choice 1,Late: choice 2\nA,p,q,q,p\n",
@@ -75,26 +94,61 @@ FORMS = {
         {"transpose": True},
         {"p1": {"r1": 0.9, "r2": 0.4, "r3": 0.5}, "p2": {"r1": 0.8, "r2": 0.7, "r3": 0.1}},
     ),
-    "wishes by number": ("who,shoe,a,b,floor\nA,38,5,9,2\n", {"wishes": "3-4"}, {"A": {"a": 5, "b": 9}}),
+    "wishes by number": (
+        "who,shoe,a,b,floor\nA,38,5,9,2\n",
+        {"wishes": "3-4"},
+        {"A": {"a": 5, "b": 9}},
+    ),
     "wishes by heading": ("who,shoe,a,b\nA,38,5,9\n", {"wishes": "a,b"}, {"A": {"a": 5, "b": 9}}),
-    "two spellings": ("name,Choice 1\nA,Clay\nB,pottery\n", {"same": "Pottery=Clay"}, {"A": {"Clay": 1}, "B": {"Clay": 1}}),
-    "a name that is a word elsewhere": ("name,x,y\nAnna,30,12\nAntal,18,40\n", {}, {"Anna": {"x": 30, "y": 12}, "Antal": {"x": 18, "y": 40}}),
+    "two spellings": (
+        "name,Choice 1\nA,Clay\nB,pottery\n",
+        {"same": "Pottery=Clay"},
+        {"A": {"Clay": 1}, "B": {"Clay": 1}},
+    ),
+    "a name that is a word elsewhere": (
+        "name,x,y\nAnna,30,12\nAntal,18,40\n",
+        {},
+        {"Anna": {"x": 30, "y": 12}, "Antal": {"x": 18, "y": 40}},
+    ),
     "points under choices": (
         "name,Choice 1,Choice 2\nA,70,30\nB,10,90\nC,30,70\n",
         {},
         {a: {"Choice 1": v, "Choice 2": 100 - v} for a, v in zip("ABC", (70, 10, 30), strict=True)},
     ),
-    "stray line ends": ("name,x,y;\nA,5,9;\nB,7,6;\n", {}, {"A": {"x": 5, "y": 9}, "B": {"x": 7, "y": 6}}),
-    "rows quoted whole": ('name,x,y\n"A,5,9"\nB,7,6\n', {}, {"A": {"x": 5, "y": 9}, "B": {"x": 7, "y": 6}}),
+    "a first answer that ends early": (
+        "A,,OK,\nB,OK,,OK\nC,OK,OK,OK\nD,,OK,OK\n",
+        {"scores": "OK=1", "header": False},
+        {
+            a: {f"good {j}": 1 for j in own}
+            for a, own in zip("ABCD", ("2", "13", "123", "23"), strict=True)
+        },
+    ),
+    "few people and many goods": (
+        "who,第1希望,第2希望\nA,a,b\nB,c,d\nC,a,e\nD,f,g\nE,h,i\n",
+        {},
+        {p: {x: 2, y: 1} for p, x, y in ("Aab", "Bcd", "Cae", "Dfg", "Ehi")},
+    ),
+    "stray line ends": (
+        "name,x,y;\nA,5,9;\nB,7,6;\n",
+        {},
+        {"A": {"x": 5, "y": 9}, "B": {"x": 7, "y": 6}},
+    ),
+    "rows quoted whole": (
+        'name,x,y\n"A,5,9"\nB,7,6\n',
+        {},
+        {"A": {"x": 5, "y": 9}, "B": {"x": 7, "y": 6}},
+    ),
     "moodle translated": (
         "ID,Login,Lab - Mo,Lab - Mo- Text,Lab,Lab- Text\n1,a,5,Ja,3,Eher\n2,b,0,Nein,5,Ja\n",
         {},
         {"a": {"Lab - Mo": 5, "Lab": 3}, "b": {"Lab": 5}},
     ),
     "hotcrp's own export": (
-        "paper,title,email,preference,notes\n1,T,a@x.org,0,conflict\n2,U,a@x.org,3,\n", {}, {"a@x.org": {"2": 4}},
+        "paper,title,email,preference,notes\n1,T,a@x.org,0,conflict\n2,U,a@x.org,3,\n",
+        {},
+        {"a@x.org": {"2": 4}},
     ),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("kind", FORMS)

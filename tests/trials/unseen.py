@@ -96,7 +96,7 @@ def fault_in(instance, truth):
     if allowed and not any(allowed & {key(heading), str(j)} for j, heading in naming):
         return f"people named by {naming}, not {truth['name_columns']}"
     agents = instance.to_dict()["agents"].values()
-    no_bid = 1 if any(word == "no bid" for word, _ in instance.reading.levels) else 0
+    no_bid = int(instance.reading.labels().get(1) == "no bid")
     read = [
         (wishes_of(a, names, no_bid), sorted(key(names[g]) for g in a.get("forbidden", ())))
         for a in agents

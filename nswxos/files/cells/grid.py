@@ -70,7 +70,7 @@ class Table:
         self._sample = sample[skip:]
         self._right = max(filled(cells)[-1] + 1 for _, cells in self._sample)
         lengths = Counter(len(cells) for _, cells in self._sample)
-        self._uneven = lengths.total() - max(lengths.values()) >= _UNEVEN_ROWS
+        self._uneven = lengths.total() - lengths[len(self._sample[0][1])] >= _UNEVEN_ROWS
         longer = sum(n for length, n in lengths.items() if length > len(self._sample[0][1]))
         if grid.delimiter and not (longer >= _UNEVEN_ROWS and longer * 5 >= lengths.total()):
             self._right = min(len(self._sample[0][1]), self._right)  # the first row's width
@@ -134,6 +134,11 @@ def _titles(sample: list[Row]) -> int:
     for index in range(skip + 1, min(20, len(places) - 1)):
         cells, row = sample[index][1], places[index]
         narrower = all(above[-1] < row[-1] or len(above) == 1 for above in places[skip:index])
+        below = {cell for _, later in sample[index + 1 : 40] for cell in later[left + 1 :]}
+        if row[1:] and below.issuperset(
+            cells[j] for j in row[1:]
+        ):  # an answer, and so are the rows above it
+            break
         if narrower and row[-1] > left and not any(is_number(cells[j]) for j in row):
             return index if row[-1] >= width else skip
     return skip

@@ -69,6 +69,8 @@ class Scorer:
         self._bids: dict[str, float] = {}
         self._scored: dict[str, tuple[str, float]] = {}
         self._unknown: dict[str, tuple[str, str]] = {}
+        self._typed: dict[str, str] = {}
+        """The table's own word for each bid."""
         self._first_bid: tuple[str, str] | None = None
 
     @property
@@ -115,6 +117,7 @@ class Scorer:
         if meaning in ("conflict", "missing"):
             return FORBID if meaning == "conflict" else BLANK
         if scale and meaning:
+            self._typed.setdefault(meaning, word)
             self._first_bid = self._first_bid or (word, place)
             return self._scored.setdefault(meaning, (meaning, self._bids[meaning]))[1]
         if self.options.cells != "values" and (rank := headings.place_in(word)):
@@ -149,7 +152,7 @@ class Scorer:
                 f"{fault} If its column holds no wishes, name those that do. What are such cells?",
                 choices,
             )
-        words = [(w, _shown(score)) for w, score in self._scored.values()]
+        words = [(self._typed.get(w, w), _shown(score)) for w, score in self._scored.values()]
         words += [(word, "") for word, _ in self._unknown.values()]
         line = ",".join(f"{word}={score or '?'}" for word, score in words)
         quoted = typed(line) if re.search(r'["$`\\!\n]', line) else f'"{line}"'

@@ -14,6 +14,8 @@ from nswxos.support.errors import quote
 _STAMP = re.compile(r"\d:\d\d:(?!00)|\d:\d[1-46-9]")
 """No shift begins at 9:13."""
 _FULL_NAME = re.compile(r"[^\W\d_]+ [^\W\d_]+")
+_LONG_NAME = re.compile(r"\S+ \S+ \S*\d|\S+ [A-Z]{2,} ")
+"""Such as a post's, with a number or an abbreviation among its words."""
 _MOST = 0.6
 _ANSWERS = (
     Answer("People", {"agent_column": True}),
@@ -63,7 +65,10 @@ def _may_be_goods(corner: str, rows: list[str], heads: list[str]) -> bool:
     """Papers are left out, as they may well be the agents."""
     things = headings.side(corner) == "good" and not headings.mentions("papers", corner)
     people = [all(map(str.istitle, side)) and _most(side, _FULL_NAME) for side in (heads, rows)]
-    return things or (people == [True, False] and not headings.role(corner))
+    posts = _most(rows, _LONG_NAME) and all(
+        h.istitle() and h.replace(" ", "").isalpha() for h in heads
+    )
+    return things or ((posts or people == [True, False]) and not headings.role(corner))
 
 
 def _most(texts: list[str], pattern: re.Pattern[str]) -> bool:

@@ -102,7 +102,10 @@ def _identity(
     roles = {p.j: "name" for p in names}
     if _has_clauses(sheet, names[0]):
         return roles
-    ids = sorted(filter(lambda p: _identifies(p, sheet), others), key=lambda p: p.kind == "email")
+    ids = sorted(
+        filter(lambda p: _identifies(p, sheet), others),
+        key=lambda p: (p.hint != "id", p.kind != "email"),
+    )
     if ids and ids[0].hint == "id" and not (chosen or sheet.is_timed) and _parts(ids[0], names):
         return {ids[0].j: "name"}
     if not ids and not sheet.options.repeats:

@@ -87,7 +87,9 @@ def _is_forms_grid(sheet: Sheet, group: Group) -> bool:
     """In a plain table of numbers, `Chair [oak]` is just a good's name."""
     worded = any(p.kind == "text" for p in group)
     ranked = all(headings.asks_ranks(p.heading) for p in group)
-    return len(group) > 1 and all(p.grid for p in group) and (worded or ranked or sheet.is_form)
+    questions = {p.grid and p.grid[0] for p in group}
+    shared = None not in questions and 0 < len(questions) <= (len(group) + 1) / 2 < len(group)
+    return shared and (worded or ranked or sheet.is_form)
 
 
 def as_grid(sheet: Sheet, group: Group) -> Proposal:

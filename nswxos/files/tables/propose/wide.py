@@ -13,7 +13,7 @@ from nswxos.files.tables.propose.choice_columns import placed_columns
 from nswxos.files.tables.propose.choices import as_choices, belief_in_choices
 from nswxos.files.tables.propose.grid import as_grid, completed
 from nswxos.files.tables.propose.proposal import Group, Proposal
-from nswxos.files.tables.sheet import Sheet
+from nswxos.files.tables.sheet import FEW_ROWS, Sheet
 
 _LINKED, _MEMBER = 0.2, 0.25
 """Two columns are linked by this share of common words; a member shares this much with the rest."""
@@ -81,7 +81,8 @@ def _linked(a: Profile, b: Profile) -> bool:
 
 
 def _in_series(a: Profile, b: Profile) -> bool:
-    sparse = min(a.distinct, b.distinct) == 1  # too few cells to tell by
+    """Where the cells are too few to share many words, the headings decide."""
+    sparse = min(a.distinct, b.distinct) >= (0.4 if len(a.cells) < 2 * FEW_ROWS else 1)
     return sparse and bool(a.stem) and a.stem == b.stem and abs(a.j - b.j) == 1
 
 
