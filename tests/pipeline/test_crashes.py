@@ -9,6 +9,7 @@ import pytest
 
 import nswxos
 from nswxos.examples.generators import generate
+from nswxos.model.draw import Draw
 from nswxos.model.stage_names import STAGE_NAMES
 from nswxos.pipeline import stages
 from nswxos.search.methods.anneal import rounds
@@ -38,11 +39,15 @@ DIE_AFTER_CHECKPOINTS = f"""
 import os, signal
 from nswxos.search import refine
 from nswxos.store.writing import Writer
+from nswxos.search.methods.anneal import rounds
 refine.SCHEDULE, real = type(refine.SCHEDULE)(checkpoint_seconds=0), Writer.save_checkpoint
 def save(self, state):
     real(self, state)
-    if (state["resumable"] or {{}}).get("steps") == 3: {DIE}
-Writer.save_checkpoint = save
+    {DIE}
+def anneal_round(*given, real=rounds.anneal_round, **options):
+    Writer.save_checkpoint = save
+    real(*given, **options)
+rounds.anneal_round = anneal_round
 """
 
 
@@ -71,7 +76,7 @@ def test_a_search_resumes_inside_its_stage(cli, monkeypatch):
     arguments = ("solve", "in.json", "--effort", 0.02, "--no-prefect")
     finish(start(*arguments, prelude=DIE_AFTER_CHECKPOINTS), KILLED)
     [(state,)] = sql("SELECT state FROM checkpoints")
-    sql("UPDATE checkpoints SET state = replace(state, '\"steps\":3', '\"steps\":4')")
+    sql("UPDATE checkpoints SET state = replace(state, '\"ticks\":', '\"ticks\":1')")
     refused = cli("resume", "last", "--no-prefect")
     assert refused.code == 1 and "damaged at stage refine" in refused.err
     sql("UPDATE checkpoints SET state = ?", state)
@@ -145,7 +150,8 @@ def test_a_signal_ends_a_solver_and_its_best_result_can_be_collected(cli, number
     send(process, number)
     assert "--collect" in finish(process, 128 + number)[1]
     result = cli("resume", "last", "--collect", "--no-prefect", "--json").json
-    saved = nswxos.read("hard.json").values_of(tuple(map(tuple, json.loads(state)["best"])))
+    drawn = Draw(nswxos.read("hard.json"), 0).instance  # a checkpoint is in the order of the draw
+    saved = drawn.values_of(tuple(map(tuple, json.loads(state)["best"]["bundles"])))
     assert result["nsw"] >= np.exp(np.log(saved).mean()) * (1 - 1e-12) > result["paper_nsw"]
     assert (result["status"], result["stop_reason"], result["optimal"]) == (
         "completed",
