@@ -5,7 +5,23 @@ from typing import NamedTuple
 import numpy as np
 
 from nswxos.model.instance import Instance
-from nswxos.support.arrays import Flags, Floats, Ints, Ragged, ints, row_of, spans, starts, sums_by
+from nswxos.support.arrays import (
+    Flags,
+    Floats,
+    Ints,
+    Ragged,
+    common_step,
+    ints,
+    row_of,
+    spans,
+    starts,
+    sums_by,
+)
+from nswxos.support.limits import ROUNDING, SAME
+
+
+MONEY_CELLS = 64
+"""The width of the table that bounds what some money can still buy."""
 
 
 class Market(NamedTuple):
@@ -21,6 +37,11 @@ class Market(NamedTuple):
     first_group: Ints
     group: Ints
     """The clash groups of each good."""
+    expense: Floats
+    budget: Floats
+    """What each good costs against each agent's budget; the first is empty if none has one."""
+    grid: Floats
+    """For each agent, the unit in which a table counts its money: exact where costs allow."""
     surcharge: Floats
     """What rules add to the price of each entry; empty if there are none."""
     good_least: Ints
@@ -38,11 +59,14 @@ class Market(NamedTuple):
             instance.entries.items,
             instance.entry_values,
             instance.weights,
-            instance.room,
+            instance.affordable,
             instance.copies,
             clashes.slots if clashes else ints([]),
             clashes.by_good.start,
             clashes.by_good.items,
+            instance.copy_costs if instance.has_budgets else np.zeros(0),
+            instance.budgets * (1 + SAME),
+            _grid(instance),
             np.zeros(0),
             ints(instance.demands[0].least),
             np.zeros(instance.n, np.int64),
@@ -64,6 +88,13 @@ class Market(NamedTuple):
         return sums_by(row_of(self.first_entry), self.value, len(self.first_entry) - 1)
 
 
+def _grid(instance: Instance) -> Floats:
+    paid = instance.copy_costs[instance.copy_costs > 0]
+    step = common_step(paid) if instance.has_budgets and len(paid) else 0.0
+    coarsest = instance.budgets * (1 + SAME) / (MONEY_CELLS - 1)
+    return np.where(step >= coarsest, step, coarsest) * (1 - ROUNDING) + np.finfo(float).tiny
+
+
 class Scratch(NamedTuple):
     """Working memory for pricing one clause; one for each thread."""
 
@@ -72,6 +103,7 @@ class Scratch(NamedTuple):
     gain_sum: Floats
     value_sum: Floats
     cost_sum: Floats
+    spent: Floats
     item: Ints
     needs: Ints
     cursor: Ints
@@ -79,14 +111,22 @@ class Scratch(NamedTuple):
     slot_at: Ints
     group_taken: Ints
     forced: Ints
+    bought: Floats
 
     @classmethod
     def of(cls, market: Market) -> "Scratch":
         size = int(np.diff(market.first_entry).max(initial=0)) + 2
-        floats = (np.zeros(size) for _ in range(5))
+        floats = (np.zeros(size) for _ in range(6))
         whole = (np.zeros(size, np.int64) for _ in range(4))
         groups = np.zeros(market.group.max(initial=0) + 1, np.int64)
-        arrays = (*floats, *whole, np.full(len(market.copies), -1), groups, np.zeros(12, int))
+        arrays = (
+            *floats,
+            *whole,
+            np.full(len(market.copies), -1),
+            groups,
+            np.zeros(12, int),
+            np.zeros((size if len(market.expense) else 0, MONEY_CELLS)),
+        )
         return cls._make(arrays)
 
 

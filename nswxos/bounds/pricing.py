@@ -17,7 +17,7 @@ _RATE_STEPS = 40
 _DOMINANCE_WINDOW = 12
 """How many entries back to look for one that is no worse in every way."""
 _NODES, _CLASH_NODES = 500, 5000
-"""The branches for one clause, without and with clashes."""
+"""The branches for one clause, without and with clashes or budgets."""
 _FORCE = 32
 """In units of the agent's weight: more than any one good can change its log value."""
 
@@ -75,6 +75,11 @@ def cost_of(market: Market, entry: int, prices: Floats) -> float:
 
 
 @kernel
+def expense_of(market: Market, entry: int) -> float:
+    return market.expense[market.good[entry]] if len(market.expense) else 0.0
+
+
+@kernel
 def load_costs(market: Market, clause: int, prices: Floats, work: Scratch) -> None:
     low = market.first_entry[clause]
     for j in range(market.first_entry[clause + 1] - low):
@@ -87,7 +92,7 @@ def relax(
 ) -> float:
     """After `load_costs`, set a clause's rate, cutoff and ceiling; stop early below `floor`.
 
-    Returns the best surplus met on the way, which is attainable if nothing clashes.
+    Returns the best surplus met on the way, which is attainable without clashes and budgets.
     """
     low = market.first_entry[clause]
     size = market.first_entry[clause + 1] - low
@@ -160,6 +165,7 @@ def line_up(
             if (
                 market.value[low + k] >= market.value[low + j]
                 and work.cost[k] <= work.cost[j]
+                and expense_of(market, low + k) <= expense_of(market, low + j)
                 and market.first_group[good] == market.first_group[good + 1]
             ):
                 needs = other
@@ -204,6 +210,22 @@ def gain_ahead(market: Market, low: int, at: int, count: int, room: int, work: S
 
 
 @kernel
+def fill_knapsack(market: Market, agent: int, low: int, count: int, work: Scratch) -> None:
+    """Bound the gain of the listed entries from each on, for each amount of money.
+
+    Costs are rounded down to the agent's grid, and clashes are left out.
+    """
+    cells = int(market.budget[agent] / market.grid[agent]) + 1
+    for money in range(cells):
+        work.bought[count, money] = 0.0
+    for at in range(count - 1, -1, -1):
+        cost = int(min(cells, expense_of(market, low + work.item[at]) / market.grid[agent]))
+        for money in range(cells):
+            with_it = work.gain[at] + work.bought[at + 1, money - cost] if cost <= money else 0.0
+            work.bought[at, money] = max(work.bought[at + 1, money], with_it)
+
+
+@kernel
 def best_bundle(
     market: Market,
     agent: int,
@@ -228,13 +250,19 @@ def best_bundle(
     first, depth, size = out.first[agent], 0, 0
     unsaved = False
     work.cursor[0], work.value_sum[0], work.cost_sum[0] = 0, 0.0, 0.0
-    nodes = (_CLASH_NODES if len(market.slot) else _NODES) + 2 * count
+    nodes = (_CLASH_NODES if len(market.slot) or len(market.expense) else _NODES) + 2 * count
+    work.spent[0], on_budget = 0.0, len(market.expense) > 0 and market.budget[agent] < math.inf
+    if on_budget:
+        fill_knapsack(market, agent, low, count, work)
     while True:
         at, value, cost = work.cursor[depth], work.value_sum[depth], work.cost_sum[depth]
         step = -1
+        money = market.budget[agent] - work.spent[depth]
         if at < count and depth < room:
             nodes -= 1
             ahead = gain_ahead(market, low, at, count, room - depth, work)
+            if on_budget:
+                ahead = min(ahead, work.bought[at, int(money / market.grid[agent])])
             bound = base + rate * value - cost + ahead
             if bound > level and nodes > 0:
                 step = 1
@@ -247,9 +275,11 @@ def best_bundle(
                 (work.needs[at] >= 0 and not work.taken[work.needs[at]])
                 or weight * market.value[low + j] <= work.cost[j] * value  # it adds too little
                 or blocked(market, market.good[low + j], work)
+                or expense_of(market, low + j) > money
             ):
                 continue
             value, cost = value + market.value[low + j], cost + work.cost[j]
+            work.spent[depth + 1] = work.spent[depth] + expense_of(market, low + j)
             depth += 1
             work.cursor[depth], work.value_sum[depth], work.cost_sum[depth] = at + 1, value, cost
             if base + rate * value - cost > best - SAME * weight:
@@ -300,7 +330,7 @@ def price_clause(
         if depth == 0:
             rate, cutoff = out.rate[clause], out.cutoff[clause]
         if out.ceiling[clause] > best + subsidies:
-            known = -math.inf if len(market.slot) else known
+            known = -math.inf if len(market.slot) or len(market.expense) else known
             found = best_bundle(market, agent, clause, known, best + subsidies, slack, out, work)
             best = found - subsidies if found > best + subsidies else best
         doubt = out.ceiling[clause] - subsidies - best

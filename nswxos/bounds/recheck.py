@@ -19,11 +19,10 @@ from nswxos.bounds.envelope import lowest_line, oracle_surplus
 from nswxos.bounds.multipliers import NOTHING, Multipliers, Surpluses, log_mean_bound
 from nswxos.bounds.parsing import parse_certificate
 from nswxos.bounds.subsets import usable_subsets
-from nswxos.model.clashes import Clashes
 from nswxos.model.constraints import Pairs
 from nswxos.model.instance import Instance
 from nswxos.support.arrays import Floats, Ints
-from nswxos.support.limits import ROUNDING
+from nswxos.support.limits import ROUNDING, SAME
 from nswxos.support.pulse import pulse
 
 _ENUMERATED = 13
@@ -64,7 +63,7 @@ def plain_surpluses(instance: Instance, multipliers: Multipliers, enough: Floats
         lowest = fees + np.minimum(prices, prices * instance.each)
         if (lowest < 0).any():
             lowest[~instance.allows(pairs)] = math.inf
-        paying, room = (lowest < 0).nonzero()[0], int(instance.room[agent])
+        paying, room = (lowest < 0).nonzero()[0], int(instance.affordable[agent])
         if len(paying):
             found.unserved[agent] = -np.sort(lowest[np.setdiff1d(paying, valued)])[:room].sum()
         best = enough[agent] if len(valued) else -math.inf
@@ -73,14 +72,18 @@ def plain_surpluses(instance: Instance, multipliers: Multipliers, enough: Floats
             if not len(mine):
                 continue
             idle = np.setdiff1d(paying, mine) if len(paying) else paying
-            idle = idle if instance.clashes else idle[np.argsort(lowest[idle])[:room]]
+            idle = (
+                idle
+                if instance.clashes or instance.has_budgets
+                else idle[np.argsort(lowest[idle])[:room]]
+            )
             values = np.r_[values, np.full(len(idle), NOTHING * values.min())]
             mine = np.r_[mine, idle]
             if instance.each[mine].max() > 1:
                 costs = prices[mine], fees[mine]
                 best = max(best, _with_amounts(values, *costs, instance.each[mine], weight, room))
             else:
-                clause = _Clause(mine, values, (prices + fees)[mine], weight, instance.clashes)
+                clause = _Clause(mine, values, (prices + fees)[mine], weight, instance, agent)
                 root = clause.exact_envelope(room) if has_exact_demands(instance) else math.inf
                 if root <= best + 100 * ROUNDING * weight or (root < math.inf and not claimed):
                     best = max(best, root)
@@ -112,19 +115,32 @@ def _with_amounts(
 
 class _Clause:
     def __init__(
-        self, goods: Ints, values: Floats, costs: Floats, weight: float, clashes: Clashes
+        self,
+        goods: Ints,
+        values: Floats,
+        costs: Floats,
+        weight: float,
+        instance: Instance,
+        agent: int,
     ) -> None:
         order = np.lexsort((costs, -values))
         self.goods, self.values, self.costs = goods[order], values[order], costs[order]
-        self.weight, self.clashes = weight, clashes
+        self.weight, self.clashes = weight, instance.clashes
+        self.budget = float(instance.budgets[agent]) * (1 + SAME)
+        self.expenses = instance.copy_costs[self.goods] * (self.budget < math.inf)
 
     def surplus(self, room: int, best: float) -> float:
         """Branch on the largest undecided good. A node is what is free, and what is taken."""
-        stack, nodes = [(np.arange(len(self.goods)), room, 0.0, 0.0)], _NODES
+        stack, nodes = [(np.arange(len(self.goods)), room, 0.0, 0.0, self.budget)], _NODES
         while stack:
-            free, room, value, cost = stack.pop()
+            free, room, value, cost, money = stack.pop()
+            if money < math.inf:
+                free = free[self.expenses[free] <= money]
+                room = min(room, int((np.cumsum(np.sort(self.expenses[free])) <= money).sum()))
             if len(free) <= _ENUMERATED or not room:
-                best = max(best, self._enumerate(free if room else free[:0], room, value, cost))
+                best = max(
+                    best, self._enumerate(free if room else free[:0], room, value, cost, money)
+                )
                 continue
             first = float((self.costs[free] / self.values[free]).min())
             demand = partial(self._demand, free, room, value, cost)
@@ -137,23 +153,33 @@ class _Clause:
                 continue
             # A good whose gain is further from the margin than the doubt is decided.
             gains = rate * self.values[free] - self.costs[free]
-            if not self.clashes and (gains > 0).sum() <= room and (sure := gains > doubt).any():
+            unhindered = not self.clashes and money == math.inf and (gains > 0).sum() <= room
+            if unhindered and (sure := gains > doubt).any():
                 taken = free[sure]
                 totals = value + self.values[taken].sum(), cost + self.costs[taken].sum()
-                stack.append((free[np.abs(gains) <= doubt], room - len(taken), *totals))
+                stack.append((free[np.abs(gains) <= doubt], room - len(taken), *totals, money))
                 continue
             free = free[gains >= -doubt]
             if not len(free):
-                stack.append((free, room, value, cost))
+                stack.append((free, room, value, cost, money))
                 continue
             top, rest = free[0], free[1:]
             groups = self.clashes.groups_of[self.goods[top]] if self.clashes else []
             rivals = np.concatenate([self.goods[:0], *(self.clashes.groups[k] for k in groups)])
             # Whoever passes over a good that clashes with nothing needs no smaller, dearer one.
-            without = (rest if groups else rest[self.costs[rest] < self.costs[top]], room)
+            cheaper = (self.costs[rest] < self.costs[top]) | (
+                self.expenses[rest] < self.expenses[top]
+            )
             with_it = (rest[~np.isin(self.goods[rest], rivals)], room - 1)
-            branches = [(*without, value, cost)]
-            branches.append((*with_it, value + self.values[top], cost + self.costs[top]))
+            branches = [(rest if groups else rest[cheaper], room, value, cost, money)]
+            branches.append(
+                (
+                    *with_it,
+                    value + self.values[top],
+                    cost + self.costs[top],
+                    money - self.expenses[top],
+                )
+            )
             stack += branches if rate * self.values[top] > self.costs[top] else branches[::-1]
         return best
 
@@ -179,9 +205,10 @@ class _Clause:
             wanted = wanted[np.sort(np.unique(slots, return_index=True)[1])]
         return value + self.values[wanted[:room]].sum(), cost + self.costs[wanted[:room]].sum()
 
-    def _enumerate(self, free: Ints, room: int, value: float, cost: float) -> float:
-        amounts = np.column_stack((self.values[free], self.costs[free]))
+    def _enumerate(self, free: Ints, room: int, value: float, cost: float, money: float) -> float:
+        amounts = np.column_stack((self.values[free], self.costs[free], self.expenses[free]))
         bits = 1 << np.arange(len(free))
         _, sums = usable_subsets(self.goods[free], bits, amounts, room, self.clashes)
-        sums = (sums if value else sums[1:]) + np.array((value, cost))
+        sums = (sums if value else sums[1:]) + np.array((value, cost, 0))
+        sums = sums[sums[:, 2] <= money]
         return float((self.weight * np.log(sums[:, 0]) - sums[:, 1]).max(initial=-math.inf))

@@ -115,7 +115,7 @@ def priced_market(instance: Instance, multipliers: Multipliers) -> tuple[Market,
     if not multipliers.priced(instance) and not (multipliers.prices < 0).any():
         return market, np.zeros(instance.n)
     n, m = instance.n, instance.m
-    most = np.full(n, m) if instance.clashes else instance.room
+    most = np.full(n, m) if instance.clashes or instance.has_budgets else instance.room
     idle, costs = paying_pairs(instance, multipliers, most)
     usable = ranks_within(idle.agent) < instance.room[idle.agent]
     unserved = -sums_by(idle.agent[usable], costs[usable], n)

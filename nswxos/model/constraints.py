@@ -69,6 +69,8 @@ class Constraint:
     """How much each of these pairs counts in the row beside it. Without this, each counts 1."""
     signed: bool = False
     """Some coefficients are negative, so that a least of 0 can bind."""
+    parties: bool = False
+    """All that it says is that the listed agents of one class hold the same goods."""
     if_open: Ints | None = None
     """For each row, the good that must be open for its least to bind."""
     missed_in: Missable | None = None

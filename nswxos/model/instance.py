@@ -87,6 +87,16 @@ class Instance(Problem):
         """The kinds of demand that are in force, beyond the supply."""
         return frozenset(family.kind for family in self.demands) - {"supply"}
 
+    @cached_property
+    def company(self) -> dict[int, list[int]]:
+        """For each agent in a party, all its members in order."""
+        parties: dict[int, list[int]] = {}
+        for family in self.demands:
+            if family.parties and family.agent_class is not None and family.listed is not None:
+                for agent in np.unique(family.listed // max(1, self.m)).tolist():
+                    parties.setdefault(family.agent_class[agent], []).append(agent)
+        return {agent: party for party in parties.values() for agent in party}
+
     def allows(self, pairs: Pairs) -> Flags:
         """Whether each pair could be given, if it were the only one."""
         keys, allowed = pairs.keys(self.m), self.copies[pairs.good] > 0

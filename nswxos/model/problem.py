@@ -13,6 +13,7 @@ from nswxos.model.rules.stated import Rules
 from nswxos.model.valuations.protocol import Plugin
 from nswxos.support.arrays import Floats, Ints, Ragged, distinct, row_of
 from nswxos.support.errors import count
+from nswxos.support.limits import SAME
 
 First = Literal["worst", "favourites"]
 _SHORT_BUNDLE = 8
@@ -106,6 +107,13 @@ class Problem:
     def room(self) -> Ints:
         """The most different goods that each agent can use."""
         return np.where(self.limits > 0, np.minimum(self.limits, self.m), self.m)
+
+    @cached_property
+    def affordable(self) -> Ints:
+        """The same, if its budget must pay for a copy of each. At least 1."""
+        cheapest = np.cumsum(np.sort(self.copy_costs))
+        paid = np.searchsorted(cheapest, self.budgets * (1 + SAME), "right")
+        return np.minimum(self.room, np.maximum(paid, 1)) if self.has_budgets else self.room
 
     @cached_property
     def single(self) -> bool:

@@ -100,7 +100,7 @@ def total_cost(p: Problem, name: str, least: Floats, most: Floats) -> Constraint
 
 
 def budget(p: Problem) -> list[Constraint]:
-    """The oracles keep it. The price bound does not, so it has multipliers as a rule has."""
+    """The oracles keep it. It has multipliers too, which help where a knapsack is hard."""
     return [total_cost(p, "budget", same(p.n, 0), p.budgets)] if p.has_budgets else []
 
 

@@ -25,10 +25,11 @@ _SMALL_LP = 5000
 
 
 class Highs:
+    """HiGHS is given the negated profit, as some of its options hold only for a minimum."""
+
     def __init__(self, **options: Any) -> None:
         self.highs = highspy.Highs()
         self.set(output_flag=False, **options)
-        self.highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
         self._found: deque[Floats] = deque()
         self._whole = False
 
@@ -42,7 +43,7 @@ class Highs:
         """Add a column for each profit, and return their indices."""
         first, size = self.highs.getNumCol(), len(profit)
         rows = Ragged(np.zeros(size + 1, np.int64), ints([])) if rows is None else rows
-        limits = (_spread(x, size) for x in (profit, low, high))
+        limits = (_spread(x, size) for x in (-np.asarray(profit), low, high))
         self.highs.addCols(size, *limits, *_matrix(rows, entry))
         return first + np.arange(size)
 
@@ -51,7 +52,7 @@ class Highs:
         self.highs.addRows(size, _spread(low, size), _spread(high, size), *_matrix(columns, entry))
 
     def set_profits(self, columns: Ints, profit: Floats) -> None:
-        self.highs.changeColsCost(len(columns), columns.astype(np.int32), profit)
+        self.highs.changeColsCost(len(columns), columns.astype(np.int32), -profit)
 
     def set_bounds(self, lower: Floats, upper: Floats) -> None:
         self.highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
@@ -64,6 +65,10 @@ class Highs:
         kinds = np.full(len(columns), highspy.HighsVarType.kInteger.value, np.uint8)
         self.highs.changeColsIntegrality(len(columns), columns.astype(np.int32), kinds)
         self._whole = True
+
+    def look_only_above(self, profit: float) -> None:
+        """A MIP without a better solution then ends as infeasible."""
+        self.set(objective_bound=-profit)
 
     def solve(self) -> bool:
         """Run in this thread, and say whether the optimum was found."""
@@ -107,7 +112,10 @@ class Highs:
             highspy.Highs.resetGlobalScheduler(False)
 
     def objective(self) -> float:
-        return float(self.highs.getInfo().objective_function_value)
+        return -float(self.highs.getInfo().objective_function_value)
+
+    def bound(self) -> float:
+        return -float(self.highs.getInfo().mip_dual_bound) if self._whole else self.objective()
 
     @property
     def status(self) -> str:
@@ -117,7 +125,7 @@ class Highs:
         return np.array(self.highs.getSolution().col_value)
 
     def duals(self) -> Floats:
-        return np.array(self.highs.getSolution().row_dual)
+        return -np.array(self.highs.getSolution().row_dual)
 
 
 @atexit.register

@@ -69,23 +69,11 @@ class Ledger:
                 found[good].append(((k, row), 0.0))
         return found
 
-    @cached_property
-    def company(self) -> dict[int, list[int]]:
-        """The agents that a rule with both signs ties together, and that so must move as one."""
-        found: dict[int, list[int]] = {}
-        for family in self.families:
-            if family.signed and family.agent_class is not None and family.listed is not None:
-                groups = defaultdict(list)
-                for agent in np.unique(family.listed // max(1, self.instance.m)).tolist():
-                    groups[family.agent_class[agent]].append(agent)
-                found |= {agent: group for group in groups.values() for agent in group}
-        return found
-
     def taking(self, agent: int, good: int, counted: Counted) -> list[Move]:
         """The agent takes all that it may of a good, and its company a copy each."""
         instance, others = (
             self.instance,
-            [] if self.held[agent][good] else self.company.get(agent, []),
+            [] if self.held[agent][good] else self.instance.company.get(agent, []),
         )
         others = [other for other in others if other != agent]
         spare = instance.copies[good] - self.counts[0, good] - len(others)
@@ -153,7 +141,7 @@ def drop_needless(ledger: Ledger, wanted: Ints) -> None:
 def _drop(ledger: Ledger, moves: dict[int, Move]) -> bool:
     """Drop some of one good's needless pairs. An optional good can only close all at once."""
     groups, before = (
-        [list(moves), *(ledger.company.get(agent, [agent]) for agent in moves)],
+        [list(moves), *(ledger.instance.company.get(agent, [agent]) for agent in moves)],
         len(moves),
     )
     for group in groups:

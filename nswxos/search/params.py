@@ -205,6 +205,14 @@ class ProgramParams:
     patterns: int = 300
     all_patterns: int = 60_000
     """A clause gets a column for each pattern of counts if it has few, or its share of these."""
+    clash_cells: int = 20_000
+    """Up to so many goods times clash groups, patterns leave out the counts that clash."""
+    listed_each: int = 1000
+    listed_bundles: int = 150_000
+    """The most bundles that a timetable or a party gets columns for, each and in all."""
+    cut_rounds: int = 20
+    cut_gain: float = 0.02
+    """Cuts are added for so many rounds, until one adds only this share to what they gained."""
     subsets: int = 300
     """An agent whose clauses have so few subsets in all gets a column for each."""
     curve_points: int = 200_000
@@ -226,11 +234,22 @@ class ProgramParams:
     """What the LP pays for each unit of a broken rule, in units of the largest weight."""
     first_loss: float = 0.02
     first_curve_loss: float = 0.002
+    hopeful_loss: float = 0.3
+    """If no allocation within this loss meets the ideal aims, those are solved one by one."""
     widening: float = 4.0
     """The first MIP is for allocations that lose so much to the LP, and each next for more."""
     node_work: float = 3e6
     least_nodes: int = 30
     """A MIP gets this work over its columns as nodes, and no fewer than these."""
+    hard_nodes: int = 100
+    """A MIP that needs more is hard, and a wider one would be far harder."""
+    schedule_work: float = 1.5e5
+    schedule_nodes: tuple[int, int] = (30, 300)
+    schedule_effort: float = 10.0
+    """The search for a schedule gets this work over the rows as nodes, at this effort at most."""
+    schedule_mip_effort: float = 0.1
+    schedule_gaps: float = 2.4
+    """Its best schedules get MIPs of this effort, and will do at so many times `good_enough`."""
     plain_rows: int = 500
     """Up to so many rows, a MIP runs without HiGHS's presolve and its neighbourhood searches."""
     tree_rows: int = 2000

@@ -16,6 +16,7 @@ from nswxos.search.request import Request
 from nswxos.search.shape import LIGHT, NETWORK, PRICED_PAIRS, Shape
 
 NONE = frozenset[str]()
+_LISTED = PRICED_PAIRS | {"optional", "previous", "budget"}
 
 
 def _steps(where: str) -> Steps:
@@ -26,6 +27,7 @@ def _steps(where: str) -> Steps:
 
 def _anneals(s: Shape) -> bool:
     easier = s.small or s.single or s.by_flow or s.rough or (s.counted and bool(s.kinds))
+    easier |= s.additive and s.short and "budget" in s.kinds
     return not easier and (s.kinds <= LIGHT or not s.additive) and not s.repairs
 
 
@@ -56,7 +58,7 @@ def _annealing(name: str, where: str, suits: Callable[[Shape], bool] = lambda _:
     return Method(
         name,
         _steps(where),
-        frozenset({"required"}),
+        frozenset({"required", "budget"}),
         lambda s: _anneals(s) and suits(s),
         _on_kernels,
     )
@@ -147,11 +149,11 @@ METHODS = (
     Method(
         "listed bundles",
         _steps("bundles.generation:steps"),
-        keeps=PRICED_PAIRS | {"optional", "previous"},
+        keeps=_LISTED,
         suits=lambda s: (
             s.short
             and not (s.single or s.tied or s.rough or (s.by_flow and s.huge))
-            and s.kinds <= PRICED_PAIRS | {"optional", "previous"}
+            and s.kinds <= _LISTED
         ),
         accepts=lambda s: _on_kernels(s) and s.additive and s.everyone and not s.fewest_changes,
         needed=lambda best, *_: not best.enough,

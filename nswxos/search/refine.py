@@ -95,6 +95,10 @@ class Search:
             if [number, 0] >= first and not method.needed(problem, shape, request):
                 continue
             part = problem if method.keeps is None else parts.keeping(method.keeps)
+            if part is not problem and (part.closed or not method.accepts(Shape.of(part))):
+                if part.closed and [number, 0] >= first and not self.log:
+                    self._note(number, method.name, 0.0)
+                continue
             for index, step in enumerate(
                 method.steps(part, replace(request, whole=problem.instance))
             ):

@@ -11,10 +11,10 @@ from nswxos.search.incumbent import Incumbent
 from nswxos.search.params import BUNDLES, CLAUSES, PROGRAM, SCHEDULE, TABLES
 from nswxos.support.arrays import Ints
 
-LIGHT = frozenset({"required", "agent least"})
-"""The kinds of constraint that the annealer heeds."""
-NETWORK = LIGHT | {"good least"}
-"""Those that a flow can say."""
+NETWORK = frozenset({"required", "agent least", "good least"})
+"""The kinds of constraint that a flow can say."""
+LIGHT = frozenset({"required", "agent least", "budget"})
+"""Those that the annealer heeds."""
 PRICED_PAIRS = NETWORK | {"quotas"}
 """Those that only count pairs, and that a swap of single goods can keep."""
 
@@ -85,7 +85,7 @@ class Shape:
         p, aims = best.instance, best.aims
         n, entries, choosers = p.n, len(p.stated_values), int((np.diff(p.first_clause) > 1).sum())
         levels, large = _levels(p), entries >= SCHEDULE.flow_entries
-        size = min(p.room.sum(), np.minimum(p.copies, n).sum()) / n
+        size = min(p.affordable.sum(), np.minimum(p.copies, n).sum()) / n
         listable = n * p.m <= BUNDLES.pairs and (not p.clashes or p.m <= BUNDLES.clashing_goods)
         subsets = np.add.reduceat(
             np.r_[2.0 ** np.minimum(np.diff(p.entries.start), 60), 0], p.first_clause[:-1]
@@ -108,7 +108,7 @@ class Shape:
             single=p.single,
             small=_is_small(p),
             short=bool(listable and size <= BUNDLES.mean_size),
-            tied=p.additive and levels <= SCHEDULE.tied_values[bool(p.clashes)],
+            tied=p.additive and levels <= SCHEDULE.tied_values[bool(p.clashes) or p.has_budgets],
             smooth=not (p.tangled or p.single)
             and (levels > max(SCHEDULE.tied_values) or not p.additive),
             large=large,

@@ -120,3 +120,43 @@ def many_copies(copies):
         "goods": {"x": copies},
         "agents": {"a": {"values": {"x": 1}}, "b": {"values": {"x": 2}}},
     }
+
+
+def teaching_plan(teachers, sections, seed):
+    """Each teacher ranks six bundles of one to three sections, and a bundle's worth is shared."""
+    rng = np.random.default_rng(seed)
+    appeal = popularity(rng, sections)
+
+    def clause(place):
+        chosen = ranked(rng, appeal, rng.integers(1, 4))
+        return {f"s{s}": round((6 - place) * 10 / len(chosen) ** 0.5, 2) for s in chosen}
+
+    agents = {f"t{i}": {"clauses": [clause(place) for place in range(6)]} for i in range(teachers)}
+    return {"goods": [f"s{s}" for s in range(sections)], "agents": agents}
+
+
+def lottery(pupils, clubs, seed, **terms):
+    document = seminars(pupils, clubs, seed) | {"lottery": True}
+    return document | {"agents": {a: body | terms for a, body in document["agents"].items()}}
+
+
+def with_slack_quota(document):
+    """Half of the agents may take all goods."""
+    agents, goods = list(document["agents"]), document["goods"]
+    copies = len(goods) if isinstance(goods, list) else sum(goods.values())
+    return document | {"quotas": [{"per": "all", "agents": agents[::2], "most": copies}]}
+
+
+def with_light_rules(document, seed=0):
+    """At least two goods each, and one pair at random is required."""
+    rng, agents = (
+        np.random.default_rng(seed),
+        {a: body | {"least": 2} for a, body in document["agents"].items()},
+    )
+    agents[str(rng.choice(list(agents)))]["required"] = [str(rng.choice(list(document["goods"])))]
+    return document | {"agents": agents}
+
+
+def with_loads(document, least, limit):
+    agents = {a: body | {"least": least, "limit": limit} for a, body in document["agents"].items()}
+    return document | {"agents": agents}

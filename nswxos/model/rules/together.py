@@ -69,6 +69,7 @@ class Together(Rule):
             good=np.tile(np.arange(p.m), len(followers)),
             coefficients=coefficients,
             signed=True,
+            parties=True,
             words=lambda row, _: (
                 f"{subject(row)} holds good {quote(p.goods[row % p.m])} together or not at all"
             ),

@@ -5,7 +5,7 @@ and each agent's best bundle at those is the next column. Left free, the duals s
 round to round, so a *fence* keeps them near the best that are known.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from itertools import islice
 
 import numpy as np
@@ -26,11 +26,14 @@ _DUAL_TOLERANCE = 1e-10
 class ConfigurationLP:
     """For allocations that serve everyone and miss no least, with one copy for each pair."""
 
-    def __init__(self, instance: Instance, primal: bool = False) -> None:
+    def __init__(
+        self, instance: Instance, primal: bool = False, kept: Collection[str] = ()
+    ) -> None:
+        """It has no rows for the kinds of constraint that are `kept` by every column."""
         self.instance, self.unit, n = instance, float(instance.weights.mean()), instance.n
         self.columns: dict[Column, float] = {}
         """Each column's value to its agent."""
-        self._families = [f for f in instance.demands if not f.private]
+        self._families = [f for f in instance.demands if not f.private and f.kind not in kept]
         least = np.concatenate([family.firm_least for family in self._families])
         most = np.concatenate([family.most for family in self._families])
         self._solver = Highs(presolve="off", dual_feasibility_tolerance=_DUAL_TOLERANCE)

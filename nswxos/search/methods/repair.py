@@ -32,16 +32,21 @@ def repair(best: Incumbent, near: Bundles, request: Request) -> None:
         instance.weights / instance.weights.max() * (2 - best.aims.tier / len(best.aims.members))
     )
     values = instance.values_of(near)
+    due = (values > 0) | best.aims.plain  # a later tier must not be served at an earlier one's cost
 
     def goal(goals: Goals) -> Goal:
         form = goals.form
         agent, profit = form.pairs.agent, np.zeros(form.width)
         top = np.zeros(instance.n)
-        np.maximum.at(top, agent, form.worth)
-        share = form.worth / np.maximum(np.maximum(values, top), np.finfo(float).tiny)[agent]
+        np.maximum.at(top, agent, form.columns.worth)
+        share = (
+            form.columns.worth / np.maximum(np.maximum(values, top), np.finfo(float).tiny)[agent]
+        )
         is_held = positions_in(held, form.keys) >= 0
-        profit[form.x] = weights[agent] * share * np.where(is_held, 1, REPAIR.new_share)
-        profit[form.idle[form.idle >= 0]] = -REPAIR.serving
+        at, columns = form.columns.holders(np.arange(len(agent)))
+        earned = np.where(is_held, share + 2 * REPAIR.new_share, share * REPAIR.new_share)
+        np.add.at(profit, columns, (weights[agent] * earned)[at])
+        profit[form.idle[(form.idle >= 0) & due]] = -REPAIR.serving
         for missed in form.missed.values():
             profit[missed] = -2 * REPAIR.serving
         return Goal(profit)

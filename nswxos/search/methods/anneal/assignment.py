@@ -37,6 +37,9 @@ class Assignment(NamedTuple):
     room: Ints
     fixed: Flags
     """The entries that are required, and so never dropped."""
+    expense: Floats
+    money: Floats
+    """What each entry costs, and what each agent has left of its budget."""
     copies: Ints
     prices: Floats
     first_group: Ints
@@ -101,6 +104,8 @@ def lay_out(
         least=market.agent_least,
         room=market.room,
         fixed=fees < 0,
+        expense=market.expense[good] if len(market.expense) else np.zeros(size),
+        money=market.budget.copy(),
         copies=market.copies,
         prices=prices,
         first_group=market.first_group,

@@ -49,6 +49,10 @@ def change(state: Assignment, agent: int, take: int, drop: int) -> float:
     """The rise in an agent's score if it takes one entry and drops one; either may be NONE."""
     if drop >= 0 and state.fixed[drop]:
         return -math.inf
+    if take >= 0 and state.expense[take] > state.money[agent] + (
+        state.expense[drop] if drop >= 0 else 0
+    ):
+        return -math.inf
     total = total_after(state, agent, take, drop)
     return score_after(state, agent, total, take, drop) - state.score[agent]
 
@@ -61,6 +65,7 @@ def exchange(state: Assignment, agent: int, take: int, drop: int) -> None:
     if drop >= 0:
         good = state.good[drop]
         state.size[agent] -= 1
+        state.money[agent] += state.expense[drop]
         last = state.bundle[state.first[agent] + state.size[agent]]
         state.bundle[state.bundle_at[drop]], state.bundle_at[last] = last, state.bundle_at[drop]
         state.bundle_at[drop] = -1
@@ -73,6 +78,7 @@ def exchange(state: Assignment, agent: int, take: int, drop: int) -> None:
         state.holder_at[take] = state.first_holder[good] + state.used[good]
         state.bundle[state.bundle_at[take]] = state.holder[state.holder_at[take]] = take
         state.size[agent] += 1
+        state.money[agent] -= state.expense[take]
         state.used[good] += 1
 
 
@@ -101,6 +107,7 @@ def fill(state: Assignment, order: Ints) -> None:
             state.bundle_at[entry] < 0
             and state.used[good] < state.copies[good]
             and state.size[agent] < state.room[agent]
+            and state.expense[entry] <= state.money[agent]
             and obstacle(state, agent, entry) == NONE
         ):
             exchange(state, agent, entry, NONE)

@@ -14,7 +14,6 @@ import numpy as np
 from nswxos.bounds.descent import Path
 from nswxos.bounds.market import Market
 from nswxos.bounds.multipliers import Multipliers
-from nswxos.search.binding import without
 from nswxos.search.budget import Lane
 from nswxos.search.incumbent import Incumbent
 from nswxos.search.method import Step
@@ -100,9 +99,12 @@ class _Round:
         self.chains = scale * min(
             ANNEAL.most_chains, max(ANNEAL.least_chains, ANNEAL.chains_per_good * goods)
         )
-        # Every bundle that is demanded holds the required pairs, so the LP needs no row for them.
-        free = without(scores.instance, {family.name for family in scores.instance.demands[1:]})
-        self.pool = ConfigurationLP(free) if goods <= PRICING.short_bundles * n else None
+        kept = scores.instance.kinds  # every bundle that is demanded keeps them
+        self.pool = (
+            ConfigurationLP(scores.instance, kept=kept)
+            if goods <= PRICING.short_bundles * n
+            else None
+        )
         self.most_columns = min(PRICING.lp_columns, PRICING.lp_base_columns + PRICING.lp_ties * n)
         self.prices, self.bound = scores.prices, math.inf
         """The best prices for these clauses alone, and their bound."""

@@ -44,7 +44,10 @@ class BundleSearch:
             request.budget,
             request.effort,
         )
-        self.instance, self.master = best.instance, ConfigurationLP(best.instance, primal=True)
+        self.instance, self.master = (
+            best.instance,
+            ConfigurationLP(best.instance, primal=True, kept={"budget"}),
+        )
         self.given = Given(best.ideal.figures, best.ideal.served)
         self.weight, self.unit = (
             float(best.instance.weights.sum()),

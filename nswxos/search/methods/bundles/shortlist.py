@@ -9,6 +9,7 @@ from nswxos.model.constraints import Pairs
 from nswxos.model.instance import Instance
 from nswxos.search.params import BUNDLES
 from nswxos.support.arrays import Floats, Ints, distinct, spans
+from nswxos.support.limits import SAME
 
 
 class Shortlist(NamedTuple):
@@ -50,7 +51,7 @@ def _listing(
 ) -> Shortlist:
     """Bundles grow one good at a time. Each tangent of the logarithm bounds what can be added."""
     agent, best, slack, value = wanted
-    weight, room = float(instance.weights[agent]), int(instance.room[agent])
+    weight, room = float(instance.weights[agent]), int(instance.affordable[agent])
     goods = np.arange(instance.m)
     [(valued, worth)] = instance.clauses(agent)
     values = np.zeros(instance.m)
@@ -71,7 +72,7 @@ def _listing(
     goods = goods[np.argsort(-values[goods], kind="stable")]
     values, costs, room = values[goods], costs[goods], min(room, len(goods), BUNDLES.longest)
     ahead = _gains_ahead(rates[:, None] * values - costs, room)
-    chosen, totals, found = np.zeros((1, 0), np.int64), np.zeros((1, 2)), []
+    chosen, totals, found = np.zeros((1, 0), np.int64), np.zeros((1, 3)), []
     for size in range(1, room + 1):
         first = chosen[:, -1] + 1 if size > 1 else np.zeros(1, np.int64)
         if (len(goods) - first).sum() > most_partial:
@@ -80,11 +81,13 @@ def _listing(
             np.repeat(np.arange(len(first)), len(goods) - first),
             spans(first, len(goods) - first),
         )
-        left = room - size if room < BUNDLES.longest or room == instance.room[agent] else room
-        totals = totals[parent] + np.c_[values[item], costs[item]]
-        alive = np.arange(len(item))
+        left = room - size if room < BUNDLES.longest or room == instance.affordable[agent] else room
+        totals = totals[parent] + np.c_[values[item], costs[item], instance.copy_costs[goods[item]]]
+        alive = (totals[:, 2] <= instance.budgets[agent] * (1 + SAME)).nonzero()[0]
         if rivals is not None:
-            alive = alive[~rivals[goods[chosen[parent]], goods[item, None]].any(axis=1)]
+            alive = alive[
+                ~rivals[goods[chosen[parent[alive]]], goods[item[alive], None]].any(axis=1)
+            ]
         for k in range(len(rates)):
             hope = (
                 base[k]
@@ -105,11 +108,11 @@ def _listing(
         )
         if not len(chosen):
             break
-    if len(chosen) and room < min(instance.room[agent], len(goods)):
+    if len(chosen) and room < min(instance.affordable[agent], len(goods)):
         return Shortlist(None, distinct(np.r_[goods, idle]))
     bundles = np.concatenate(found) if found else np.zeros((0, 1), np.int64)
     bundles = bundles if values.all() else np.unique(bundles, axis=0)
-    has_room = ((bundles >= 0).sum(axis=1) < instance.room[agent]).any()
+    has_room = ((bundles >= 0).sum(axis=1) < instance.affordable[agent]).any()
     return Shortlist(bundles, distinct(np.r_[bundles[bundles >= 0], idle[: len(idle) * has_room]]))
 
 

@@ -39,6 +39,8 @@ class Mip:
     """It may stop this far from its bound."""
     effort: float
     """Scales its nodes; infinite for a proof at any cost."""
+    nodes: int = 0
+    """How many it has searched."""
 
     def solve(self, box: Box, cutoff: float = -math.inf, by_counts: bool = False) -> float:
         """A bound on the box's solutions above `cutoff`. `by_counts` relaxes the pairs."""
@@ -59,6 +61,8 @@ class Mip:
             solver.set(mip_pscost_minreliable=0)
         if len(part.low) <= PROGRAM.plain_rows:
             solver.set(**_PLAIN)
+        if cutoff > -math.inf and len(whole):
+            solver.look_only_above(cutoff - part.value)
         last: list[Floats] = []
 
         def found(solution: Floats) -> None:
@@ -68,6 +72,7 @@ class Mip:
 
         solver.run(self.budget, found)
         info = solver.highs.getInfo()
+        self.nodes += max(0, info.mip_node_count)
         if solver.highs.getSolution().value_valid and info.primal_solution_status == 2:
             found(solver.solution())
         if last and not is_whole(p, last[0]):
@@ -76,10 +81,7 @@ class Mip:
             return cutoff
         if solver.status not in ("kOptimal", "kSolutionLimit"):
             return math.inf
-        return max(
-            cutoff,
-            part.value + (info.mip_dual_bound if len(whole) else info.objective_function_value),
-        )
+        return max(cutoff, part.value + solver.bound())
 
     def _place_pairs(self, box: Box, x: Floats) -> None:
         counts = self.program.kind == Kind.COUNT

@@ -17,10 +17,10 @@ _NAMED = 3
 
 def explain(solver: Solver) -> RulesCannotHold:
     """After a solver has proved that some rule must be broken."""
-    form, nearest, padded = solver.model.form, _nearest(solver), np.r_[solver.relaxed.duals, 0.0]
+    form, nearest, duals = solver.model.form, _nearest(solver), solver.relaxed.duals
     families, parts, named = form.instance.constraints, [], {"supply", "limit"}
     for family in families if solver.relaxed.bound < -TOLERANCE else ():
-        prices = form.duals_of(family, padded) if family.name in form.rows else np.zeros(0)
+        prices = form.duals_of(family, duals) if family.name in form.rows else np.zeros(0)
         for upper, rows in ((False, prices < -TOLERANCE), (True, prices > TOLERANCE)):
             parts += _some(
                 [family.demand(int(r), upper) for r in rows.nonzero()[0][:_NAMED]], rows.sum()

@@ -43,7 +43,7 @@ class Goals:
         self.form, self.aims, self.values, self.weights = form, aims, values, form.instance.weights
         self._favoured = np.full(form.instance.n, -1)
         if values is None:
-            form.cover(form.worth > 0, form.idle, 1.0)
+            form.cover(form.columns.worth > 0, form.idle, 1.0)
         if form.instance.first == "favourites":
             chosen = positions_in(aims.favourite_keys, form.keys) >= 0
             agents = np.unique(form.pairs.agent[chosen])
@@ -83,8 +83,10 @@ class Goals:
         np.maximum.at(base, values.agent, values.height)
         agents = members[np.isfinite(base[members])]
         at = (weights[values.agent] > 0).nonzero()[0]
-        profit[values.columns[at]] = weights[values.agent[at]] * (
-            values.height[at] - base[values.agent[at]]
+        np.add.at(
+            profit,
+            values.columns[at],
+            weights[values.agent[at]] * (values.height[at] - base[values.agent[at]]),
         )
         # An idle agent gives up its base. The idle weight is settled, so a shift is a constant.
         shift = float(weights[agents] @ base[agents] / (weights[agents].sum() or 1))

@@ -70,6 +70,10 @@ def _reached(best: Incumbent, number: int, given: Given, factor: float = 1.0) ->
     return math.inf if best.bundles and best.aims.beats(best.figures, given.figures) else -math.inf
 
 
+def _rounded_down(bound: float) -> int:
+    return math.floor(bound + 1 - WHOLE_GAP)
+
+
 class InTurn:
     def __init__(
         self,
@@ -87,6 +91,7 @@ class InTurn:
             rough,
             gap,
         )
+        self.good_enough = request.good_enough
         self.aims, self.candidates = best.aims, Candidates(best.instance)
         self._model: Model | None = None
         self._held, self._given = 0, Given(best.figures, best.values > 0)
@@ -95,16 +100,13 @@ class InTurn:
     def run(self, number: int, last: int) -> None:
         """Solve the aims from `number` up to `last`."""
         best, first = self.best, int((self.aims.names == "welfare").argmax())
-        hopeful = (
-            self.aims.names[first - 1] in ("served", "weight") and "changes" not in self.aims.names
-        )
+        counts_only = self.aims[first - 1].name in ("served", "weight")
         if (
             number <= first < last
-            and hopeful
-            and best.ideal.served.any()
+            and counts_only
             and not best.proved[:first].all()
+            and self._hope(first)
         ):
-            self._given = Given(best.ideal.figures, best.ideal.served)
             self._raise_welfare(first, hopeful=True)
             if best.ties_with(self._given.figures, first):
                 number = first + 1
@@ -120,6 +122,26 @@ class InTurn:
             number = 1 + (
                 number if same else self.aims.first_difference(best.figures, given.figures)
             )
+
+    def _hope(self, first: int) -> bool:
+        """Take the aims before the first welfare to reach their bounds, if they are likely to.
+
+        A matching cannot see parties, so there the LP says how many can be served.
+        """
+        best, ideal, served = self.best, self.best.ideal, first - 1
+        if "changes" in self.aims.names:
+            return False
+        self._given = Given(ideal.figures, ideal.served)
+        if best.instance.company and self.aims[served].name == "served":
+            target = Target(lambda goals: goals.count(served), lambda: -math.inf, WHOLE_GAP)
+            solver = Solver(self._holding(served), target, self.effort)
+            if solver.relax().broken:
+                return False
+            figures = ideal.figures.copy()
+            figures[served] = min(figures[served], _rounded_down(solver.bound))
+            best.offer_bound("milp", figures[served], figures, served)
+            self._given = Given(figures, ideal.served & (ideal.served.cumsum() <= figures[served]))
+        return bool(self._given.served.any())
 
     def relaxed_welfare(self) -> tuple[Multipliers, float] | None:
         """The LP's multipliers and bound for the ideal aims, unless it shows them out of reach."""
@@ -178,14 +200,15 @@ class InTurn:
                 number, Target(lambda goals: goals.count(number), reached, WHOLE_GAP)
             )
             if math.isfinite(solver.bound):
-                bound = math.floor(solver.bound + 1 - WHOLE_GAP)
-                self.best.offer_bound("milp", bound, self._given.figures, number)
+                self.best.offer_bound(
+                    "milp", _rounded_down(solver.bound), self._given.figures, number
+                )
 
     def _close(self, number: int, target: Target, hopeful: bool = False) -> Solver:
         solver = Solver(model := self._holding(number), target, self.effort)
         if solver.relax().broken and hopeful:
             return solver
-        solver.close()
+        solver.close(hopeful)
         if number < len(self.aims) - 1 and math.isfinite(solver.loss) and not solver.relaxed.broken:
             model.confine(
                 within(
@@ -202,17 +225,19 @@ class InTurn:
         last = number == len(self.aims) - 1
         target, total = welfare_target(model, number, given, self.gap if last else CLOSED_GAP)
 
+        prices = [len(self.aims.members) == 1]  # from the first LP, which has no cuts
+
         def on_bound(solver: Solver) -> None:
-            if (
-                len(self.aims.members) == 1
-                and not solver.relaxed.broken
-                and solver.bound == solver.relaxed_bound
-            ):
+            if prices and not solver.relaxed.broken and prices.pop():
                 found = model.form.multipliers(solver.relaxed.duals, model.goals.scale(0, given)[0])
                 best.offer_prices(found, solver.bound / total, given.figures)
             best.offer_bound("milp", solver.bound / total, given.figures, number)
 
-        self._close(number, replace(target, on_bound=on_bound), hopeful)
+        self._close(
+            number,
+            replace(target, good_enough=self.good_enough * total * last, on_bound=on_bound),
+            hopeful,
+        )
 
     def _raise_weight(self, number: int) -> None:
         """A solver's tolerance is a share of the largest weight. So the heaviest band of agents is

@@ -45,7 +45,11 @@ class LinearProgram:
     """The columns that the LP starts with."""
 
     def with_rows(
-        self, rows: Sequence[tuple[Ints, Floats]], low: float, high: float, whole: bool = False
+        self,
+        rows: Sequence[tuple[Ints, Floats]],
+        low: float,
+        high: Floats | float,
+        whole: bool = False,
     ) -> "LinearProgram":
         """With more rows, each given by its columns and entries. The LP may pay to break them."""
         if not rows:
@@ -55,14 +59,14 @@ class LinearProgram:
         block = csc_array(
             (entries, columns, starts([len(row) for row, _ in rows])), (width, size)
         ).T
-        signs = np.repeat([1.0, -1.0][: 1 + (high < np.inf)], size)
+        signs = np.repeat([1.0] * (low > -np.inf) + [-1.0] * bool(np.all(high < np.inf)), size)
         at = height + np.arange(len(signs)) % size, np.arange(len(signs))
         elastic = csc_array((signs, at), (height + size, len(signs)))
         more: dict[str, Any] = {"low": low, "high": high, "lazy_row": False, "whole_row": whole}
         grown = {
             name: np.r_[getattr(self, name), np.full(size, value)] for name, value in more.items()
         }
-        reach = float(np.abs(entries) @ self.upper[columns]) + abs(low)
+        reach = float(np.abs(entries) @ self.upper[columns]) + (abs(low) if low > -np.inf else 0)
         more = {
             "profit": 0.0,
             "lower": 0.0,

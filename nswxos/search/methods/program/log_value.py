@@ -13,7 +13,7 @@ import numpy as np
 
 from nswxos.search.methods.program.linear import Builder, Kind
 from nswxos.search.params import PROGRAM
-from nswxos.support.arrays import Floats, Ints, common_step, ints
+from nswxos.support.arrays import Flags, Floats, Ints, common_step, ints
 
 _SCALE = 1000.0
 """The highest total in a curve's row, which keeps the solver's tolerances small beside it."""
@@ -34,6 +34,8 @@ class Clause:
     costs: Floats
     budget: float
     """What one copy of each good costs, which is 0 without a budget; and the most in all."""
+    groups: Flags | None
+    """Whether each good is in each clash group; None where that would not help."""
 
 
 class Choices(NamedTuple):
@@ -56,6 +58,10 @@ def add_log_value(builder: Builder, clause: Clause, detail: Detail) -> tuple[Cho
     costs, cost = np.unique(clause.costs, return_inverse=True)
     levels, level = np.unique(value * len(costs) + cost, return_inverse=True)
     caps = np.minimum(ints(np.bincount(level, clause.most)), clause.room)
+    if clause.groups is not None:  # of a level's goods in one clash group, only one can be held
+        shared = np.zeros((len(levels), clause.groups.shape[1]), np.int64)
+        np.add.at(shared, level, clause.groups)
+        caps = np.minimum(caps, np.bincount(level) + 1 - shared.max(axis=1, initial=1))
     terms = (
         tuple(caps.tolist()),
         tuple(costs[levels % len(costs)].tolist()),

@@ -11,12 +11,13 @@ from nswxos.search.budget import Budget
 from nswxos.search.incumbent import Incumbent
 from nswxos.search.methods.program.box import Box
 from nswxos.search.methods.program.candidates import Candidates
+from nswxos.search.methods.program.cuts import with_cuts
 from nswxos.search.methods.program.formulation import Formulation
 from nswxos.search.methods.program.goals import Given, Goal, Goals
 from nswxos.search.methods.program.linear import Kind, LinearProgram
 from nswxos.search.methods.program.sifting import Relaxed, Sifter
 from nswxos.search.methods.program.values import Values
-from nswxos.support.arrays import Bundles, Flags, positions_in
+from nswxos.support.arrays import Bundles, Flags, Floats, positions_in
 
 Change = Callable[[Goals, LinearProgram], LinearProgram]
 
@@ -47,14 +48,15 @@ class Model:
 
     def build(self) -> None:
         """At first, and again when more pairs must be listed."""
-        self.form = form = Formulation(self.candidates, self.best.allow_shortfall)
+        self.form = form = Formulation(self.candidates, self.best.allow_shortfall, self.valued)
         values = (
             Values(form, self.candidates.bundles, self._single, self.rough) if self.valued else None
         )
         self.goals = Goals(form, self.best.aims, values)
         self.program, self._sifter = form.builder.build(), Sifter(self.budget)
         at = positions_in(form.keys, self._opening)
-        self.program.opening[form.x[at[at >= 0]]] = True
+        own = form.columns.x[at[at >= 0]]
+        self.program.opening[own[own >= 0]] = True
         for change in self._changes:
             self.program = change(self.goals, self.program)
 
@@ -81,6 +83,12 @@ class Model:
         self.program = replace(
             self.program, lower=box.lower, upper=upper, low=box.low, high=box.high
         )
+
+    def cut(self, x: Floats) -> bool:
+        """Add cuts that a solution of the LP breaks, and say whether there were any."""
+        tighter = with_cuts(self.form, self.program, x) if self.instance.company else None
+        self.program = tighter or self.program
+        return tighter is not None
 
     def relax(self, goal: Goal | None) -> Relaxed:
         """Without a goal, the LP breaks the rules as little as it can."""

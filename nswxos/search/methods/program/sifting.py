@@ -39,7 +39,7 @@ class Sifter:
     def __init__(self, budget: Budget) -> None:
         self.budget = budget
         self.solver = Highs(dual_feasibility_tolerance=_GAIN, presolve="off")
-        self.columns, self.rows = ints([]), ints([])
+        self.columns, self.rows, self._profit = ints([]), ints([]), np.zeros(0)
 
     def actives(self, program: LinearProgram) -> Flags:
         active = np.zeros(len(program.profit), bool)
@@ -68,6 +68,7 @@ class Sifter:
                 p, profit, best_of_groups(entering, reduced, p.group, PROGRAM.entering_columns)
             )
             self.solver.set(simplex_strategy=DUAL if len(broken) else PRIMAL)
+        self._profit = profit[self.columns]
         bound, duals, reduced = p.dual_bound(duals, elastic)
         paid = not elastic and bool((x[p.kind == Kind.ELASTIC] > TOLERANCE).any())
         return Relaxed(x, duals, reduced, bound, self.actives(p), paid)
@@ -80,7 +81,8 @@ class Sifter:
             self.solver.set_sides(
                 moved.nonzero()[0], p.low[self.rows[moved]], p.high[self.rows[moved]]
             )
-            self.solver.set(simplex_strategy=PRIMAL)
+            same = np.array_equal(profit[self.columns], self._profit)
+            self.solver.set(simplex_strategy=DUAL if same else PRIMAL)
         few_rows, few_columns = (
             p.lazy_row.sum() <= PROGRAM.eager_rows,
             len(profit) <= PROGRAM.eager_columns,

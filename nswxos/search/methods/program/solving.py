@@ -6,13 +6,16 @@ So each MIP looks at those alone, for a d that grows until it covers the best al
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from nswxos.search.methods.program.box import around, within
 from nswxos.search.methods.program.branching import Mip, is_whole
 from nswxos.search.methods.program.goals import Goal, Goals
 from nswxos.search.methods.program.linear import Kind
-from nswxos.search.methods.program.model import Model
+from nswxos.search.methods.program.model import Change, Model
+from nswxos.search.methods.program.schedules import best_schedules
 from nswxos.search.methods.program.sifting import Relaxed
 from nswxos.search.methods.program.tree import Tree
 from nswxos.search.params import PROGRAM
@@ -36,6 +39,8 @@ class Target:
     Without this, the program's own objective judges.
     """
     gap: float
+    good_enough: float = 0.0
+    """Within this loss, no further MIP follows one that was hard."""
     on_bound: Callable[["Solver"], None] = lambda _: None
 
 
@@ -43,12 +48,21 @@ class Solver:
     def __init__(self, model: Model, target: Target, effort: float) -> None:
         self.model, self.target, self.budget, self.effort = model, target, model.budget, effort
         self.bound, self._found, self.offset = math.inf, -math.inf, 0.0
+        self._hopeful = False
 
     def relax(self) -> Relaxed:
-        """The LP over all pairs."""
+        """The LP over all pairs, and then with rounds of cuts."""
         goal = self.target.goal(self.model.goals) if self.target.goal else None
         self.relaxed, self.offset = self.model.relax(goal), goal.offset if goal else 0.0
-        self._prove(self.relaxed_bound)
+        self._prove(first := self.relaxed_bound)
+        for _ in range(PROGRAM.cut_rounds):
+            before = self.relaxed_bound
+            if self.done or self.relaxed.broken or not self.model.cut(self.relaxed.x):
+                break
+            self.relaxed = self.model.relax(goal)
+            self._prove(self.relaxed_bound)
+            if before - self.relaxed_bound < PROGRAM.cut_gain * (first - self.relaxed_bound):
+                break
         return self.relaxed
 
     def find(self) -> bool | None:
@@ -58,8 +72,12 @@ class Solver:
             self.close()
         return True if self.reached() > -math.inf else False if self.bound <= _BROKEN else None
 
-    def close(self) -> None:
-        """After `relax`. Where hubs promised pairs that do not exist, more pairs are listed."""
+    def close(self, hopeful: bool = False) -> None:
+        """After `relax`. Where hubs promised pairs that do not exist, more pairs are listed.
+
+        If the earlier aims are only `hopeful`, it gives up when nothing near the LP meets them.
+        """
+        self._hopeful = hopeful
         self._close_listed()
         again = False
         while (hubs := self.model.form.hubs) and hubs.stuck and not self.done:
@@ -121,15 +139,51 @@ class Solver:
             self._close_roughly()
         elif model.candidates.bundles and len(model.program.low) <= PROGRAM.tree_rows:
             self._close_by_tree()
-        else:
+        elif not self._try_schedules():
             timetables = bool(model.instance.clashes) and bool(model.candidates.bundles)
             counts_decide = model.valued and not (self._counts or self._curved or timetables)
             if not relaxed.broken and not counts_decide:
-                near = around(model.program, relaxed, model.form.x, model.form.pairs.agent)
+                near = around(
+                    model.program, relaxed, model.form.columns.deciding, model.form.columns.owner
+                )
                 self._mip(min(WHOLE_GAP, PROGRAM.rough_gaps * gap), PROGRAM.rough_effort).solve(
                     near
                 )
             self._widen()
+
+    def _try_schedules(self) -> bool:
+        """Whether there are too many schedules for a proof, and the best one found will do."""
+        model, program = self.model, self.model.program
+        switches = model.form.switch[model.form.switch >= 0]
+        if (
+            self._counts
+            or "openings" not in model.instance.kinds
+            or (program.lower == program.upper)[switches].all()
+        ):
+            return False
+        nodes = min(self.effort, 1) * np.clip(
+            PROGRAM.schedule_work / len(program.low), *PROGRAM.schedule_nodes
+        )
+        found, whole = best_schedules(
+            model,
+            Goal(program.profit),
+            self.reached() - self.offset,
+            nodes * max(1, min(self.effort, PROGRAM.schedule_effort)),
+            self._solve_schedule,
+        )
+        for bound, fix in found:
+            self._solve_schedule(bound, fix)
+        return not whole and self.loss <= PROGRAM.schedule_gaps * self.target.good_enough
+
+    def _solve_schedule(self, bound: float, fix: Change) -> None:
+        if bound + self.offset > self.reached() + max(self.target.gap, self.target.good_enough / 4):
+            quiet = replace(self.target, on_bound=lambda _: None)
+            solver = Solver(
+                self.model.trying(fix), quiet, min(self.effort, PROGRAM.schedule_mip_effort)
+            )
+            solver.relax()
+            solver.close()
+            self._found = max(self._found, solver._found)
 
     def _close_by_tree(self) -> None:
         program, gap = self.model.program, self.target.gap / 2
@@ -154,7 +208,7 @@ class Solver:
             self.target.gap,
             self.model.form.hubs,
         )
-        loss, by_counts = self._first_loss, not self._curved
+        loss, by_counts = self._first_loss, not (self._curved or self.model.instance.company)
         while not self.done:
             loss = min(loss, self.loss - gap / 2)
             box = within(program, relaxed, loss)
@@ -163,12 +217,16 @@ class Solver:
             by_counts &= bool(
                 (box.free & (program.kind == Kind.COUNT) & (program.upper == 1)).any()
             )
-            inside = self._mip(gap / 2, self.effort).solve(
-                box, self.reached() - self.offset + gap / 2, by_counts
-            )
+            mip = self._mip(gap / 2, self.effort)
+            inside = mip.solve(box, self.reached() - self.offset + gap / 2, by_counts)
             self._prove(
                 max(inside, relaxed.bound - loss if loss < math.inf else -math.inf) + self.offset
             )
+            if (
+                mip.nodes > PROGRAM.hard_nodes * self.effort
+                and self.loss <= self.target.good_enough
+            ):
+                return
             if inside + self.offset > self.reached() + gap:  # it did not get there
                 if (hubs and hubs.stuck) or (
                     not by_counts and (self.loss < math.inf or loss == math.inf)
@@ -178,6 +236,8 @@ class Solver:
                     by_counts = False
                     continue
             if loss >= self.loss - gap or loss == math.inf:
+                return
+            if self._hopeful and self.loss == math.inf and loss > PROGRAM.hopeful_loss:
                 return
             last = (
                 loss > PROGRAM.first_loss * PROGRAM.widening**3

@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from nswxos.bounds.subsets import usable_subsets
+from nswxos.model.instance import Instance
 from nswxos.search.methods.program.candidates import Listed
 from nswxos.search.methods.program.formulation import Formulation
 from nswxos.search.methods.program.linear import Kind
@@ -16,7 +17,7 @@ from nswxos.search.methods.program.log_value import (
     add_log_value,
 )
 from nswxos.search.params import PROGRAM
-from nswxos.support.arrays import Flags, Ints, ints, positions_in
+from nswxos.support.arrays import Flags, Ints, ints, positions_in, row_of
 from nswxos.support.limits import SAME
 from nswxos.support.pulse import pulse
 
@@ -31,15 +32,24 @@ class Values:
         self._choice = np.full(len(wanting), -1)
         self._choice[wanting] = b.rows(wanting.sum(), 1, 1)
         b.add(self._choice[wanting], form.idle[wanting])
-        at = ((form.worth > 0) & single[form.pairs.agent]).nonzero()[0]
-        b.add(self._choice[form.pairs.agent[at]], form.x[at])
-        found = [(form.x[at], form.pairs.agent[at], np.log(form.worth[at]))]
+        own, listed = form.columns, form.columns.is_listed
+        at = ((own.worth > 0) & (single & ~listed)[form.pairs.agent]).nonzero()[0]
+        found = [(own.x[at], form.pairs.agent[at], np.log(own.worth[at]))]
+        for one, columns in own.listed:
+            bundle, member = one.values.nonzero()
+            found.append(
+                (columns[bundle], ints(one.members)[member], np.log(one.values[bundle, member]))
+            )
+        for columns, agents, _ in found:
+            b.add(self._choice[agents], columns)
+        single = single | listed
         clauses = max(1, int(np.diff(self.instance.first_clause)[wanting & ~single].sum()))
         points = PROGRAM.rough_curve_points if rough else PROGRAM.curve_points
         detail = Detail(
             max(PROGRAM.patterns, PROGRAM.all_patterns // clauses),
             max(PROGRAM.least_curve_points, points // clauses),
         )
+        self._groups = _clash_table(self.instance)
         self.curves: list[tuple[int, Clause, Ints]] = []
         """Each clause whose columns are corners of a curve, with its agent and those columns."""
         for agent in (wanting & ~single).nonzero()[0].tolist():
@@ -54,7 +64,8 @@ class Values:
             instance.first_clause[agent] : instance.first_clause[agent + 1] + 1
         ]
         listed = [
-            low + (form.entry_pair[low:high] >= 0).nonzero()[0] for low, high in pairwise(start)
+            low + (form.columns.entry_pair[low:high] >= 0).nonzero()[0]
+            for low, high in pairwise(start)
         ]
         listed = [entries for entries in listed if len(entries)]
         few = sum(2.0 ** min(len(entries), 60) for entries in listed) <= PROGRAM.subsets
@@ -63,7 +74,7 @@ class Values:
         found = []
         for clause in self._clauses(agent, listed):
             if bundles is not None:
-                goods = form.pairs.good[clause.carriers - form.x[0]]
+                goods = instance.entries.items[listed[0]]
                 found.append(
                     add_bundles(
                         form.builder,
@@ -81,13 +92,13 @@ class Values:
         """Short clauses get a column for each usable subset, which makes the LP nearly whole."""
         form, instance, b = self.form, self.instance, self.form.builder
         mine, worth = (
-            np.unique(form.entry_pair[np.concatenate(listed)]),
+            np.unique(form.columns.entry_pair[np.concatenate(listed)]),
             dict[tuple[int, ...], float](),
         )
         for entries in listed:
             goods, at = (
                 instance.entries.items[entries],
-                np.searchsorted(mine, form.entry_pair[entries]).tolist(),
+                np.searchsorted(mine, form.columns.entry_pair[entries]).tolist(),
             )
             amounts = np.c_[instance.entry_values[entries], instance.copy_costs[goods]]
             masks, sums = usable_subsets(
@@ -103,7 +114,7 @@ class Values:
                     worth[subset] = max(value, worth.get(subset, 0))
         columns, rows = b.columns(np.ones(len(worth)), Kind.COUNT), b.rows(len(mine), -np.inf, 0)
         b.add(self._choice[agent], columns)
-        b.add(rows, form.x[mine], -1.0)
+        b.add(rows, form.columns.x[mine], -1.0)
         b.add(rows[[k for subset in worth for k in subset]], columns.repeat(list(map(len, worth))))
         return Choices(columns, np.log(list(worth.values())))
 
@@ -112,14 +123,14 @@ class Values:
         form, instance, b = self.form, self.instance, self.form.builder
         clauses, shared, choice = [], None, int(self._choice[agent])
         if len(listed) > 1 or instance.has_amounts:
-            mine = np.unique(form.entry_pair[np.concatenate(listed)])
+            mine = np.unique(form.columns.entry_pair[np.concatenate(listed)])
             shared = b.rows(len(mine), -np.inf, 0)
-            b.add(shared, form.x[mine], -1.0)
-            extra = positions_in(form.several, mine)
-            b.add(shared[extra >= 0], form.extra[extra[extra >= 0]], -1.0)
+            b.add(shared, form.columns.x[mine], -1.0)
+            extra = positions_in(form.columns.several, mine)
+            b.add(shared[extra >= 0], form.columns.extra[extra[extra >= 0]], -1.0)
         for entries in listed:
-            at, row = form.entry_pair[entries], choice
-            goods, carriers = form.pairs.good[at], form.x[at]
+            at, row = form.columns.entry_pair[entries], choice
+            goods, carriers = form.pairs.good[at], form.columns.x[at]
             most = instance.each[goods]
             if shared is not None:
                 carriers = b.columns(most, Kind.IMPLIED)
@@ -143,6 +154,16 @@ class Values:
                     row,
                     costs * (budget < np.inf),
                     budget,
+                    None if self._groups is None else self._groups[goods],
                 )
             )
         return clauses
+
+
+def _clash_table(instance: Instance) -> Flags | None:
+    groups = instance.clash_groups
+    if instance.has_amounts or not 0 < len(groups) * instance.m <= PROGRAM.clash_cells:
+        return None
+    table = np.zeros((instance.m, len(groups)), bool)
+    table[groups.items, row_of(groups.start)] = True
+    return table
