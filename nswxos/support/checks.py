@@ -6,7 +6,6 @@ from collections.abc import Iterable, Mapping, Set
 from decimal import Decimal
 from typing import Any
 
-import numpy as np
 
 from nswxos.support import limits
 from nswxos.support.errors import InputError, quote, unknown
@@ -25,7 +24,7 @@ def as_mapping(raw: object, place: str, keys: Iterable[str] = ()) -> Mapping[Any
 def as_list(raw: object, place: str) -> list[Any]:
     if isinstance(raw, Set):
         return sorted(raw, key=str)
-    if isinstance(raw, np.ndarray) and raw.ndim:
+    if getattr(raw, "ndim", 0) and hasattr(raw, "tolist"):  # an array, without loading NumPy
         return list(raw.tolist())
     if not isinstance(raw, list | tuple):
         raise InputError(f"{place}: expected a list, not {quote(raw)}")
