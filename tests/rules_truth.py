@@ -17,7 +17,8 @@ OTHERS = ("clauses", "limit", "weight", "clash", "bar", "copies", "lottery")
 
 def terms_of(document):
     terms = {}
-    for name, given in document["goods"].items():
+    goods = document["goods"]
+    for name, given in (goods if isinstance(goods, dict) else dict.fromkeys(goods, 1)).items():
         given = given if isinstance(given, dict) else {"copies": given}
         parts = given.get("parts", 1)
         terms[name] = {"copies": parts, "each": parts, "parts": 1, "least": 0, "cost": 0} | given
@@ -53,8 +54,8 @@ def tiers(document, seed=0):
     return [[a for a in turns if turns[a] == rank] for rank in sorted(set(turns.values()))]
 
 
-def may_hold(document, name, held):
-    agent, terms = document["agents"][name], terms_of(document)
+def may_hold(document, name, held, terms=None):
+    agent, terms = document["agents"][name], terms or terms_of(document)
     cost = sum(terms[g]["cost"] * k / terms[g]["parts"] for g, k in held.items())
     welcome = {*wishes(agent), *agent.get("required", ())}
     return (
@@ -119,7 +120,8 @@ def standing(document, shares, allow_shortfall=False, seed=0):
         or (short and not allow_shortfall)
     ):
         return None
-    if not all(may_hold(document, name, held) for name, held in shares.items()):
+    terms = terms_of(document)
+    if not all(may_hold(document, name, held, terms) for name, held in shares.items()):
         return None
     values, reached = values_of(document, shares), [-short, 0 if "changes" in document else -broken]
     for tier in tiers(document, seed):

@@ -19,7 +19,6 @@ from nswxos.support.arrays import (
 )
 from nswxos.support.limits import ROUNDING, SAME
 
-
 MONEY_CELLS = 64
 """The width of the table that bounds what some money can still buy."""
 

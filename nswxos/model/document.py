@@ -7,7 +7,7 @@ import numpy as np
 
 from nswxos.model.draft import AgentDraft, Draft, GoodDraft
 from nswxos.model.problem import First
-from nswxos.model.rules.kinds import KINDS
+from nswxos.model.rules import kinds
 from nswxos.model.rules.repair import keep_pairs
 from nswxos.model.valuations.protocol import Plugin, Valuation, load_plugin
 from nswxos.support import checks
@@ -17,21 +17,19 @@ from nswxos.support.errors import InputError, quote
 
 __all__ = ["as_list", "as_mapping", "draft_document", "keep_pairs"]
 
-TOP_KEYS = (
-    "agents",
-    "goods",
-    "clashes",
-    "first",
-    "lottery",
-    *(key for kind in KINDS for key in kind.top_keys),
-)
 VALUATION_KEYS = ("values", "clauses", "kind", "valuation")
-AGENT_KEYS = (
-    *VALUATION_KEYS,
-    *("params", "weight", "limit", "forbidden", "budget", "priority"),
-    *(key for kind in KINDS for key in kind.agent_keys),
-)
-GOOD_KEYS = ("copies", "each", "parts", "cost", *(key for kind in KINDS for key in kind.good_keys))
+_OWN_KEYS = {
+    "top_keys": ("agents", "goods", "clashes", "first", "lottery"),
+    "agent_keys": (*VALUATION_KEYS, "params", "weight", "limit", "forbidden", "budget", "priority"),
+    "good_keys": ("copies", "each", "parts", "cost"),
+}
+
+
+def known_keys(level: str) -> tuple[str, ...]:
+    return (*_OWN_KEYS[level], *(key for kind in kinds.KINDS for key in getattr(kind, level)))
+
+
+TOP_KEYS = known_keys("top_keys")
 
 
 def as_floats(raw: list[Any], place: Any) -> Floats:
@@ -62,14 +60,17 @@ def add_named_clause(draft: Draft, agent: AgentDraft, raw: object, place: str, a
 
 
 def draft_document(raw: object, clip_negatives: bool = False, missing: float = 0.0) -> Draft:
-    document = as_mapping(raw, "top level", TOP_KEYS)
+    document = as_mapping(raw, "top level", known_keys("top_keys"))
+    agent_keys, good_keys = known_keys("agent_keys"), known_keys("good_keys")
     if "agents" not in document:
         raise InputError("top level: the key 'agents' is missing")
     draft = Draft(clip_negatives, missing)
     goods = document.get("goods")
     if isinstance(goods, Mapping):
         for name, terms in goods.items():
-            _fill_good(draft.terms[draft.add_good(name, "goods")], terms, f"good {quote(name)}")
+            _fill_good(
+                draft.terms[draft.add_good(name, "goods")], terms, f"good {quote(name)}", good_keys
+            )
     elif goods is not None:
         for name in as_list(goods, "goods"):
             draft.add_good(name, "goods")
@@ -78,7 +79,7 @@ def draft_document(raw: object, clip_negatives: bool = False, missing: float = 0
         place = f"agent {quote(name)}"
         agent = draft.add_agent(name, "agents")
         body = {"valuation": body} if isinstance(body, Valuation) else body
-        _fill_agent(draft, agent, as_mapping(body, place, AGENT_KEYS), place, goods is None)
+        _fill_agent(draft, agent, as_mapping(body, place, agent_keys), place, goods is None)
         if agent.plugin and goods is None:
             raise InputError(f"{place}: a valuation without clauses needs the 'goods' listed")
         listed += [(agent, body["forbidden"], f"{place}, forbidden")] if "forbidden" in body else []
@@ -87,7 +88,7 @@ def draft_document(raw: object, clip_negatives: bool = False, missing: float = 0
     for number, group in enumerate(as_list(document.get("clashes", []), "clashes"), 1):
         place = f"clashes, group {number}"
         draft.clashes.append([draft.find_good(name, place) for name in as_list(group, place)])
-    for kind in KINDS:
+    for kind in kinds.KINDS:
         kind.read(document, draft)
     _fill_aims(draft, document)
     draft.literal = True
@@ -121,8 +122,8 @@ def _fill_agent(
         raise InputError(f"{place}: 'valuation' takes a Python object with value, demand and xos")
 
 
-def _fill_good(terms: GoodDraft, raw: object, place: str) -> None:
-    body = as_mapping(raw, place, GOOD_KEYS) if isinstance(raw, Mapping) else {"copies": raw}
+def _fill_good(terms: GoodDraft, raw: object, place: str, keys: tuple[str, ...]) -> None:
+    body = as_mapping(raw, place, keys) if isinstance(raw, Mapping) else {"copies": raw}
     if "copies" in body and "parts" in body:
         raise InputError(f"{place}: give 'copies' or 'parts', not both")
     if "copies" in body:

@@ -26,7 +26,9 @@ class Method:
     accepts: Callable[[Shape], bool] = lambda _: True
     """Whether its results are true on a shape, however slow it is there."""
     needed: Callable[[Incumbent, Shape, Request], bool] = lambda *_: True
-    """Asked before each step, about the whole problem's incumbent."""
+    """Asked before its first step, about the whole problem's incumbent."""
+    if_scarce: frozenset[str] | None = None
+    """What it keeps where not everyone can be served, if that is less."""
 
 
 def once(function: Callable[[Incumbent, Request, np.random.Generator], object]) -> Steps:

@@ -79,6 +79,7 @@ class PricingParams:
     closing_steps: int = 100
     entry_work: int = 12
     clashing_entry_work: int = 100
+    budget_entry_work: int = 300
     agent_work: int = 1500
     good_work: int = 10
     short_bundles: int = 12
@@ -269,6 +270,9 @@ class ProgramParams:
     weight_unit: float = 1e3
     weight_gap: float = 1e-4
     """Weights within this span are weighed together, with the top one as this unit, to this gap."""
+    many_tiers: int = 8
+    least_turns: int = 8
+    """From so many tiers on, the LP plans the turns of lone agents, at least so many at once."""
     aims_per_step: int = 200
     """The program is built anew after so many aims, so that a checkpoint can be kept."""
 

@@ -6,11 +6,12 @@ works on the problem without that rule: see `subproblems`. So a kind of rule tha
 here goes to the integer program, and no other method can prove anything false about it.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from importlib import import_module
 
 from nswxos.search.incumbent import Incumbent
-from nswxos.search.method import Method, Steps
+from nswxos.search.method import Method, Step
 from nswxos.search.params import SCHEDULE
 from nswxos.search.request import Request
 from nswxos.search.shape import LIGHT, NETWORK, PRICED_PAIRS, Shape
@@ -19,10 +20,15 @@ NONE = frozenset[str]()
 _LISTED = PRICED_PAIRS | {"optional", "previous", "budget"}
 
 
-def _steps(where: str) -> Steps:
+@dataclass(frozen=True)
+class _Later:
     """A method is imported when it first runs, so that a small job never loads the compiler."""
-    module, name = where.split(":")
-    return lambda *given: getattr(import_module(f"nswxos.search.methods.{module}"), name)(*given)
+
+    where: str
+
+    def __call__(self, best: Incumbent, request: Request) -> Iterable[Step]:
+        module, name = self.where.split(":")
+        return getattr(import_module(f"nswxos.search.methods.{module}"), name)(best, request)
 
 
 def _anneals(s: Shape) -> bool:
@@ -57,16 +63,17 @@ def _wants_proof(best: Incumbent, s: Shape, request: Request) -> bool:
 def _annealing(name: str, where: str, suits: Callable[[Shape], bool] = lambda _: True) -> Method:
     return Method(
         name,
-        _steps(where),
+        _Later(where),
         frozenset({"required", "budget"}),
         lambda s: _anneals(s) and suits(s),
         _on_kernels,
+        if_scarce=frozenset({"budget"}),
     )
 
 
 _REPAIR = Method(
     "repair",
-    _steps("repair:steps"),
+    _Later("repair:steps"),
     keeps=None,
     suits=lambda s: bool(s.kinds) and not s.counted,
     accepts=lambda s: not s.plugins,
@@ -76,14 +83,14 @@ _REPAIR = Method(
 METHODS = (
     Method(
         "turns",
-        _steps("turns:steps"),
+        _Later("turns:steps"),
         keeps=NONE,
         suits=lambda s: not s.repairs,
         accepts=lambda s: s.single and s.one_by_one,
     ),
     Method(
         "assignment",
-        _steps("assignment:steps"),
+        _Later("assignment:steps"),
         keeps=NONE,
         suits=lambda s: (
             s.kinds <= {"agent least", "only_wanted"} or (s.all_scarce and not s.repairs)
@@ -92,28 +99,28 @@ METHODS = (
     ),
     Method(
         "annealing on oracles",
-        _steps("anneal.on_oracles:steps"),
+        _Later("anneal.on_oracles:steps"),
         keeps=NONE,
         suits=lambda s: s.plugins,
         accepts=lambda s: s.plain_aims and not s.amounts,
     ),
     Method(
         "table of bundles",
-        _steps("enumeration.bundle_tables:steps"),
+        _Later("enumeration.bundle_tables:steps"),
         keeps=NONE,
         suits=lambda s: not s.kinds,
         accepts=lambda s: s.small and s.plain_aims and not s.amounts,
     ),
     Method(
         "flow",
-        _steps("flow.tangent:steps"),
+        _Later("flow.tangent:steps"),
         keeps=NETWORK,
         suits=lambda s: s.by_flow,
         accepts=lambda s: _on_kernels(s) and s.additive and not s.clashes,
     ),
     Method(
         "repair",
-        _steps("repair:steps"),
+        _Later("repair:steps"),
         keeps=None,
         suits=lambda s: bool(s.kinds) and (s.by_flow or s.one_by_one or s.kinds <= LIGHT),
         accepts=lambda s: not s.plugins,
@@ -121,21 +128,21 @@ METHODS = (
     ),
     Method(
         "rematching",
-        _steps("flow.rounds:after_flow"),
+        _Later("flow.rounds:after_flow"),
         keeps=PRICED_PAIRS,
         suits=lambda s: s.by_flow and not s.single and s.kinds <= PRICED_PAIRS,
         accepts=lambda s: _on_kernels(s) and s.additive,
     ),
     Method(
         "integer program",
-        _steps("program.in_turn:steps"),
+        _Later("program.in_turn:steps"),
         keeps=None,
         suits=lambda s: (s.counted or s.rough) and not s.by_flow,
         accepts=lambda s: not s.plugins,
     ),
     Method(
         "pricing by exact demands",
-        _steps("bundles.tangled:steps"),
+        _Later("bundles.tangled:steps"),
         keeps=NONE,
         suits=lambda s: s.rough and s.exact_demands and s.kinds <= LIGHT,
         accepts=lambda s: _on_kernels(s) and s.additive,
@@ -148,7 +155,7 @@ METHODS = (
     _REPAIR,
     Method(
         "listed bundles",
-        _steps("bundles.generation:steps"),
+        _Later("bundles.generation:steps"),
         keeps=_LISTED,
         suits=lambda s: (
             s.short
@@ -160,7 +167,7 @@ METHODS = (
     ),
     Method(
         "rematching",
-        _steps("flow.rounds:at_multipliers"),
+        _Later("flow.rounds:at_multipliers"),
         keeps=PRICED_PAIRS,
         suits=lambda s: (
             s.smooth
@@ -179,7 +186,7 @@ METHODS = (
     ),
     Method(
         "integer program",
-        _steps("program.in_turn:closing_steps"),
+        _Later("program.in_turn:closing_steps"),
         keeps=None,
         suits=lambda _: True,
         accepts=lambda s: not s.plugins,

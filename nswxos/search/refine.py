@@ -60,8 +60,8 @@ class Search:
             budget.elapsed(),
             Subproblems(best, start, place["incumbents"] if place else {}),
         )
-        problem = parts.keeping(best.instance.kinds)
-        if not place and (problem is not best or best.closed):
+        was_closed, problem = best.closed, parts.keeping(best.instance.kinds)
+        if not place and (problem is not best or best.closed > was_closed):
             self._note(-1, "matching", before)
         for number, method, index, step in self._steps(
             parts, problem, place["next"] if place else [0, 0]
@@ -94,7 +94,8 @@ class Search:
                 continue
             if [number, 0] >= first and not method.needed(problem, shape, request):
                 continue
-            part = problem if method.keeps is None else parts.keeping(method.keeps)
+            keeps = method.keeps if shape.everyone or method.if_scarce is None else method.if_scarce
+            part = problem if keeps is None else parts.keeping(keeps)
             if part is not problem and (part.closed or not method.accepts(Shape.of(part))):
                 if part.closed and [number, 0] >= first and not self.log:
                     self._note(number, method.name, 0.0)

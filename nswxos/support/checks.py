@@ -6,7 +6,6 @@ from collections.abc import Iterable, Mapping, Set
 from decimal import Decimal
 from typing import Any
 
-
 from nswxos.support import limits
 from nswxos.support.errors import InputError, quote, unknown
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from nswxos.examples.generators import generate
+from tests.rules_truth import terms_of
 
 
 def popularity(rng, size):
@@ -143,7 +144,7 @@ def lottery(pupils, clubs, seed, **terms):
 def with_slack_quota(document):
     """Half of the agents may take all goods."""
     agents, goods = list(document["agents"]), document["goods"]
-    copies = len(goods) if isinstance(goods, list) else sum(goods.values())
+    copies = sum(terms["copies"] for terms in terms_of({"goods": goods}).values())
     return document | {"quotas": [{"per": "all", "agents": agents[::2], "most": copies}]}
 
 
@@ -160,3 +161,72 @@ def with_light_rules(document, seed=0):
 def with_loads(document, least, limit):
     agents = {a: body | {"least": least, "limit": limit} for a, body in document["agents"].items()}
     return document | {"agents": agents}
+
+
+def with_credits(document, seed):
+    """Goods cost 2 to 4 credits, and budgets take the place of limits."""
+    rng, goods = np.random.default_rng(seed), document["goods"]
+    goods = goods if isinstance(goods, dict) else dict.fromkeys(goods, 1)
+    agents = {
+        name: {key: body[key] for key in body.keys() - {"limit"}}
+        | {"budget": 3 * body.get("limit", 4) + 1}
+        for name, body in document["agents"].items()
+    }
+    costly = {good: {"copies": k, "cost": int(rng.integers(2, 5))} for good, k in goods.items()}
+    return document | {"goods": costly, "agents": agents}
+
+
+def convention(people, games, seed):
+    """Games overlap in time and need some players. A fifth of the people come in parties."""
+    rng, agents, together = np.random.default_rng(seed), {}, []
+    appeal, start = popularity(rng, games), rng.integers(games // 3, size=games)
+    while len(agents) < people:
+        wished = {f"g{g}": int(rng.integers(1, 4)) for g in ranked(rng, appeal, rng.integers(1, 7))}
+        party = [f"p{len(agents) + k}" for k in range(rng.choice([1, 2, 3], p=[0.9, 0.07, 0.03]))]
+        agents |= {name: {"values": wished} for name in party}
+        together += [party] * (len(party) > 1)
+    return {
+        "goods": {
+            f"g{g}": {"copies": int(rng.integers(4, 9)), "least": 3, "optional": True}
+            for g in range(games)
+        },
+        "agents": agents,
+        "clashes": [
+            [f"g{g}" for g in range(games) if hour - 1 <= start[g] <= hour]
+            for hour in range(games // 3)
+        ],
+        "together": together,
+        "only_wanted": True,
+    }
+
+
+def project_week(pupils, workshops, days, seed):
+    """One workshop a day and none twice, in fewer rooms than there are workshops."""
+    rng, rooms = np.random.default_rng(seed), max(2, 2 * workshops // 3)
+    appeal, seats = popularity(rng, workshops), -(-pupils * 11 // (10 * rooms))
+    grid = [[f"w{w} (day {d})" for d in range(days)] for w in range(workshops)]
+    agents = {
+        f"p{i}": {
+            "values": {
+                good: workshops - k
+                for k, w in enumerate(ranked(rng, appeal, workshops))
+                for good in grid[w]
+            },
+            "least": days,
+            "limit": days,
+        }
+        for i in range(pupils)
+    }
+    by_day = [list(goods) for goods in zip(*grid, strict=True)]
+    return {
+        "goods": {
+            good: {"copies": seats + w % 3, "least": seats // 3, "optional": True}
+            for w, row in enumerate(grid)
+            for good in row
+        },
+        "agents": agents,
+        "clashes": by_day + grid,
+        "openings": [{"goods": goods, "most": rooms} for goods in by_day]
+        + [{"goods": row, "most": 2} for row in grid],
+        "together": [[f"p{i}", f"p{i + 1}"] for i in range(0, pupils // 3, 2)],
+    }

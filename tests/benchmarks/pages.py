@@ -3,7 +3,6 @@
 import math
 
 from nswxos.pipeline.wording import percent
-from nswxos.support.limits import OPTIMAL_GAP
 
 BASELINES = {
     "milp": ("MILP", "s", "#c25a12"),
@@ -20,13 +19,13 @@ def seconds(value):
     return f"{value:.2f} s" if value < 10 else f"{value:.0f} s"
 
 
-def proved(gap):
-    return "optimal" if gap <= OPTIMAL_GAP else percent(gap)
+def proved(ours):
+    return "optimal" if ours["optimal"] else percent(ours["gap"])
 
 
 def own_cells(row):
     ours = row["ours"]
-    return [f"`{row['name']}`", f"{ours['nsw']:.7g}", proved(ours["gap"]), seconds(ours["seconds"])]
+    return [f"`{row['name']}`", f"{ours['nsw']:.7g}", proved(ours), seconds(ours["seconds"])]
 
 
 def comparison(rows):
@@ -65,6 +64,20 @@ def scale(rows):
         for row in rows
     ]
     return markdown(heads, lines)
+
+
+def rules(ruled, early):
+    """What a rule costs, and how soon the first valid allocation comes."""
+    heads = ["Instance", "No rule", "A quota that cannot bind", "Light rules"]
+    costs = [
+        [f"`{name}`", *(f"{proved(run)}, {seconds(run['seconds'])}" for run in runs)]
+        for name, runs in ruled.items()
+    ]
+    times = [
+        [f"`{name}`", seconds(run["first_seconds"]), seconds(run["seconds"]), proved(run)]
+        for name, run in early.items()
+    ]
+    return f"{markdown(heads, costs)}\n\n{markdown(['Instance', 'First valid', 'End', 'Proved gap'], times)}"
 
 
 def publish(rows, folder):

@@ -13,6 +13,7 @@ import nswxos
 from nswxos.examples.generators import generate
 from nswxos.model.welfare import first_fault, welfare_of
 from nswxos.support.arrays import freeze
+from tests import rules_truth
 from tests.benchmarks import jobs, pages
 
 HERE = Path(__file__).parent
@@ -35,6 +36,9 @@ GENERATED = {
     "courses-500x80": partial(jobs.courses, 500, 80, 0),
     "estate-with-cash": partial(jobs.estate, 0),
     "affinities-200": partial(jobs.affinities, 200, 120, 0),
+    "teaching-plan-67": partial(jobs.teaching_plan, 67, 73, 7),
+    "convention-600": partial(jobs.convention, 600, 100, 7),
+    "project-week-120": partial(jobs.project_week, 120, 9, 3, 7),
     "clashing-pairs": partial(jobs.clashing_pairs, 0),
     "equal-300x3001": partial(jobs.equal_values, 300, 3001),
     "copies-5000000": partial(jobs.many_copies, 5_000_000),
@@ -52,6 +56,26 @@ GROWTH = {
     "courses-2000x80": partial(jobs.courses, 2000, 80, 0),
     "affinities-2000": partial(jobs.affinities, 2000, 1200, 0),
     "affinities-20000": partial(jobs.affinities, 20_000, 12_000, 0),
+}
+
+
+SEED = 7
+"""For the kinds that were tuned on other seeds."""
+RULED = {
+    "correlated-20x100": partial(generate, "correlated", 20, 100, seed=SEED),
+    "clauses-10x50x3": partial(generate, "clauses", 10, 50, 3, seed=SEED),
+    "sparse-100x2000x5": partial(generate, "correlated", 100, 2000, 5, 0.03, seed=SEED),
+    "additive-200x1000": partial(generate, "additive", 200, 1000, 1, 0.1, seed=SEED),
+}
+"""Each is solved as it is, with a quota that cannot bind, and with light rules."""
+EARLY = {
+    "clauses-40x300x4, 6 to 9 each": lambda: jobs.with_loads(
+        generate("clauses", 40, 300, 4, seed=SEED), 6, 9
+    ),
+    "lottery-3000": partial(jobs.lottery, 3000, 40, SEED),
+    "lottery-3000, one each": partial(jobs.lottery, 3000, 40, SEED, least=1),
+    "bids-150x400": partial(jobs.bids, 150, 400, SEED),
+    "project-week-120": partial(jobs.project_week, 120, 9, 3, SEED),
 }
 
 
@@ -76,14 +100,26 @@ def nsw(instance, bundles, served):
     return reached.mean if reached.served == served and not broken else 0
 
 
-def best_milp(instance, path, ours):
-    """The better of presolve off and on. The second try gets no longer than the first took."""
-    tries, limit = [], SECONDS
+def best_milp(instance, path, ours, seed):
+    """The better of presolve off and on. The second try gets no longer than the first took.
+
+    Where there is one tier, it is told how many can be served, which nswxos works out for itself.
+    """
+    tries, limit, document = [], SECONDS, json.loads(path.read_text())
+    served = ours["served"] if len(rules_truth.tiers(document, seed)) == 1 else None
+    reached = rules_truth.standing(
+        document | {"goods": instance.to_dict()["goods"]}, ours["shares"], seed=seed
+    )
     for presolve in (False, True):
-        terms = ours["served"], ours["changes"], limit, presolve
-        if found := measure("milp", path, *terms, seconds=limit + SECONDS / 2):
-            bundles = found.pop("bundles")
-            tries.append(found | {"nsw": nsw(instance, bundles, ours["served"]) if bundles else 0})
+        if found := measure(
+            "milp", path, limit, presolve, seed, served, seconds=limit + SECONDS / 2
+        ):
+            shares = found.pop("shares")
+            theirs = shares and rules_truth.standing(
+                document | {"goods": instance.to_dict()["goods"]}, shares, seed=seed
+            )
+            as_good = theirs and not rules_truth.behind(theirs[:-1], reached[:-1], 1e-6)
+            tries.append(found | {"nsw": ours["nsw"] * theirs[-1] / reached[-1] if as_good else 0})
             limit = found["seconds"] if found["closed"] else limit
     quickest = min((t for t in tries if t["closed"]), key=lambda t: t["seconds"], default=None)
     return quickest or max(tries, key=lambda t: t["nsw"], default=None)
@@ -111,14 +147,15 @@ def fairpyx(instance, folder, algorithm, served):
     return found
 
 
-def compare(path, folder, baselines=True):
+def compare(path, folder, seed, baselines):
     print(path.stem, file=sys.stderr)
     instance = nswxos.read(path)
-    row = {"name": path.stem, "ours": (ours := measure("ours", path))}
-    if not baselines or (instance.additive and instance.n * instance.m >= LARGE):
+    row = {"name": path.stem, "ours": (ours := measure("ours", path, seed))}
+    large = instance.additive and instance.n * instance.m >= LARGE and not instance.clashes
+    if not baselines or large:
         return row | {"flow": flow(instance, folder) if instance.additive else None}
-    row["milp"] = best_milp(instance, path, ours)
-    if instance.additive and not instance.rules and not instance.has_amounts:
+    row["milp"] = best_milp(instance, path, ours, seed)
+    if FAIRPYX.exists() and instance.additive and instance.unruled and not instance.has_amounts:
         for algorithm in ("round_robin", "iterated_maximum_matching"):
             row[algorithm] = fairpyx(instance, folder, algorithm, ours["served"])
     return row
@@ -130,15 +167,39 @@ def write(recipes, folder):
         yield folder / f"{name}.json"
 
 
+def cost_of_rules(folder):
+    def solved(document):
+        (folder / "ruled.json").write_text(json.dumps(document))
+        return measure("ours", folder / "ruled.json")
+
+    changes = (
+        lambda document: document,
+        jobs.with_slack_quota,
+        partial(jobs.with_light_rules, seed=SEED),
+    )
+    ruled = {
+        name: [solved(change(recipe())) for change in changes] for name, recipe in RULED.items()
+    }
+    return pages.rules(ruled, {name: solved(recipe()) for name, recipe in EARLY.items()})
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--instances", type=Path, help="a folder of instance files")
     parser.add_argument("--out", type=Path, default=Path("build/bench"))
+    parser.add_argument("--seed", type=int, default=0, help="the seed of the runs")
+    parser.add_argument("--no-baselines", action="store_true", help="nswxos and one flow alone")
+    parser.add_argument("--rules", action="store_true", help="only what rules cost")
     arguments = parser.parse_args()
     out, folder, rows = arguments.out, arguments.instances, []
     out.mkdir(parents=True, exist_ok=True)
+    if arguments.rules:
+        print(cost_of_rules(out))
+        return
     for path in sorted(folder.glob("*.json")) if folder else write(GENERATED | GROWTH, out):
-        rows.append(compare(path, out, baselines=bool(folder) or path.stem in GENERATED))
+        baselines = not arguments.no_baselines and (bool(folder) or path.stem in GENERATED)
+        rows.append(compare(path, out, arguments.seed, baselines))
+        del rows[-1]["ours"]["shares"]
         (out / "results.json").write_text(json.dumps(rows))
     print(pages.publish(rows, out))
 

@@ -10,7 +10,8 @@ from nswxos.bounds.envelope import oracle_surplus
 from nswxos.bounds.market import Market, Response, Scratch
 from nswxos.bounds.multipliers import Multipliers
 from nswxos.examples.generators import generate
-from tests import truth
+from tests import rules_truth, truth
+from tests.model.test_oracles import budgeted
 
 
 def best_surplus(document, name, prices):
@@ -78,3 +79,21 @@ def test_a_certificate_cannot_prove_too_much():
     assert nswxos.recompute_bound(instance, lying) >= result.nsw
     with pytest.raises(nswxos.InputError, match="not negative"):
         nswxos.recompute_bound(instance, {"prices": {"g1": -1}})
+
+
+@pytest.mark.parametrize("enumerated", [1, 13])
+def test_pricing_within_a_budget_against_enumeration(enumerated, monkeypatch):
+    monkeypatch.setattr(recheck, "_ENUMERATED", enumerated)
+    for seed in range(200):
+        document, rng = budgeted(seed), np.random.default_rng(seed)
+        instance, weight = Instance.from_dict(document), document["agents"]["a0"].get("weight", 1)
+        prices = rng.choice([0, 0.1, 0.25, 1], instance.m)
+        options = (
+            weight * math.log(value) - sum(prices[int(good[1:])] for good in bundle)
+            for bundle in truth.subsets(document["goods"])
+            if rules_truth.may_hold(document, "a0", dict.fromkeys(bundle, 1))
+            and (value := truth.whole_value(document, "a0", bundle))
+        )
+        true = max(options, default=-math.inf)
+        assert kernel_surplus(instance, prices).surplus[0] == pytest.approx(true, abs=1e-7), seed
+        assert plain_surplus(instance, prices) == pytest.approx(true, abs=1e-9), seed

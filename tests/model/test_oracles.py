@@ -8,7 +8,7 @@ from nswxos import Instance, RunError
 from nswxos.model.discounted import Discounted
 from nswxos.network import matching
 from nswxos.support.arrays import ints
-from tests import truth
+from tests import rules_truth, truth
 
 
 def check_oracles(valuation, goods, value, rng):
@@ -100,3 +100,55 @@ def test_both_matching_methods_agree(monkeypatch):
                 ((matched[needy] >= 0).sum(), edges.score[matched[edges.agent] == edges.good].sum())
             )
         assert found[0] == pytest.approx(found[1], abs=1e-6)
+
+
+def budgeted(seed):
+    """An agent with a budget, maybe clauses, clashes and a limit, and costs that may be whole."""
+    document, rng = truth.random_document(seed, 1, 8, 2), np.random.default_rng(seed)
+    costs = rng.integers(0, 5, 8) if seed % 2 else rng.random(8) * 4
+    document["goods"] = {
+        g: {"copies": 1, "cost": float(c)} for g, c in zip(document["goods"], costs, strict=False)
+    }
+    document["agents"]["a0"]["budget"] = float(rng.integers(0, 10))
+    return document
+
+
+def test_budget_oracles_against_enumeration():
+    for seed in range(150):
+        document = budgeted(seed)
+
+        def value(bundle, d=document):
+            parts = (
+                p
+                for p in truth.subsets(bundle)
+                if rules_truth.may_hold(d, "a0", dict.fromkeys(p, 1))
+            )
+            return max(truth.whole_value(d, "a0", part) for part in parts)
+
+        goods = list(document["goods"])[:6]
+        check_oracles(
+            Instance.from_dict(document).valuation("a0"), goods, value, np.random.default_rng(seed)
+        )
+
+
+def test_a_budget_with_copies_at_several_prices_against_enumeration():
+    for seed in range(100):
+        rng = np.random.default_rng(seed)
+        values, costs, budget = (
+            rng.integers(1, 9, 3),
+            rng.choice([1, 2, 2.5, np.pi], 3),
+            rng.integers(1, 12),
+        )
+        goods = {f"g{g}": {"copies": 3, "each": 3, "cost": costs[g]} for g in range(3)}
+        agent = {"values": dict(zip(goods, values, strict=True)), "budget": budget, "limit": 2}
+        oracle = Instance.from_dict({"goods": goods, "agents": {"a": agent}}).oracles[0]
+        offered, prices = np.arange(9) % 3, rng.choice([0, 1, 2.5], 9)
+        fitting = [
+            list(s)
+            for s in truth.subsets(range(9))
+            if costs[offered[list(s)]].sum() <= budget and len(set(offered[list(s)])) <= 2
+        ]
+        taken = oracle.demand_among(offered, prices).tolist()
+        gain = values[offered] - prices
+        assert taken in fitting and gain[taken].sum() == max(gain[s].sum() for s in fitting), seed
+        assert oracle.value(offered) == max(values[offered[s]].sum() for s in fitting), seed

@@ -5,9 +5,9 @@ import nswxos
 from nswxos import Instance
 from nswxos.bounds.market import Market, opening_prices
 from nswxos.examples.generators import generate
+from nswxos.search.budget import Budget
 from nswxos.search.methods.anneal import chains as anneal
 from nswxos.search.methods.anneal.assignment import lay_out
-from nswxos.search.budget import Budget
 from nswxos.search.methods.clauses import sampler as clause_sampler
 from nswxos.search.methods.random_state import new_state, uniform
 from nswxos.search.methods.worker import Worker

@@ -10,13 +10,15 @@ import nswxos
 from nswxos import Instance
 from nswxos.model.constraints import Pairs
 from nswxos.model.welfare import first_fault
-from nswxos.search import ruled
 from nswxos.search.budget import Budget
-from nswxos.search.methods.flow import long_rematch
+from nswxos.search.incumbent import Incumbent
+from nswxos.search.methods.flow import rounds
 from nswxos.search.methods.flow.side_rules import deal_within_rules
-from nswxos.search.params import FLOWS, SCHEDULE
+from nswxos.search.params import FLOWS
+from nswxos.search.plan import METHODS
+from nswxos.search.refine import Search
+from nswxos.search.request import Request
 from nswxos.support.arrays import bundles_of, highest, ints
-from tests import rules_truth
 
 
 def skewed(seed, agents, goods, rule):
@@ -71,15 +73,22 @@ def test_a_deal_is_the_best_that_keeps_the_rules(rule):
 def test_rematching_keeps_the_rules_and_its_bound_holds(monkeypatch, rule):
     document = skewed(1, 5, 20, rule)
     best = nswxos.solve(document, exact=True)
-    rounds = []
-    rematch = long_rematch.rematch_long
-    monkeypatch.setattr(long_rematch, "rematch_long", lambda *a: rounds.append(rematch(*a)))
-    monkeypatch.setattr(long_rematch, "FLOWS", replace(FLOWS, tight=-1))
-    monkeypatch.setattr(ruled, "SCHEDULE", replace(SCHEDULE, few_agents=0))
-    result = nswxos.solve(document)
-    assert rounds and best.optimal
-    assert rules_truth.standing(document, rules_truth.shares_of(result)) is not None
-    assert 0.98 * best.nsw <= result.nsw <= best.nsw * (1 + 1e-6) <= result.upper_bound * (1 + 2e-6)
+    monkeypatch.setattr(
+        rounds, "FLOWS", replace(FLOWS, tight=-1)
+    )  # else it leaves it to the program
+    [method] = (
+        replace(m, suits=lambda _: True, needed=lambda *_: True)
+        for m in METHODS
+        if "multipliers" in m.steps.where
+    )
+    Search(found := Incumbent(Instance.from_dict(document)), Request(), [method]).run(((),) * 5)
+    assert best.optimal and not first_fault(found.instance, found.bundles)
+    assert (
+        0.98 * best.nsw
+        <= np.exp(found.level)
+        <= best.nsw * (1 + 1e-6)
+        <= np.exp(found.bounds[-1]) * (1 + 2e-6)
+    )
 
 
 def test_ties_among_the_highest_offers_go_by_lot():

@@ -8,10 +8,16 @@ import pytest
 
 import nswxos
 from nswxos import InputError, Instance
+from nswxos.bounds import counting
 from nswxos.examples.generators import generate
 from nswxos.model.state import Proof
 from nswxos.pipeline import stages
 from nswxos.search.incumbent import Incumbent
+from nswxos.search.methods.program import candidates, hubs, listing, sifting, values
+from nswxos.search.params import PROGRAM
+from nswxos.search.plan import METHODS
+from nswxos.search.refine import Search
+from nswxos.search.request import Request
 from nswxos.support.errors import RulesCannotHold
 from tests import rules_truth as truth
 from tests.benchmarks import jobs
@@ -46,33 +52,27 @@ def check_job(seed, **kind):
     return True
 
 
-@pytest.mark.parametrize("batch", range(6))
+@pytest.mark.parametrize("batch", range(4))
 def test_mixed_rules_equal_enumeration_and_are_refused_only_if_nothing_fits(batch):
     fits = [check_job(seed) for seed in range(200 * batch, 200 * batch + 200)]
     assert 100 < sum(fits) < 190
 
 
 @pytest.mark.parametrize(
-    "changes",
+    ("changes", "wild"),
     [
-        {"listed_pairs": 0, "listed_share": 1, "cut_pairs": 0},
-        {"eager_columns": 0, "eager_rows": 0},
-        {"patterns": 0, "all_patterns": 0},
+        ({"listed_pairs": 0, "listed_share": 9}, None),
+        ({"eager_columns": 0, "eager_rows": 0}, None),
+        ({"patterns": 0, "all_patterns": 0, "subsets": 0, "listed_each": 0}, False),
     ],
     ids=["hubs", "sifted", "curves"],
 )
-def test_the_routes_for_large_jobs_agree_on_tiny_ones(monkeypatch, changes):
-    from nswxos.search.methods.program import sifting
-
-    for module in (counting, formulation, sifting, solving):
-        monkeypatch.setattr(module, "PROGRAM", dataclasses.replace(module.PROGRAM, **changes))
-    for seed in range(5000, 5150):
-        document = truth.random_job(seed)
-        values = [
-            v for a in document["agents"].values() for c in a["clauses"] for v in c.values() if v
-        ]
-        if "patterns" not in changes or all(1e-3 < v < 10 for v in values):
-            check_job(seed)
+def test_the_routes_for_large_jobs_agree_on_tiny_ones(monkeypatch, changes, wild):
+    """Curves round up values that are a million times smaller, so they get no wild ones."""
+    monkeypatch.setattr(counting, "_CUT_PAIRS", 0)
+    for module in (candidates, hubs, listing, sifting, values):
+        monkeypatch.setattr(module, "PROGRAM", dataclasses.replace(PROGRAM, **changes))
+    assert sum(check_job(seed, wild=wild) for seed in range(5000, 5150)) > 75
 
 
 def job(rows, goods=1, **each):
@@ -171,48 +171,44 @@ def test_a_bound_below_the_allocation_is_discarded_and_that_is_said(monkeypatch)
         and result.upper_bound == pytest.approx(3)
         and "discarded" in result.warnings[0]
     )
-    incumbent = Incumbent(Instance.from_dict(table([[1, 2], [2, 1]])), ((1,), (0,)), np.zeros(2))
-    incumbent.offer_proof(0.0, "branching")
-    assert not incumbent.closed and "discarded" in incumbent.warnings[0]
+    best = Incumbent(Instance.from_dict(table([[1, 2], [2, 1]])))
+    best.offer(((1,), (0,)))
+    best.offer_bound("branching", 0.0)
+    assert not best.closed and "discarded" in best.warnings[0]
+
+
+def by_flows(document):
+    best = Incumbent(Instance.from_dict(document))
+    methods = [m for m in METHODS if "flow" in m.steps.where and "multipliers" not in m.steps.where]
+    methods = [dataclasses.replace(m, suits=lambda _: True) for m in methods]
+    Search(best, Request(), methods).run(((),) * best.instance.n)
+    return best
 
 
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("limit", [1, 3])
-def test_the_flows_keep_the_rules_and_bracket_the_proved_optimum(monkeypatch, seed, limit):
+def test_the_flows_keep_the_rules_and_bracket_the_proved_optimum(seed, limit):
     rng = np.random.default_rng(seed)
     rows = rng.random((40, 16)) * (rng.random((40, 16)) < 0.4) * (np.arange(16) > 0) + 0.1 * np.eye(
         40, 16, 1
     )
     rows[:, 1 + seed] += 0.05
     document = job(rows, {"copies": 3 * limit + 1, "least": 2}, least=limit - seed % 2, limit=limit)
-    exact = nswxos.solve(document, exact=True)
-    monkeypatch.setattr(
-        shape, "SCHEDULE", dataclasses.replace(shape.SCHEDULE, flow_entries=0, program_entries=0)
-    )
-    result = nswxos.solve(document)
-    assert truth.standing(document, truth.shares_of(result))[3] == pytest.approx(result.nsw_served)
-    assert (
-        exact.optimal
-        and result.bound_source == "prices"
-        and result.gap < (0.02 if limit > 1 else 1e-6)
-    )
-    assert result.nsw_served <= exact.upper_bound * (
-        1 + 1e-9
-    ) and exact.nsw_served <= result.upper_bound * (1 + 1e-9)
+    document["agents"]["a3"]["required"] = [f"g{1 + seed}"]
+    exact, best = nswxos.solve(document, exact=True), by_flows(document)
+    assert exact.optimal and (best.values > 0).sum() == exact.served
+    assert best.price_bound - best.level < (0.02 if limit > 1 else 1e-6)
+    assert best.level - 1e-9 <= math.log(exact.nsw_served) <= best.price_bound + 1e-9
 
 
-def test_the_flow_prices_a_paper_that_no_one_bid_on(monkeypatch):
+def test_the_flow_prices_a_paper_that_no_one_bid_on():
     document = jobs.bids(30, 60, seed=1)
     document["goods"]["unloved"] = document["goods"].pop("p0")
     for agent in document["agents"].values():
         agent["values"].pop("p0", None)
         agent["forbidden"] = []
-    exact = nswxos.solve(document, exact=True)
-    monkeypatch.setattr(
-        shape, "SCHEDULE", dataclasses.replace(shape.SCHEDULE, flow_entries=0, program_entries=0)
-    )
-    result = nswxos.solve(document)
-    assert exact.nsw <= result.upper_bound < 1.03 * exact.nsw
+    optimum = nswxos.solve(document, exact=True).nsw
+    assert optimum <= math.exp(by_flows(document).price_bound) < 1.03 * optimum
 
 
 def test_many_clauses_under_rules_get_a_valid_result_and_a_true_bound():

@@ -38,6 +38,7 @@ class Worker:
         """The work of pricing the allowed clauses once."""
         entries = np.diff(self.market.first_entry)[allowed].sum()
         each = PRICING.clashing_entry_work if len(self.market.slot) else PRICING.entry_work
+        each += PRICING.budget_entry_work * bool(len(self.market.expense))
         return float(
             each * entries
             + PRICING.agent_work * len(self.market.weight)

@@ -24,6 +24,7 @@ from nswxos.search.methods.program.box import within
 from nswxos.search.methods.program.candidates import Candidates
 from nswxos.search.methods.program.conflict import explain
 from nswxos.search.methods.program.goals import Given, Goals, weight_bands
+from nswxos.search.methods.program.lookahead import Lookahead, lone_turns
 from nswxos.search.methods.program.model import Model
 from nswxos.search.methods.program.solving import WHOLE_GAP, Solver, Target
 from nswxos.search.methods.program.worst import raise_worst
@@ -93,6 +94,7 @@ class InTurn:
         )
         self.good_enough = request.good_enough
         self.aims, self.candidates = best.aims, Candidates(best.instance)
+        self._turns = PROGRAM.aims_per_step
         self._model: Model | None = None
         self._held, self._given = 0, Given(best.figures, best.values > 0)
         """The model holds the aims before this one, at these figures."""
@@ -111,10 +113,14 @@ class InTurn:
             if best.ties_with(self._given.figures, first):
                 number = first + 1
         self._keep_rules()
+        alone = -1  # the turn at which the last plan failed is taken by itself
         while number < last:
             if not best.ties_with(self._given.figures, self._held):
                 self._model, self._held = None, 0
             self._given = given = Given(best.figures, best.values > 0)
+            if not best.proved[number : number + 2].all() and number > alone:
+                alone = number + 2 * self._look_ahead(number, last)
+                self._given = given = Given(best.figures, best.values > 0)
             if not best.proved[number]:
                 self._solve(number)
             # An aim that was left unproved can improve later, and those after it then start anew.
@@ -155,10 +161,10 @@ class InTurn:
         unit = model.goals.scale(0, self._given)[0]
         return model.form.multipliers(relaxed.duals, unit), solver.bound / total
 
-    def _holding(self, number: int) -> Model:
+    def _holding(self, number: int, valued: bool = False) -> Model:
         """The model with every aim before this one as a row."""
-        best, valued = self.best, bool(self.aims.logarithmic[: number + 1].any())
-        if self._model is None or self._model.valued != valued:
+        best, valued = self.best, valued or bool(self.aims.logarithmic[: number + 1].any())
+        if self._model is None or self._model.valued < valued:
             serves_most = (
                 len(self.aims.members) == 1 and self._given.served.sum() == best.ideal.served.sum()
             )
@@ -171,6 +177,17 @@ class InTurn:
             self._model.hold(earlier, self._given)
         self._held = number
         return self._model
+
+    def _look_ahead(self, number: int, last: int) -> int:
+        """Plan some turns of lone agents, twice as many as the last plan met. Returns how many."""
+        if len(self.aims.members) < PROGRAM.many_tiers or self.aims[number].name != "served":
+            return 0
+        model = self._holding(number, valued=True)
+        if not (agents := lone_turns(model, number, min(self._turns, (last - number + 1) // 2))):
+            return 0
+        met = Lookahead(model, number, agents, self.effort).run()
+        self._turns = max(PROGRAM.least_turns, 2 * met)
+        return met - (met == len(agents))
 
     def _keep_rules(self) -> None:
         best = self.best

@@ -23,7 +23,7 @@ from nswxos.support.arrays import Floats
 
 WHOLE_GAP = 0.99
 """An aim that counts is proved once its bound is less than 1 away."""
-_BROKEN = -0.01
+BROKEN = -0.01
 """An LP that cannot break the rules by less than this proves that they cannot hold."""
 
 
@@ -68,9 +68,21 @@ class Solver:
     def find(self) -> bool | None:
         """For a target with no goal: whether an allocation exists, or None if that stays open."""
         self.relax()
-        if self.bound > _BROKEN:
+        if self.bound > BROKEN:
             self.close()
-        return True if self.reached() > -math.inf else False if self.bound <= _BROKEN else None
+        return True if self.reached() > -math.inf else False if self.bound <= BROKEN else None
+
+    def seek(self) -> None:
+        """Look for any allocation, led by the goal. The program stays as it is, and nothing is proved."""
+        assert self.target.goal
+        model = self.model
+        self.relaxed = relaxed = model.relax(self.target.goal(model.goals))
+        if is_whole(model.program, relaxed.x):
+            self._offer(relaxed.x)
+        near = around(model.program, relaxed, model.form.columns.deciding, model.form.columns.owner)
+        for box in (near, within(model.program, relaxed, math.inf)):
+            if self.reached() == -math.inf and not relaxed.broken:
+                self._mip(math.inf, PROGRAM.rough_effort * min(self.effort, 1)).solve(box)
 
     def close(self, hopeful: bool = False) -> None:
         """After `relax`. Where hubs promised pairs that do not exist, more pairs are listed.
