@@ -141,7 +141,7 @@ def standing(document, shares, allow_shortfall=False, seed=0):
 
 
 def behind(ours, theirs, tolerance):
-    """Whether one standing loses to another where they first differ. Weights tie if they round alike."""
+    """Whether one standing loses where they first differ. Weights tie if they round alike."""
     for a, b in zip(ours, theirs, strict=True):
         if not math.isclose(a, b, rel_tol=tolerance if isinstance(a, float) else 4e-16):
             return a < b

@@ -149,7 +149,7 @@ def _draw_and_aims(c: Context, found: Refinement) -> Faults:
     drawn, held = c.draw.instance, c.draw.into(output).held
     for agent, (has, due) in enumerate(zip(held, by_the_draw(drawn, held), strict=True)):
         if has != due and not c.options.allocate_all:
-            yield f"among its equals, the draw gives agent {quote(drawn.agents[agent])} another share"
+            yield f"among equals, the draw gives {quote(drawn.agents[agent])} another share"
     aims = Aims(instance, seed, c.options.allow_shortfall)
     if len(found.proved) != len(aims) or bool(found.unproved) == all(found.proved[:-1]):
         yield "what it says is proved does not fit its aims"

@@ -77,7 +77,8 @@ def rules(ruled, early):
         [f"`{name}`", seconds(run["first_seconds"]), seconds(run["seconds"]), proved(run)]
         for name, run in early.items()
     ]
-    return f"{markdown(heads, costs)}\n\n{markdown(['Instance', 'First valid', 'End', 'Proved gap'], times)}"
+    early_heads = ["Instance", "First valid", "End", "Proved gap"]
+    return f"{markdown(heads, costs)}\n\n{markdown(early_heads, times)}"
 
 
 def publish(rows, folder):

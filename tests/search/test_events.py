@@ -177,7 +177,7 @@ def test_a_search_under_rules_resumes_to_the_same_result_and_collects_with_its_b
 
 
 class Ahead(Rule):
-    """The rule of the manual's recipe: the first agent holds at least as many goods as the second."""
+    """The manual's recipe: the first agent holds at least as many goods as the second."""
 
     name = "ahead"
     top_keys = ("ahead",)

@@ -24,7 +24,7 @@ STARTS = {"rematching": "flow", "repair": "first prices"}
 
 @cache
 def jobs():
-    """Jobs that have an allocation, with their optimum: plain, with rules, and with one good each."""
+    """Jobs with their optimum: plain, with rules, with one good each, and with clauses."""
     documents = [truth.random_document(seed, least_goods=3) for seed in range(40)]
     documents += [rules_truth.random_job(seed, seed % 2, wild=False) for seed in range(9000, 9110)]
     for seed in range(30):

@@ -25,6 +25,7 @@ from nswxos.support.arrays import (
     common_step,
     distinct,
     ints,
+    sums_by,
 )
 from nswxos.support.limits import SAME
 
@@ -148,7 +149,7 @@ class Formulation:
         return columns, rows, much
 
     def _sums(self, family: Constraint) -> _Sums:
-        """Where the coefficients have a common step, sums are whole and their ranges are rounded."""
+        """Where the coefficients have a common step, sums are whole and ranges are rounded."""
         column, row, much = self._terms(family)
         sizes = np.abs(much[much != 0])
         step = common_step(sizes) if family.coefficients and len(sizes) else 1.0
@@ -161,7 +162,7 @@ class Formulation:
         least, most = family.least[used] * (1 - SAME) / unit, family.most[used] * (1 + SAME) / unit
         if step:
             entry, least, most = np.rint(entry), np.ceil(least), np.floor(most)
-        highest = np.bincount(row, np.maximum(entry, 0) * self.builder.upper(column), len(used))
+        highest = sums_by(row, np.maximum(entry, 0) * self.builder.upper(column), len(used))
         return _Sums(family, used, row, column, entry, unit, bool(step), least, most, highest)
 
     def _add_rows(
@@ -178,8 +179,8 @@ class Formulation:
             np.full(len(chosen), -1),
             sums.family.private and not sums.family.by_class,
         )
-        sides = (np.broadcast_to(side, len(chosen))[chosen] for side in (low, high))
-        rows[chosen] = b.rows(chosen.sum(), *sides, lazy=lazy, whole=sums.whole)
+        lows, highs = (np.broadcast_to(side, len(chosen))[chosen] for side in (low, high))
+        rows[chosen] = b.rows(chosen.sum(), lows, highs, lazy=lazy, whole=sums.whole)
         at = chosen[sums.row]
         b.add(rows[sums.row[at]], sums.column[at], sums.entry[at])
         if priced and not lazy:

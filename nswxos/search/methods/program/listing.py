@@ -75,7 +75,11 @@ def _usable(instance: Instance, goods: Ints, room: int, budget: float) -> Flags 
             by_group[group].append(place)
     for group_places in by_group.values():
         rivals[np.ix_(group_places, group_places)] = True
-    layer, free, found = np.zeros((1, len(goods)), bool), np.ones((1, len(goods)), bool), []
+    layer, free, found = (
+        np.zeros((1, len(goods)), bool),
+        np.ones((1, len(goods)), bool),
+        list[Flags](),
+    )
     for _ in range(room):
         parent, added = (free & ((layer @ costs)[:, None] + costs <= budget * (1 + SAME))).nonzero()
         if not len(parent):

@@ -73,7 +73,7 @@ class Solver:
         return True if self.reached() > -math.inf else False if self.bound <= BROKEN else None
 
     def seek(self) -> None:
-        """Look for any allocation, led by the goal. The program stays as it is, and nothing is proved."""
+        """Look for any allocation, led by the goal. It adds no cuts, and proves nothing."""
         assert self.target.goal
         model = self.model
         self.relaxed = relaxed = model.relax(self.target.goal(model.goals))
