@@ -10,6 +10,7 @@ import pytest
 from nswxos import Instance
 from nswxos.examples.generators import generate
 from nswxos.search.incumbent import Incumbent
+from nswxos.search.method import Method, once
 from nswxos.search.methods.program.in_turn import InTurn
 from nswxos.search.plan import METHODS
 from nswxos.search.refine import Search
@@ -133,3 +134,28 @@ def test_chords_cut_off_no_optimum_of_whole_values(step, capfd):
             math.log(truth.optimum(document)[1]), abs=1e-6
         )
     assert capfd.readouterr().out == ""
+
+
+@once
+def round_robin(best, request, rng):
+    """The manual's recipe: agents take turns at the spare good that they value most."""
+    spare, bundles = best.instance.copies.copy(), [[] for _ in best.instance.agents]
+    for agent in list(range(best.instance.n)) * best.instance.m:
+        goods, values = best.instance.oracles[agent].singles()
+        free = (spare[goods] > 0) & ~np.isin(goods, bundles[agent])
+        if request.budget.tick() and free.any():
+            bundles[agent].append(good := goods[free][values[free].argmax()])
+            spare[good] -= 1
+    best.offer(bundles)
+
+
+def test_a_new_method_runs_without_the_rules_that_it_cannot_keep_and_is_repaired():
+    document = truth.table([[9, 8, 1, 1], [1, 1, 8, 9]])
+    document["quotas"] = [{"per": "agent", "agents": ["a0"], "most": 1}]
+    method = Method("round robin", round_robin, keeps=frozenset(), suits=lambda _: True)
+    search = Search(
+        best := Incumbent(Instance.from_dict(document)), Request(), [method, *named("repair")]
+    )
+    search.run(((), ()))
+    assert [run["name"] for run in search.log] == ["round robin", "repair"]
+    assert best.bundles == ((0,), (1, 2, 3)) and not best.closed
