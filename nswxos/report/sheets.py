@@ -18,6 +18,8 @@ from nswxos.support.errors import InputError
 
 Rows = list[Sequence[Any]]
 _FIGURES = ("run", "status", "stage", "seed", "served", "nsw", "nsw_served", "upper_bound", "gap")
+_WAITING_ROWS = 30_000
+"""With more places than this on the waiting lists, each list is one row."""
 NOT_FINAL = "NOT FINAL: this is from before the search, and may break the rules"
 
 
@@ -107,10 +109,16 @@ class Sheets:
 
     def waiting(self) -> Rows:
         """A row for each place on each waiting list, with what the agent has now."""
+        lists = self.result.waiting or {}
+        if sum(map(len, lists.values())) > _WAITING_ROWS:
+            return [
+                ("good", "waiting, in order"),
+                *((g, "; ".join(a)) for g, a in lists.items() if a),
+            ]
         roster, rows = self._roster, list[Sequence[Any]]()
         position = {name: i for i, name in enumerate(self.instance.agents)}
-        has = cache(lambda agent: "; ".join(roster.shares(agent)) or None)
-        for good, agents in (self.result.waiting or {}).items():
+        has = cache(lambda agent: wording.listed(roster.shares(agent)) or None)
+        for good, agents in lists.items():
             for place, name in enumerate(agents, 1):
                 i, g = position[name], self.instance.good_index[good]
                 rows.append(
