@@ -158,6 +158,12 @@ def test_a_bad_layout_is_refused_by_its_fault(layout, message):
         read(FORM, layout=Attached("form.json", layout.encode()))
 
 
+def test_a_saved_layout_reads_numbered_words_as_the_option_did():
+    text = "name,x,y\nA,1 (best),2 (worst)\nB,2 (worst),1 (best)\n"
+    layout = read(text, cells="ranks").reading.layout
+    assert values(read(text, layout=layout)) == {"A": {"x": 2, "y": 1}, "B": {"x": 1, "y": 2}}
+
+
 def test_unused_columns_and_those_of_rules_become_attributes():
     instance = read("name,Mark,Room,x,y\nA,61,hall,5,9\nB,88,lab,7,3\n", priority="Mark:high")
     assert instance.goods == ("x", "y")

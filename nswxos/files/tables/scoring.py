@@ -124,7 +124,7 @@ class Scorer:
             self.ranks = self.literal_places = True
             return rank
         number = _NUMBERED.fullmatch(word) or (self.ranks and _AMONG_WORDS.fullmatch(word))
-        if number and self.options.cells:
+        if number and (self.options.cells or self.options.layout):
             return float(number[1])
         self._unknown.setdefault(key, (word, place))
         if len(self._unknown) > _LISTED_WORDS:
