@@ -1,4 +1,4 @@
-"""Kernels compile on a Numba that lacks the options that it does not promise to keep."""
+"""Kernels survive a damaged cache, and a Numba that lacks the options that we would like."""
 
 import numpy as np
 import pytest
@@ -30,3 +30,22 @@ def test_a_kernel_works_without_them(fresh_options, monkeypatch):
         return values[0] + values[1]
 
     assert total(np.array([2.0, 3.0])) == 5 and "_nrt" not in total.targetoptions
+
+
+def test_a_damaged_cache_of_kernels_is_built_again(fresh_options, tmp_path):
+    def as_a_new_process_has_it():
+        @jit.kernel
+        def double(number):
+            return 2 * number
+
+        return double
+
+    assert as_a_new_process_has_it()(2) == 4
+    files = list(tmp_path.rglob("*.nb?"))
+    for file in files:
+        file.write_bytes(b"")
+    double = as_a_new_process_has_it()
+    with pytest.raises(EOFError):
+        double(3)
+    jit.healing(lambda: double(3))
+    assert double(3) == 6 and files and all(file.stat().st_size for file in files)

@@ -192,21 +192,6 @@ def test_the_papers_stages_obey_the_limit_too(roomy, monkeypatch):
     assert nswxos.resume().status == "completed"
 
 
-def test_a_damaged_cache_of_kernels_is_built_again():
-    script = (
-        "import nswxos.search.methods.enumeration.bundle_tables as t\nt.TABLES = "
-        "type(t.TABLES)(plain_steps=0)"
-    )
-    Path("in.json").write_text(json.dumps([[17, 23, 31, 47, 5, 8, 12]] * 3))
-    options = {"prelude": script, "env": {"NUMBA_CACHE_DIR": str(Path("cache").resolve())}}
-    finish(start("solve", "in.json", "--no-prefect", **options))
-    files = list(Path("cache").rglob("*.nb?"))
-    for file in files:
-        file.write_bytes(b"")
-    assert "Optimal" in finish(start("solve", "in.json", "--no-prefect", **options))[0]
-    assert files and all(file.stat().st_size for file in files)
-
-
 def test_a_signal_that_comes_twice_still_stops_the_run_cleanly(estate):
     twice = """try: signal.raise_signal(signal.SIGTERM)
         finally: signal.raise_signal(signal.SIGINT)"""
