@@ -1,6 +1,9 @@
 from dataclasses import fields
 from inspect import signature
 
+import pytest
+
+import nswxos
 from nswxos.files.options import ReadOptions
 from nswxos.pipeline import flows
 from nswxos.pipeline.prefect import forms
@@ -27,3 +30,16 @@ def test_a_form_states_the_same_rules():
         together=[["Ada", "Bram"]],
         without="Cleo",
     )
+
+
+@pytest.mark.xdist_group("served")
+def test_a_submitted_form_plans_a_week(served):
+    flow_run = served.submit(
+        "solve", text=WISHES, copies=3, periods="Mon,Tue", per_period="1", rooms=2, apart="Ada,Cleo"
+    )
+    ended = served.ended(flow_run)
+    assert ended["type"] == "COMPLETED", ended
+    run, db = ended["message"].split()[1].rstrip("."), served.env["NSWXOS_DB"]
+    held = nswxos.load(run, db=db).allocation
+    assert {len(goods) for goods in held.values()} == {2} and not {*held["Ada"]} & {*held["Cleo"]}
+    assert nswxos.verify(run, db=db).ok
