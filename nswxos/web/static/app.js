@@ -20,7 +20,7 @@ const PAGES = {
   history: ["History", history],
 };
 
-let visits = 0;
+let visits = 0, isLost = false;
 
 function wanted() {
   const [kind, id, page] = location.hash.slice(1).split("/");
@@ -36,7 +36,7 @@ async function undo() {
 }
 
 function drawFrame() {
-  const { id, page } = wanted(), shown = Boolean(id && job.id);
+  const { id, page } = wanted(), shown = Boolean(id && job.id && !isLost);
   $("job-bar").hidden = $("tabs").hidden = !shown;
   document.title = shown ? `${job.name}: ${PAGES[page][0]}` : "nswxos";
   if (!shown) return;
@@ -56,9 +56,11 @@ function drawFrame() {
 async function draw(arrived = false) {
   const visit = ++visits, isCurrent = () => visit === visits, { id, page } = wanted();
   $("page").ariaBusy = "true";
-  const content = await (id ? PAGES[page][1](id, isCurrent) : home()).catch(error => [
-    h("h1", "This page cannot be shown"), notice("bad", error.message), h("p", h("a", { href: "#" }, "Go to all jobs")),
-  ]);
+  isLost = false;
+  const content = await (id ? PAGES[page][1](id, isCurrent) : home()).catch(error => {
+    isLost = isCurrent() && id !== job.id;  // the bar would show another job
+    return [h("h1", "This page cannot be shown"), notice("bad", error.message), h("p", h("a", { href: "#" }, "Go to all jobs"))];
+  });
   if (!isCurrent()) return;
   fill($("page"), content).ariaBusy = null;
   drawFrame();
@@ -73,7 +75,7 @@ onhashchange = () => {
   for (const open of document.querySelectorAll("dialog")) open.close();
   draw(true);
 };
-onbeforeunload = event => { if (isSaving()) event.preventDefault(); };
+onbeforeunload = event => { if (isSaving() || document.querySelector("[data-dirty]")) event.preventDefault(); };
 onkeydown = event => {
   const typing = event.target.closest("input, textarea, select, dialog");
   if ((event.ctrlKey || event.metaKey) && event.key === "z" && !typing && !$("job-bar").hidden) $("undo").click();

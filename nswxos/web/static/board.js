@@ -1,6 +1,6 @@
 // The result as cards: each good with its members, or each person with their goods.
 
-import { button, count, fill, folded, gauge, guarded, h, name, number, row } from "./dom.js";
+import { button, count, fill, folded, gauge, grouped, guarded, h, name, number, row } from "./dom.js";
 import { job, say } from "./server.js";
 import { addPerson, moveTo, openPerson } from "./person.js";
 import { propose } from "./preview.js";
@@ -114,7 +114,7 @@ function leftOut(board, matches, redraw) {
 function cards(board, redraw) {
   const words = folded(view.find).split(/\s+/).filter(Boolean);
   const matches = (text, isFolded) => words.every(word => (isFolded ? text : folded(text)).includes(word));
-  const periods = view.byPerson ? new Map([["", board.people]]) : Map.groupBy(board.goods, good => good.period);
+  const periods = view.byPerson ? new Map([["", board.people]]) : grouped(board.goods, good => good.period);
   const without = leftOut(board, matches, redraw).filter(Boolean);
   const sections = [...periods].map(([period, entries]) => {
     const closed = entries.filter(entry => entry.closed && matches(entry.name)).map(good => good.title);

@@ -24,6 +24,12 @@ export const count = (value, one, many = `${one}s`) => `${number(value)} ${value
 export const folded = text => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
 export const when = time => new Date(time).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" });
 
+export function grouped(entries, keyOf) {
+  const groups = new Map(entries.map(entry => [keyOf(entry), []]));
+  for (const entry of entries) groups.get(keyOf(entry)).push(entry);
+  return groups;
+}
+
 // Replace a place's children. The focus goes to the new element that has the old one's key.
 export function fill(place, ...children) {
   const key = place.contains(document.activeElement) && document.activeElement.dataset.key;

@@ -1,6 +1,6 @@
 // A table whose cells are typed in or pasted, as in a spreadsheet. Each change is saved at once.
 
-import { fill, folded, guarded, h, name, scrolling } from "./dom.js";
+import { fill, folded, guarded, h, name, scrolling, toast } from "./dom.js";
 import { edit, job } from "./server.js";
 
 const STEPS = { ArrowUp: -1, ArrowDown: 1, Enter: 1 };
@@ -14,8 +14,10 @@ export function grid({ side, label, heads, columns, before, after, saved, canGro
   let data, shape, offset = 0;
 
   async function save(cells) {
+    const added = new Set(cells.map(cell => cell.name).filter(text => !data.names.includes(text)));
     await edit("cells", { side, cells });
     await saved();
+    if (added.size) toast(`New in the table: ${[...added].join(", ")}.`);
   }
 
   // Lines that begin with names go to those rows, in any order. Other lines fill the rows from here down.

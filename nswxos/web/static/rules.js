@@ -1,6 +1,6 @@
 // The rules as sentences, and the dialog in which one is put together.
 
-import { button, capital, card, dialog, field, fileButton, fill, form, guarded, h, name, picker, resolved, row, select } from "./dom.js";
+import { button, capital, card, dialog, field, fileButton, fill, form, grouped, guarded, h, name, picker, resolved, row, select } from "./dom.js";
 import { edit, job, look, say } from "./server.js";
 import { attached } from "./intake.js";
 
@@ -56,7 +56,7 @@ function blankFor(blank, value, names) {
 }
 
 async function compose(sentences, saved, earlier) {
-  const names = await look("names"), sentence = h("p.sentence"), topics = Map.groupBy(Object.entries(sentences), ([, { topic }]) => topic);
+  const names = await look("names"), sentence = h("p.sentence"), topics = grouped(Object.entries(sentences), ([, { topic }]) => topic);
   const kinds = h("select", [...topics].map(([label, entries]) => h("optgroup", { label }, entries.map(([kind, { title }]) => new Option(say(title), kind, false, kind === earlier?.kind)))));
   let blanks;
   kinds.onchange = () => {
