@@ -18,6 +18,7 @@ from nswxos.search.shape import LIGHT, NETWORK, PRICED_PAIRS, Shape
 
 NONE = frozenset[str]()
 _LISTED = PRICED_PAIRS | {"optional", "previous", "budget"}
+_SWAPPED = PRICED_PAIRS | {"previous", "budget", "least_cost", "only_wanted"}
 
 
 @dataclass(frozen=True)
@@ -34,11 +35,25 @@ class _Later:
 def _anneals(s: Shape) -> bool:
     easier = s.small or s.single or s.by_flow or s.rough or (s.counted and bool(s.kinds))
     easier |= s.additive and s.short and "budget" in s.kinds
-    return not easier and (s.kinds <= LIGHT or not s.additive) and not s.repairs
+    return not easier and (s.kinds <= LIGHT or not s.additive)
 
 
 def _on_kernels(s: Shape) -> bool:
     return s.plain_aims and not s.plugins and not s.amounts
+
+
+def _rematches(s: Shape) -> bool:
+    """With one clause each, few agents or other rules are better left to the integer program."""
+    if not (s.smooth and s.kinds):
+        return False
+    if s.additive:
+        return s.everyone and s.kinds <= PRICED_PAIRS and s.agents > SCHEDULE.few_agents
+    return s.kinds <= _SWAPPED and not (s.small or s.counted)
+
+
+def _wants_rematches(best: Incumbent, s: Shape, request: Request) -> bool:
+    wide = s.additive and best.gap > SCHEDULE.light_gap / request.effort
+    return not best.enough and (wide or not best.settled or not s.kinds <= LIGHT)
 
 
 def _breaks_rules(best: Incumbent, *_: object) -> bool:
@@ -47,14 +62,13 @@ def _breaks_rules(best: Incumbent, *_: object) -> bool:
 
 def _wants_proof(best: Incumbent, s: Shape, request: Request) -> bool:
     """The integer program is the last resort, and the only method that settles every aim."""
-    if request.exact or not best.settled:
+    if request.exact or not (best.settled or (best.enough and not s.additive)):
         return True
     if best.enough or s.counted or s.rough:
         return False
     if not s.additive:
-        return (
-            s.amounts or not s.kinds <= LIGHT or s.small
-        ) and s.entries <= SCHEDULE.clause_entries
+        heavy = s.small or not s.kinds <= LIGHT
+        return not _on_kernels(s) or (heavy and s.entries <= SCHEDULE.clause_entries)
     if _anneals(s) and _on_kernels(s):
         return bool(s.kinds) and best.gap > SCHEDULE.light_gap / request.effort
     return True
@@ -168,21 +182,10 @@ METHODS = (
     Method(
         "rematching",
         _Later("flow.rounds:at_multipliers"),
-        keeps=PRICED_PAIRS,
-        suits=lambda s: (
-            s.smooth
-            and bool(s.kinds)
-            and s.kinds <= PRICED_PAIRS
-            and (s.agents > SCHEDULE.few_agents or not s.additive)
-        ),
-        accepts=lambda s: _on_kernels(s) and s.everyone,
-        needed=lambda best, s, request: (
-            not best.enough
-            and (
-                not s.kinds <= LIGHT
-                or (s.additive and best.gap > SCHEDULE.light_gap / request.effort)
-            )
-        ),
+        keeps=_SWAPPED,
+        suits=_rematches,
+        accepts=_on_kernels,
+        needed=_wants_rematches,
     ),
     Method(
         "integer program",

@@ -63,7 +63,9 @@ def test_a_deal_is_the_best_that_keeps_the_rules(rule):
             if not first_fault(instance, bundles_of(*pairs, 3), False):
                 totals[tuple(at)] = gain[at].sum()
         offers, fixed = Pairs.from_keys(keys, 4), Pairs.from_keys(kept, 4)
-        taken = deal_within_rules(instance, offers, gain, fixed, must, Budget())
+        taken = deal_within_rules(
+            instance, offers, gain, fixed, Pairs.from_keys(ints(held), 4), must, Budget()
+        )
         assert totals[tuple(taken.nonzero()[0])] == pytest.approx(max(totals.values())), seed
         dealt += set(keys[taken]) != set(freed)
     assert dealt > 20

@@ -95,8 +95,8 @@ class Rematcher:
         if instance.kinds <= NETWORK and not instance.clashes:
             taken: Flags | None = self._deal(keys, gain, must, kept % m)
         else:
-            pairs, fixed = (Pairs.from_keys(some, m) for some in (keys, kept))
-            taken = deal_within_rules(instance, pairs, gain, fixed, must, self.budget)
+            pairs, fixed, now = (Pairs.from_keys(some, m) for some in (keys, kept, self.keys))
+            taken = deal_within_rules(instance, pairs, gain, fixed, now, must, self.budget)
         if taken is not None:
             self.keys = np.sort(np.r_[kept, keys[taken]])
 
@@ -113,7 +113,8 @@ class Rematcher:
     def _deal(self, keys: Ints, gain: Floats, must: Flags, kept_goods: Ints) -> Flags:
         instance, n, m = self.instance, self.instance.n, self.instance.m
         fills = np.bincount(kept_goods, minlength=m)
-        lacking = np.maximum(ints(instance.demands[0].least) - fills, 0)
+        due = np.minimum(ints(instance.demands[0].least), np.bincount(self.keys % m, minlength=m))
+        lacking = np.maximum(due - fills, 0)
         best = np.zeros(n)
         best[must] = -np.inf
         np.maximum.at(best, keys // m, gain)

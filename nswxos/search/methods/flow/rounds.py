@@ -55,7 +55,7 @@ def at_multipliers(best: Incumbent, request: Request, rng: np.random.Generator) 
     """Where the LP is nearly as tight as its multipliers, the integer program does better."""
     instance, effort, ideal = best.instance, request.effort, best.ideal.figures
     request.load_kernels()
-    if instance.additive:
+    if instance.additive and best.ideal.served.all():
         if not (relaxed := InTurn(best, request, effort).relaxed_welfare()):
             return
         with request.budget.expiring():
@@ -70,13 +70,15 @@ def at_multipliers(best: Incumbent, request: Request, rng: np.random.Generator) 
             return
     if not best.settled:
         repair(best, ((),) * instance.n, request)
-    if not best.ties_with(ideal):
+    if not best.settled and not instance.additive:
+        InTurn(best, request, effort).run(0, len(ideal) - 1)
+    if best.bundles is None or (instance.additive and not best.ties_with(ideal)):
         return
     _rematch(best, request, rng, FLOWS.at_multipliers)
     if instance.additive and best.gap > FLOWS.wide / effort and not Shape.of(best).short:
         BundleSearch(best, request).tighten()
         _rematch(best, request, rng, FLOWS.at_multipliers)
-    best.enough = instance.additive
+    best.enough = instance.additive or len(instance.stated_values) > SCHEDULE.clause_entries
 
 
 def _rematch(

@@ -12,19 +12,30 @@ from nswxos.support.arrays import Flags, Floats, Ragged
 
 
 def deal_within_rules(
-    instance: Instance, offered: Pairs, gain: Floats, kept: Pairs, must: Flags, budget: Budget
+    instance: Instance,
+    offered: Pairs,
+    gain: Floats,
+    kept: Pairs,
+    now: Pairs,
+    must: Flags,
+    budget: Budget,
 ) -> Flags | None:
-    """One offer at most for each agent, and one for those who `must`. None if HiGHS gives up."""
+    """One offer at most for each agent, and one for those who `must`. None if HiGHS gives up.
+
+    A least that the pairs held `now` miss may be missed by as much again.
+    """
     size = len(gain)
     blocks = [csc_array((np.ones(size), (offered.agent, np.arange(size))), (instance.n, size))]
     lows, highs = [1.0 * must], [np.ones(instance.n)]
     for family in instance.constraints:
-        at, rows = family.rows(offered)
+        at, rows, entries = family.terms(offered)
         used, row = np.unique(rows, return_inverse=True)
-        held = family.counts(kept, np.ones(len(kept.agent), np.int64))[used]
-        blocks.append(csc_array((np.ones(len(at)), (row, at)), (len(used), size)))
-        lows.append(1.0 * (family.least[used] - held))
-        highs.append(np.minimum(family.most[used] - held, size))
+        held, before = (
+            family.counts(p, np.ones(len(p.agent), np.int64))[used] for p in (kept, now)
+        )
+        blocks.append(csc_array((entries, (row, at)), (len(used), size)))
+        lows.append(np.minimum(family.least[used], before) - held)
+        highs.append(family.most[used] - held)
     matrix, solver = vstack(blocks, format="csc"), Highs(mip_max_nodes=FLOWS.rematch_nodes)
     solver.add_rows(np.concatenate(lows), np.concatenate(highs), Ragged.of([()] * matrix.shape[0]))
     columns = solver.add_columns(gain, 0, 1, Ragged(matrix.indptr, matrix.indices), matrix.data)
