@@ -71,7 +71,7 @@ def plain_surpluses(instance: Instance, multipliers: Multipliers, enough: Floats
         for mine, values in instance.clauses(agent):
             if not len(mine):
                 continue
-            idle = np.setdiff1d(paying, mine) if len(paying) else paying
+            idle = np.setdiff1d(paying, mine) if len(paying) and room > 1 else paying[:0]
             idle = (
                 idle
                 if instance.clashes or instance.has_budgets

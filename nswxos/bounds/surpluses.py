@@ -61,12 +61,6 @@ def _of_single_goods(instance: Instance, multipliers: Multipliers) -> Surpluses:
         found, pairs.agent, instance.weights[pairs.agent] * np.log(instance.entry_values) - costs
     )
     idle, costs = paying_pairs(instance, multipliers, instance.room)
-    # The recheck lets such a pair pass for a tiny value, which can only matter at wild prices.
-    least = np.full(instance.n, math.inf)
-    np.minimum.at(least, pairs.agent, instance.entry_values)
-    wanting = least[idle.agent] < math.inf
-    slight = instance.weights[idle.agent] * np.log(NOTHING * least[idle.agent]) - costs
-    np.maximum.at(found, idle.agent[wanting], slight[wanting])
     return Surpluses(found, -sums_by(idle.agent, costs, instance.n))
 
 

@@ -19,6 +19,7 @@ DENSE_CELLS = 300_000
 """Past this size the matrix of agents and copies gives way to a flow."""
 FEW_AGENTS, _FEW_AGENTS_CELLS = 500, 10_000_000
 """So few agents get a far larger matrix, so that a small job never waits for the compiler."""
+_FLOW_BITS = 36
 _PRICE_NOISE = 1e-10
 """A flow's matching is optimal only to about this share of the largest score."""
 
@@ -149,7 +150,7 @@ def _by_flow(edges: Edges, stock: Ints, group: Ints, counts: Ints) -> Ints:
         (n + np.arange(m), sink, stock, 0),
     )
     supply = np.r_[sure, np.zeros(m, np.int64), counts * ~whole, -counts.sum()]
-    return _matched(edges, min_cost_flow(arcs, supply)[0], n)
+    return _matched(edges, min_cost_flow(arcs, supply, _FLOW_BITS)[0], n)
 
 
 def least_prices(edges: Edges, matched: Ints, floor: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """The best allocation so far, and all that is proved about how good one can be."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -31,7 +31,13 @@ class Claim:
     """Those that prove its last bound, if the source is the prices."""
 
     def applied_to(self, figures: Floats, aims: Aims) -> Floats:
-        ties = np.isnan(self.given) | (np.abs(self.given - figures) <= aims.ties(self.given))
+        ahead, tie = figures - self.given, aims.ties(self.given)
+        # A mean is only ever held from below, so a little more of it leaves the claim true.
+        ties = (
+            np.isnan(self.given)
+            | (np.abs(ahead) <= tie)
+            | (aims.logarithmic & (ahead > 0) & (ahead <= CLOSED_GAP))
+        )
         return np.where(np.r_[True, np.logical_and.accumulate(ties)[:-1]], self.upper, np.inf)
 
 
@@ -54,9 +60,10 @@ class Incumbent:
         self.claims = {"counting": Claim("counting", self.ideal.given, self.ideal.upper)}
         self._review()
 
-    def offer(self, allocation: Iterable[Iterable[int]]) -> bool:
+    def offer(self, allocation: Bundles | list[list[int]]) -> bool:
         """Keep an allocation if it is the best so far. Returns whether it keeps the rules."""
-        if (bundles := freeze(allocation)) == self.bundles:
+        bundles = allocation if isinstance(allocation, tuple) else freeze(allocation)
+        if bundles == self.bundles:
             return True
         if first_fault(self.instance, bundles, self.allow_shortfall):
             return False

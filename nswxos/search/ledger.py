@@ -40,9 +40,7 @@ class Ledger:
             self.counts.update(zip(((k, row) for row in used.tolist()), sums, strict=True))
 
     def bundles(self) -> Bundles:
-        return freeze(
-            np.repeat(ints(list(held)), list(held.values())) if held else () for held in self.held
-        )
+        return tuple(tuple(sorted(held.elements())) for held in self.held)
 
     def spare(self) -> Ints:
         return self.instance.copies - ints([self.counts[0, g] for g in range(self.instance.m)])

@@ -233,9 +233,9 @@ class ProgramParams:
     eager_rows: int = 500
     penalty: float = 1e3
     """What the LP pays for each unit of a broken rule, in units of the largest weight."""
-    first_loss: float = 0.02
+    first_loss: float = 0.012
     first_curve_loss: float = 0.002
-    hopeful_loss: float = 0.3
+    hopeful_loss: float = 0.5
     """If no allocation within this loss meets the ideal aims, those are solved one by one."""
     widening: float = 4.0
     """The first MIP is for allocations that lose so much to the LP, and each next for more."""

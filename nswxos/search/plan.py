@@ -33,7 +33,7 @@ class _Later:
 
 
 def _anneals(s: Shape) -> bool:
-    easier = s.small or s.single or s.by_flow or s.rough or (s.counted and bool(s.kinds))
+    easier = s.small or s.single or s.by_flow or s.tangled or (s.counted and bool(s.kinds))
     easier |= s.additive and s.short and "budget" in s.kinds
     return not easier and (s.kinds <= LIGHT or not s.additive)
 
@@ -64,7 +64,7 @@ def _wants_proof(best: Incumbent, s: Shape, request: Request) -> bool:
     """The integer program is the last resort, and the only method that settles every aim."""
     if request.exact or not (best.settled or (best.enough and not s.additive)):
         return True
-    if best.enough or s.counted or s.rough:
+    if best.enough or s.counted or s.tangled:
         return False
     if not s.additive:
         heavy = s.small or not s.kinds <= LIGHT
@@ -151,14 +151,14 @@ METHODS = (
         "integer program",
         _Later("program.in_turn:steps"),
         keeps=None,
-        suits=lambda s: (s.counted or s.rough) and not s.by_flow,
+        suits=lambda s: (s.counted or s.tangled) and not s.by_flow,
         accepts=lambda s: not s.plugins,
     ),
     Method(
         "pricing by exact demands",
         _Later("bundles.tangled:steps"),
         keeps=NONE,
-        suits=lambda s: s.rough and s.exact_demands and s.kinds <= LIGHT,
+        suits=lambda s: s.tangled and s.exact_demands and s.kinds <= LIGHT,
         accepts=lambda s: _on_kernels(s) and s.additive,
     ),
     _annealing("first prices", "anneal.rounds:opening"),
@@ -173,7 +173,7 @@ METHODS = (
         keeps=_LISTED,
         suits=lambda s: (
             s.short
-            and not (s.single or s.tied or s.rough or (s.by_flow and s.huge))
+            and not (s.single or s.tied or s.tangled or (s.by_flow and s.huge))
             and s.kinds <= _LISTED
         ),
         accepts=lambda s: _on_kernels(s) and s.additive and s.everyone and not s.fewest_changes,

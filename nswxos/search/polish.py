@@ -9,12 +9,25 @@ from nswxos.network.matching import best_matching, single_edges
 from nswxos.search.equals import by_the_draw
 from nswxos.search.incumbent import Incumbent
 from nswxos.search.ledger import Ledger, add_useful, drop_needless, hand_out_rest
-from nswxos.support.arrays import Bundles, bundles_of, freeze, ints
+from nswxos.support.arrays import Bundles, Ragged, bundles_of, freeze, ints, positions_in
 from nswxos.support.pulse import pulse
 
 
 def usable_parts(instance: Instance, bundles: Bundles) -> Bundles:
-    return freeze(o.xos(b)[0] if b else () for o, b in zip(instance.oracles, bundles, strict=True))
+    """Most bundles are usable as a whole, and those need no query."""
+    pairs, sizes = Pairs.of(Ragged.of(bundles)), ints(list(map(len, bundles)))
+    keys, plain = (
+        pairs.keys(instance.m),
+        instance.additive and not (instance.clashes or instance.has_budgets),
+    )
+    needless = (positions_in(instance.valued_keys, keys) < 0) | (np.diff(keys, prepend=-1) == 0)
+    whole = (sizes == 0) | (
+        plain
+        & (sizes <= instance.room)
+        & (np.bincount(pairs.agent[needless], minlength=instance.n) == 0)
+    )
+    parts = zip(instance.oracles, bundles, whole.tolist(), strict=True)
+    return tuple(b if fits else tuple(sorted(o.xos(b)[0].tolist())) for o, b, fits in parts)
 
 
 def required_pairs(instance: Instance) -> Bundles:

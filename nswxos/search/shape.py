@@ -22,6 +22,7 @@ PRICED_PAIRS = NETWORK | {"quotas"}
 @dataclass(frozen=True)
 class Shape:
     agents: int
+    goods: int
     entries: int
     kinds: frozenset[str]
     plugins: bool
@@ -58,8 +59,8 @@ class Shape:
     """Too large for the integer program, unless nothing else can do the job."""
     short_clauses: bool
     """Several clauses, each with so few goods that all their subsets can be listed."""
-    rough: bool
-    """Long bundles under many clashes, where the integer program finds good ones but no proof."""
+    tangled: bool
+    """One clause each, and long bundles under many clashes, which annealing cannot untangle."""
     exact_demands: bool
     limited: bool
     """Everyone has a limit."""
@@ -68,6 +69,11 @@ class Shape:
     def counted(self) -> bool:
         """Whether the integer program is nearly whole here, and so comes first."""
         return (self.tied or self.short_clauses) and not self.huge
+
+    @property
+    def rough(self) -> bool:
+        """Whether the integer program finds good allocations here, but no proof."""
+        return self.tangled and self.agents * self.goods > PROGRAM.tangled_pairs
 
     @property
     def by_flow(self) -> bool:
@@ -92,6 +98,7 @@ class Shape:
         )
         return cls(
             agents=n,
+            goods=p.m,
             entries=entries,
             kinds=p.kinds,
             plugins=bool(p.plugins),
@@ -114,10 +121,9 @@ class Shape:
             large=large,
             huge=entries > SCHEDULE.program_entries or (large and n > SCHEDULE.program_agents),
             short_clauses=bool(choosers and subsets.max() <= PROGRAM.subsets and not p.has_amounts),
-            rough=p.additive
+            tangled=p.additive
             and p.tangled
             and entries <= SCHEDULE.clashing_entries
-            and n * p.m > PROGRAM.tangled_pairs
             and 2 * size > SCHEDULE.long_bundle,
             exact_demands=has_exact_demands(p),
             limited=bool(p.limits.all()),

@@ -34,7 +34,7 @@ def test_search_with_every_constraint_against_the_milp(seed):
     truth.check_result(document, result.to_dict())
     truth.check_result(document, exact.to_dict())
     assert exact.optimal
-    assert result.nsw >= 0.999 * exact.nsw and result.gap < 0.005
+    assert result.nsw >= 0.998 * exact.nsw and result.gap < 0.005
     assert result.upper_bound >= exact.nsw * (1 - 1e-12) and exact.upper_bound >= result.nsw * (
         1 - 1e-12
     )

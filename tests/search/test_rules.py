@@ -180,6 +180,7 @@ def test_a_bound_below_the_allocation_is_discarded_and_that_is_said(monkeypatch)
 def by_flows(document):
     best = Incumbent(Instance.from_dict(document))
     methods = [m for m in METHODS if "flow" in m.steps.where and "multipliers" not in m.steps.where]
+    methods.insert(1, next(m for m in METHODS if m.name == "repair"))
     methods = [dataclasses.replace(m, suits=lambda _: True) for m in methods]
     Search(best, Request(), methods).run(((),) * best.instance.n)
     return best

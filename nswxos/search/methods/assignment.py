@@ -20,7 +20,7 @@ def steps(best: Incumbent, *_: object) -> None:
     edges = single_edges(instance.oracles)
     edges = edges._replace(score=edges.score * instance.weights[edges.agent])
     matched = best_matching(edges, np.ones(instance.n, bool), instance.copies)
-    best.offer([(good,) for good in matched.tolist()])
+    best.offer([[good] for good in matched.tolist()])
     prices, surplus = (
         least_prices(edges, matched, np.zeros(instance.m)),
         np.full(instance.n, -np.inf),

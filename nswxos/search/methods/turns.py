@@ -27,9 +27,7 @@ def steps(best: Incumbent, *_: object) -> None:
         for _value, tied in groupby(order.tolist(), values.__getitem__):
             if places.admit(agent, goods[list(tied)].tolist()):
                 break
-    best.offer(
-        [places.good[agent]] if agent in places.good else [] for agent in range(best.instance.n)
-    )
+    best.offer([[places.good[i]] if i in places.good else [] for i in range(best.instance.n)])
     best.offer_claim(Claim("matching", best.figures, best.figures))
 
 

@@ -39,6 +39,8 @@ def steps(best: Incumbent, request: Request, _: np.random.Generator) -> None:
         bundles, multipliers = _Network(best.instance).solve()
         if best.offer(bundles):
             offer_multipliers(best, multipliers)
+        else:  # the pairs worth 0 could not all be placed
+            best.refused = bundles
 
 
 def price_bound(best: Incumbent, multipliers: Multipliers, given: Floats) -> float:
@@ -127,6 +129,8 @@ class _Network:
         loads = np.minimum(price[:n] - price[source], 0) * (sizes == least) - weights * (
             least == room
         )
-        others = subsidies(instance) | ({"agents": unit * loads} if least.any() else {})
-        multipliers = Multipliers(unit * (price[source] - price[goods]), others).signed(instance)
+        prices = unit * (price[source] - price[goods])
+        others = {name: row - np.ptp(prices) for name, row in subsidies(instance).items()}
+        others |= {"agents": unit * loads} if least.any() else {}
+        multipliers = Multipliers(prices, others).signed(instance)
         return bundles_of(*pairs, n), multipliers

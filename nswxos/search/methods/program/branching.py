@@ -14,14 +14,13 @@ from nswxos.search.params import PROGRAM
 from nswxos.support.arrays import Floats
 
 _OPTIONS = {"mip_rel_gap": 0.0, "mip_feasibility_tolerance": 1e-7, "random_seed": 0}
-_PLAIN = {
-    "presolve": "off",
-    "mip_detect_symmetry": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-}
-"""On a few rows with very many columns, these steps of HiGHS take longer than its branching."""
+_NO_NEIGHBOURHOODS = dict.fromkeys(
+    ("mip_heuristic_run_rins", "mip_heuristic_run_rens", "mip_heuristic_run_root_reduced_cost"),
+    False,
+)
+"""Where the counts decide, these sub-MIPs of HiGHS take longer than its branching."""
+_PLAIN = {"presolve": "off", "mip_detect_symmetry": False, **_NO_NEIGHBOURHOODS}
+"""So do these steps, on a few rows with very many columns."""
 
 
 def is_whole(program: LinearProgram, x: Floats) -> bool:
@@ -59,6 +58,8 @@ class Mip:
             solver.set(mip_max_nodes=int(min(nodes, 2**30)) + 1)
         if self.effort <= PROGRAM.rough_effort:  # strong branching only pays in a large tree
             solver.set(mip_pscost_minreliable=0)
+        if by_counts:
+            solver.set(**_NO_NEIGHBOURHOODS)
         if len(part.low) <= PROGRAM.plain_rows:
             solver.set(**_PLAIN)
         if cutoff > -math.inf and len(whole):
