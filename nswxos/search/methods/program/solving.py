@@ -151,6 +151,8 @@ class Solver:
             self._close_roughly()
         elif model.candidates.bundles and len(model.program.low) <= PROGRAM.tree_rows:
             self._close_by_tree()
+            if model.instance.clashes:  # HiGHS has cuts for those
+                self._widen()
         elif not self._try_schedules():
             timetables = bool(model.instance.clashes) and bool(model.candidates.bundles)
             counts_decide = model.valued and not (self._counts or self._curved or timetables)
@@ -212,6 +214,17 @@ class Solver:
                 inside = mip.solve(within(self.model.program, self.relaxed, loss))
                 self._prove(max(inside, self.relaxed.bound - loss) + self.offset)
 
+    def _stretched(self, loss: float) -> float:
+        """A larger loss that frees few more columns often saves a second MIP over the same ones."""
+        sizes = [
+            within(self.model.program, self.relaxed, loss * k).free.sum() for k in PROGRAM.stretches
+        ]
+        return loss * max(
+            k
+            for k, size in zip(PROGRAM.stretches, sizes, strict=True)
+            if size <= PROGRAM.stretch_share * sizes[0]
+        )
+
     def _widen(self) -> None:
         """Each MIP allows a larger loss, until one holds the best allocation."""
         program, relaxed, gap, hubs = (
@@ -221,6 +234,7 @@ class Solver:
             self.model.form.hubs,
         )
         loss, by_counts = self._first_loss, not (self._curved or self.model.instance.company)
+        loss = self._stretched(loss) if by_counts and not self._counts else loss
         while not self.done:
             loss = min(loss, self.loss - gap / 2)
             box = within(program, relaxed, loss)
