@@ -235,13 +235,13 @@ class ProgramParams:
     """What the LP pays for each unit of a broken rule, in units of the largest weight."""
     first_loss: float = 0.012
     first_curve_loss: float = 0.002
-    stretches: tuple[float, ...] = (1, 1.3, 1.7, 2.2)
-    stretch_share: float = 1.2
-    """The first loss may be so many times as large, if that frees at most this share of columns."""
-    hopeful_loss: float = 0.5
-    """If no allocation within this loss meets the ideal aims, those are solved one by one."""
     widening: float = 4.0
     """The first MIP is for allocations that lose so much to the LP, and each next for more."""
+    stretches: tuple[float, ...] = (1, 1.4)
+    stretch_share: float = 1.2
+    """The first loss may be so many times as large, if that frees only this share of columns."""
+    hopeful_loss: float = 0.5
+    """If no allocation within this loss meets the ideal aims, those are solved one by one."""
     node_work: float = 3e6
     least_nodes: int = 30
     """A MIP gets this work over its columns as nodes, and no fewer than these."""
