@@ -2,7 +2,7 @@
 
 import math
 
-from nswxos.pipeline.wording import percent
+from nswxos.outcome.words import percent
 
 BASELINES = {
     "milp": ("MILP", "s", "#c25a12"),

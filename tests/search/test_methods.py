@@ -11,8 +11,12 @@ from nswxos import Instance
 from nswxos.examples.generators import generate
 from nswxos.search.incumbent import Incumbent
 from nswxos.search.method import Method, once
+from nswxos.search.methods.configuration_lp import ConfigurationLP
+from nswxos.search.methods.enumeration.bundle_tables import SmallSearch
 from nswxos.search.methods.program.in_turn import InTurn
+from nswxos.search.methods.scores import Scores
 from nswxos.search.plan import METHODS
+from nswxos.search.polish import first_allocation
 from nswxos.search.refine import Search
 from nswxos.search.request import Request
 from nswxos.search.shape import Shape
@@ -159,3 +163,21 @@ def test_a_new_method_runs_without_the_rules_that_it_cannot_keep_and_is_repaired
     search.run(((), ()))
     assert [run["name"] for run in search.log] == ["round robin", "repair"]
     assert best.bundles == ((0,), (1, 2, 3)) and not best.closed
+
+
+@pytest.mark.parametrize("plain_steps", [0, 10**9], ids=["compiled", "plain"])
+def test_the_tables_packing_search_is_exact_at_poor_prices(plain_steps):
+    searched = 0
+    for seed in range(120):
+        document = truth.random_document(seed, least_goods=3)
+        best = Incumbent(instance := Instance.from_dict(document))
+        if best.ideal.served.all():
+            best.offer(first_allocation(instance, ((),) * instance.n))
+            search = SmallSearch(scores := Scores(best, Request()))
+            search.plain_steps = plain_steps
+            search.fill_tables()
+            search._respond(scores.prices[search.goods], ConfigurationLP(instance))
+            searched += search.bound > scores.score + 1e-6
+            search.close(math.inf)
+            assert best.level == pytest.approx(math.log(truth.optimum(document)[1]), abs=1e-9), seed
+    assert searched > 30
