@@ -201,8 +201,6 @@ class ProgramParams:
     listed_pairs: int = 3000
     listed_share: float = 0.5
     """Pairs worth 0 pass through hubs, unless all pairs are so few or this share has a value."""
-    cut_pairs: int = 2_000_000
-    """Up to so many pairs, a flow over them all looks for rules that cannot hold."""
     patterns: int = 300
     all_patterns: int = 60_000
     """A clause gets a column for each pattern of counts if it has few, or its share of these."""

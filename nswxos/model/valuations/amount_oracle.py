@@ -34,19 +34,21 @@ class AmountOracle(ClauseOracle):
         return np.repeat(goods, self._each[goods])
 
     def demand_among(self, goods: Ints, prices: Floats) -> Ints:
-        order = np.lexsort((prices, goods))
-        goods, prices = goods[order], prices[order]
-        first = np.searchsorted(goods, self._goods)
-        offered = np.minimum(
-            np.searchsorted(goods, self._goods, "right") - first, self._each[self._goods]
-        )
-        entry = np.repeat(np.arange(len(first)), offered)
-        surplus = self._values[entry] - prices[spans(first, offered)]
-        entry, surplus = entry[surplus > 0], surplus[surplus > 0]
-        amounts, gains = (np.bincount(entry, w, len(first)) for w in (None, surplus))
+        entry, position, surplus = self._bargains(goods, prices)
+        amounts, gains = (np.bincount(entry, w, len(self._goods)) for w in (None, surplus))
         entries = amounts.nonzero()[0]
-        best = self._best(entries, gains[entries].astype(float))
-        return np.sort(order[spans(first[best], ints(amounts[best]))])
+        return np.sort(position[np.isin(entry, self._best(entries, gains[entries].astype(float)))])
+
+    def _bargains(self, goods: Ints, prices: Floats) -> tuple[Ints, Ints, Floats]:
+        """Each entry's cheapest copies that gain: the entry, the copy's position, and its gain."""
+        order = np.lexsort((prices, goods))
+        first, last = (
+            np.searchsorted(goods[order], self._goods, side) for side in ("left", "right")
+        )
+        offered = np.minimum(last - first, self._each[self._goods])
+        entry, position = np.repeat(np.arange(len(first)), offered), order[spans(first, offered)]
+        surplus = self._values[entry] - prices[position]
+        return entry[surplus > 0], position[surplus > 0], surplus[surplus > 0]
 
     def usable_copies(self, goods: Ints, stock: Ints) -> Ints:
         return np.repeat(goods, np.minimum(stock[goods], self._each[goods]))

@@ -9,21 +9,24 @@ from functools import cached_property
 import numpy as np
 
 from nswxos.model.problem import Problem
-from nswxos.model.valuations.clause_oracle import ClauseOracle
+from nswxos.model.valuations.amount_oracle import AmountOracle
 from nswxos.model.valuations.knapsack import Items, best_amounts
-from nswxos.model.valuations.oracles import Goods, Oracle
+from nswxos.model.valuations.oracles import Goods
 from nswxos.support.arrays import Floats, Ints, ints, spans
 from nswxos.support.limits import SAME
 
 
-class BudgetOracle(ClauseOracle):
+class BudgetOracle(AmountOracle):
     """Its answers list a good once for each copy."""
 
     def __init__(self, problem: Problem, agent: int) -> None:
         super().__init__(problem, agent)
-        self._each, self._costs = problem.each, problem.copy_costs
+        self._costs = problem.copy_costs
         self._budget = float(problem.budgets[agent])
         self.takes_copies = problem.has_amounts
+
+    def value(self, bundle: Goods) -> float:
+        return math.fsum(self.xos(bundle)[1].tolist())
 
     def xos(self, bundle: Goods) -> tuple[Ints, Floats]:
         held = np.minimum(np.bincount(ints(bundle), minlength=self._m), self._each)[self._goods]
@@ -38,30 +41,16 @@ class BudgetOracle(ClauseOracle):
         return np.repeat(goods, self._pack(entries, surplus[entries], self._each[goods]))
 
     def demand_among(self, goods: Ints, prices: Floats) -> Ints:
-        order = np.lexsort((prices, goods))
-        goods, prices = goods[order], prices[order]
-        first = np.searchsorted(goods, self._goods)
-        offered = np.minimum(
-            np.searchsorted(goods, self._goods, "right") - first, self._each[self._goods]
-        )
-        entry, copy = np.repeat(np.arange(len(first)), offered), spans(first, offered)
-        surplus = self._values[entry] - prices[copy]
-        entry, copy, surplus = entry[surplus > 0], copy[surplus > 0], surplus[surplus > 0]
+        entry, position, surplus = self._bargains(goods, prices)
         # The copies of a good that have one price are one item.
-        begins = ((np.diff(entry, prepend=-1) != 0) | (np.diff(surplus, prepend=0) != 0)).nonzero()[
-            0
-        ]
+        begins = np.flatnonzero(
+            (np.diff(entry, prepend=-1) != 0) | (np.diff(surplus, prepend=0) != 0)
+        )
         amounts = self._pack(entry[begins], surplus[begins], np.diff(np.r_[begins, len(entry)]))
-        return np.sort(order[spans(copy[begins], amounts)])
+        return np.sort(position[spans(begins, amounts)])
 
     def singles(self) -> tuple[Ints, Floats]:
         return self._affordable
-
-    def usable_copies(self, goods: Ints, stock: Ints) -> Ints:
-        return np.repeat(goods, np.minimum(stock[goods], self._each[goods]))
-
-    def values_with(self, bundle: Goods, extras: Ints) -> Floats:
-        return Oracle.values_with(self, bundle, extras)
 
     @cached_property
     def _affordable(self) -> tuple[Ints, Floats]:

@@ -65,11 +65,7 @@ def open_search(scores: Scores, rng: np.random.Generator) -> None:
     budget.run(
         [
             worker.descend(
-                path,
-                worker.everything,
-                PRICING.opening_steps,
-                scores.score,
-                scores.closing_bound,
+                path, worker.everything, PRICING.opening_steps, scores.score, scores.closing_bound
             )
         ]
     )

@@ -76,11 +76,7 @@ def price_clauses(scores: Scores, rng: np.random.Generator, steps: int) -> None:
 
 
 def draw_clauses(
-    scores: Scores,
-    rng: np.random.Generator,
-    sweeps: int,
-    work: float,
-    quench: int = 0,
+    scores: Scores, rng: np.random.Generator, sweeps: int, work: float, quench: int = 0
 ) -> None:
     """On two lanes, anneal the choice of clauses for at most `sweeps` and `work`.
 
