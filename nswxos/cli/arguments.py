@@ -137,9 +137,9 @@ INPUT = {
         list[str] | None,
         None,
         (
-            "A column's or row's role: agent, good, attribute, time, weight, limit, copies or "
-            f"least; for goods, {', '.join(GOOD_ROLES)}; for agents, {', '.join(AGENT_ROLES)}. "
-            "Repeatable."
+            "A column's or row's role: agent, good, attribute, id, time, conflict, weight, limit, "
+            f"copies or least; for goods, {', '.join(GOOD_ROLES)}; for agents, "
+            f"{', '.join(AGENT_ROLES)}. Repeatable."
         ),
         metavar="NAME=ROLE",
     ),

@@ -25,9 +25,9 @@ def test_examples_solve_as_printed_and_as_instance_files(cli, name):
     Path(EXAMPLES[name][0]).rename("in")
     result = cli("solve", "in", "--no-prefect", "--json").json
     document = cli("example", name, "--json").json
-    assert rules_truth.standing(document, rules_truth.shares_of(nswxos.load()))[3] == pytest.approx(
-        result["nsw_served"]
-    )
+    assert rules_truth.standing(document, rules_truth.shares_of(nswxos.load()))[
+        -1
+    ] == pytest.approx(result["nsw_served"])
     assert result["optimal"] and result["status"] == "completed"
     assert result["allocation"] == nswxos.solve(document).allocation
     assert cli("convert", "in").json == document

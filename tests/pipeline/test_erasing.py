@@ -77,6 +77,11 @@ def test_with_no_server_every_file_that_held_the_run_forgets_it(cli, recorded, h
         assert sql("PRAGMA foreign_key_check", db=home / name) == []
 
 
+def test_events_go_although_their_index_was_never_written(cli, recorded, home):
+    sql("DELETE FROM event_resources", db=home / OWN)
+    assert cli("delete", recorded[0], "--yes").code == 0 and not files_with("Testator", home)
+
+
 def test_artifacts_go_although_their_flow_run_was_deleted_before(cli, recorded, home):
     sql("DELETE FROM flow_run", db=home / OWN)
     sql("DELETE FROM log", db=home / OWN)

@@ -39,6 +39,11 @@ _UNSETTLED = """
 """
 """The event that tells of a change of state has that state's id."""
 _ABOUT = "SELECT event_id FROM event_resources WHERE resource_id IN :resources"
+_UNINDEXED = """
+    DELETE FROM events
+    WHERE resource_id = :resource OR CAST(related_resource_ids AS TEXT) LIKE :related
+"""
+"""A server writes an event before its rows in `event_resources`, and may have stopped between."""
 _THEIRS = "CAST(flow_run_id AS TEXT) IN :ids"
 _LATEST = "task_run_id, flow_run_id, type, data, description, metadata_"
 _DELETIONS = (
@@ -104,6 +109,11 @@ class Records:
             for table, statement in _DELETIONS:
                 if table in tables:
                     _execute(connection, statement, flow_runs)
+            for key in flow_runs if "events" in tables else ():
+                resource = f"prefect.flow-run.{key}"
+                connection.execute(
+                    text(_UNINDEXED), {"resource": resource, "related": f"%{resource}%"}
+                )
 
         self._transact(delete)
         if not self._file:
