@@ -140,6 +140,9 @@ class ClauseParams:
     branch_work: float = 4e9
     node_steps: int = 40
     leaf_steps: int = 200
+    near_leaf: float = 1e-5
+    leaf_tries: int = 4
+    """A leaf whose own gap is this small is searched again, up to so many times."""
     node_work: float = 3e5
     leaf_work_factor: int = 4
     node_pace: float = 0.5

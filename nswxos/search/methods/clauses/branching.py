@@ -29,6 +29,8 @@ class _Node:
     bound: float
     allowed: Flags
     prices: Floats
+    tries: int = 0
+    """How often this leaf was searched before."""
 
 
 @dataclass
@@ -95,7 +97,12 @@ def _expand(
     clauses = best_clauses(market, np.where(allowed, path.share, -1))
     if leaf:
         outcome.found = yield from allocate_under(worker, clauses, path.best_prices, score, rng)
-        outcome.closed, outcome.work = bound, CLAUSES.leaf_work_factor * outcome.work
+        outcome.work *= CLAUSES.leaf_work_factor
+        nearly = bound - max(score, outcome.found[0]) < CLAUSES.near_leaf * scores.total_weight
+        if nearly and node.tries < CLAUSES.leaf_tries:
+            outcome.children = [_Node(bound, node.allowed, path.best_prices, node.tries + 1)]
+        else:
+            outcome.closed = bound
         return outcome
     undecided = np.bincount(owner[allowed], minlength=len(clauses)) > 1
     if not undecided.any():
