@@ -119,7 +119,8 @@ def best_milp(instance, path, ours, seed):
                 document | {"goods": instance.to_dict()["goods"]}, shares, seed=seed
             )
             as_good = theirs and not rules_truth.behind(theirs[:-1], reached[:-1], 1e-6)
-            tries.append(found | {"nsw": ours["nsw"] * theirs[-1] / reached[-1] if as_good else 0})
+            share = 0 if not as_good else theirs[-1] / reached[-1] if reached[-1] else 1
+            tries.append(found | {"nsw": ours["nsw"] * share})
             limit = found["seconds"] if found["closed"] else limit
     quickest = min((t for t in tries if t["closed"]), key=lambda t: t["seconds"], default=None)
     return quickest or max(tries, key=lambda t: t["nsw"], default=None)
