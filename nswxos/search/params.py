@@ -246,6 +246,8 @@ class ProgramParams:
     node_work: float = 3e6
     least_nodes: int = 30
     """A MIP gets this work over its columns as nodes, and no fewer than these."""
+    branching_columns: int = 15_000
+    """Past so many, a MIP gets too few nodes to do without HiGHS's neighbourhood searches."""
     hard_nodes: int = 100
     """A MIP that needs more is hard, and a wider one would be far harder."""
     schedule_work: float = 1.5e5

@@ -58,7 +58,7 @@ class Mip:
             solver.set(mip_max_nodes=int(min(nodes, 2**30)) + 1)
         if self.effort <= PROGRAM.rough_effort:  # strong branching only pays in a large tree
             solver.set(mip_pscost_minreliable=0)
-        if by_counts:
+        if by_counts and len(part.columns) <= PROGRAM.branching_columns:
             solver.set(**_NO_NEIGHBOURHOODS)
         if len(part.low) <= PROGRAM.plain_rows:
             solver.set(**_PLAIN)
