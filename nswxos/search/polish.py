@@ -12,6 +12,9 @@ from nswxos.search.ledger import Ledger, add_useful, drop_needless, hand_out_res
 from nswxos.support.arrays import Bundles, Ragged, bundles_of, freeze, ints, positions_in
 from nswxos.support.pulse import pulse
 
+TIDY_ROUNDS = 3
+"""A useful copy that is added can meet a least, and so make another pair needless."""
+
 
 def usable_parts(instance: Instance, bundles: Bundles) -> Bundles:
     """Most bundles are usable as a whole, and those need no query."""
@@ -77,11 +80,13 @@ def finished(best: Incumbent, instance: Instance, allocate_all: bool) -> Bundles
     assert best.bundles is not None
     if best.instance.kinds or instance.has_amounts or not best.aims.plain:
         ledger = Ledger(best.instance, best.bundles)
-        drop_needless(
-            ledger, best.aims.favourite_keys if instance.first == "favourites" else ints([])
-        )
-        add_useful(ledger)
-        bundles = ledger.bundles()
+        wanted = best.aims.favourite_keys if instance.first == "favourites" else ints([])
+        for _ in range(TIDY_ROUNDS):
+            drop_needless(ledger, wanted)
+            lean = ledger.bundles()
+            add_useful(ledger)
+            if (bundles := ledger.bundles()) == lean:
+                break
     else:
         bundles = top_up(best.instance, best.bundles)
     best.offer(bundles)

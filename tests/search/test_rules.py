@@ -52,6 +52,10 @@ def check_job(seed, **kind):
     return True
 
 
+def test_a_worthless_pair_goes_once_a_barely_useful_one_meets_the_least():
+    assert check_job(1004433)
+
+
 @pytest.mark.parametrize("batch", range(4))
 def test_mixed_rules_equal_enumeration_and_are_refused_only_if_nothing_fits(batch):
     fits = [check_job(seed) for seed in range(200 * batch, 200 * batch + 200)]
