@@ -12,7 +12,7 @@ from nswxos.files.tables.sheet import Sheet
 
 ROW_ROLES = {"copies": "copies", "capacity": "copies", "least": "least", "appraisal": "attribute"}
 """What a heading's role makes of a row."""
-_NAME_LIKE = ("max", "min", "price", "maximo", "cap", "most")
+_NAME_LIKE = ("max", "min", "price", "massimo", "maximo", "cap", "most")
 _EDGE_ROWS = 5
 """Rows about the goods stand among so many at the top or at the bottom."""
 
