@@ -13,6 +13,7 @@ _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d_]{2})(?=\d)")
 _PUNCTUATION = re.compile(r"[\s_\-–—./\\:?*'’]+")
 _QUALIFIER = re.compile(r" ?(?:id|name|number|no|nr|#|email|title|code)$")
 _COUNTED = r"#?(\d{1,4})(?: ?(?:st|nd|rd|th|er|ere|re|e|eme|de|ste|a|o|°))?"
+_NUMERALS = "一二三四五六七八九十"
 _PLAIN_LETTERS = str.maketrans("łøđß", "lods")
 _CACHED = 100_000
 
@@ -30,7 +31,8 @@ def _patterns(section: str) -> dict[str, re.Pattern[str]]:
 def folded(text: str) -> str:
     """Text without case, accents or doubled spaces."""
     letters = unicodedata.normalize("NFKD", text.casefold())
-    return " ".join("".join(c for c in letters if not unicodedata.combining(c)).split())
+    plain = "".join(c for c in letters if not unicodedata.combining(c))
+    return " ".join(unicodedata.normalize("NFC", plain).split())  # Korean syllables whole again
 
 
 @lru_cache(_CACHED)
@@ -104,10 +106,19 @@ def _place_patterns() -> tuple[re.Pattern[str], re.Pattern[str]]:
     )
 
 
+@cache
+def _counted_choice() -> re.Pattern[str]:
+    return re.compile(
+        rf"(\d\d?|[{_NUMERALS}]) ?(?:{_patterns('labels')['counted_choice'].pattern})"
+    )
+
+
 @lru_cache(_CACHED)
 def place_in(cell: Cell) -> int | None:
     """The place that `2nd`, `Second choice` or `pref2` stands for. A bare number is none."""
     word = keyword(cell)
+    if counted := _counted_choice().search(word):
+        return int(counted[1]) if counted[1].isdecimal() else 1 + _NUMERALS.index(counted[1])
     for pattern in () if word.isdecimal() else _place_patterns():
         if match := pattern.fullmatch(word):
             at = next(k for k, group in enumerate(match.groups()) if group)

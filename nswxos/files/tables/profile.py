@@ -26,6 +26,7 @@ _EMAIL = re.compile(r"[^@\s]+@[^@\s]+")
 _PHONE = re.compile(r"[+(0](?:[ ()./-]{0,2}\d){7,15}")
 _SEPARATORS = (";", ">", "} {", "|", "\n", ",", "、", "，", " ")
 _ONE_NUMBER = re.compile(r"\D{0,4}(?:\d+(?:[., ']\d{3})*(?:[.,]\d+)?)\D{0,4}")
+_NUMBER_LIST = re.compile(r"\d+(?:, ?\d+)+, ?\d\d?")
 _GRID_ROW = re.compile(r"(.*?)\s*\[(.+)\]|(.{15,}) - (.+)", re.DOTALL)
 _SERIES = re.compile(r"(.*?)(\d+)(\D*)", re.DOTALL)
 SLOT = re.compile(
@@ -45,7 +46,7 @@ def kind_of(cell: Cell) -> str:
         return "time"
     if _PHONE.fullmatch(text) and not re.match(r"0[.,]", text):
         return "phone"
-    if is_number(cell):
+    if is_number(cell) and not _NUMBER_LIST.fullmatch(text):
         return "number"
     if headings.word_meaning(cell) == "missing":
         return ""
@@ -213,7 +214,7 @@ class Profile:
     def stem(self) -> str:
         """A heading such as `Club 2` without its last number; "" if it has none."""
         match = _SERIES.fullmatch(self.heading[:300])
-        return f"{match[1]}#{match[3]}" if match else ""
+        return f"{match[1]}#{match[3]}".replace(" ", "") if match else ""
 
     @cached_property
     def serial(self) -> int | None:

@@ -17,6 +17,7 @@ _SOME_SHARE = 0.3
 _TIED_SHARE, _USUAL_SHARE, _CHANCE = 0.95, 0.8, 1e-4
 """Ratings from 1 to 3 read as rankings with ties. So nearly all rows must be such, though shuffled
 rows are not usually, and that must be as unlikely as this."""
+_ENOUGH_CELLS, _LAST_SHARE = 60, 0.5
 
 
 def _is_ranking(numbers: Floats) -> bool:
@@ -60,6 +61,17 @@ def look_like_ranks(rows: Sequence[Floats]) -> bool:
     return sum(map(_counts_places, answers)) >= _COUNTED_SHARE * len(answers) or (
         ranked >= _TIED_SHARE * len(answers) and _beats_chance(answers, ranked, _is_ranking)
     )
+
+
+def mostly_last(rows: Sequence[Floats]) -> bool:
+    """People single out the few goods that they want, and give all the rest one number.
+
+    If that number is the highest and the few begin at 1, then 1 is likely the best.
+    """
+    numbers = np.concatenate([np.empty(0), *rows[:_SAMPLE]])
+    if len(numbers) < _ENOUGH_CELLS or numbers.min() != 1 or (numbers % 1).any():
+        return False
+    return bool((numbers == numbers.max()).mean() > _LAST_SHARE and numbers.max() > 2)
 
 
 def ranking_share(block: Floats) -> float:

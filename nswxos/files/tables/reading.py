@@ -8,6 +8,7 @@ import numpy as np
 from nswxos.files.cells.grid import Grid, Table
 from nswxos.files.cells.headings import folded
 from nswxos.files.cells.numbers import Numbers
+from nswxos.files.doubts import with_other_layouts
 from nswxos.files.formats import hotcrp
 from nswxos.files.options import ReadOptions
 from nswxos.files.tables.apply.gathered import Gathered
@@ -25,7 +26,7 @@ from nswxos.files.tables.sense import columns, goods, rows, scale
 from nswxos.files.tables.sense.applied import Applied, role_doubt
 from nswxos.files.tables.sheet import Sheet
 from nswxos.model.draft import Draft
-from nswxos.model.reading import Doubt
+from nswxos.model.reading import Doubt, Unclear
 from nswxos.support.errors import InputError, quote, unknown
 
 _CHECKS = {
@@ -35,6 +36,7 @@ _CHECKS = {
         goods.unsure_order,
         columns.unused_choices,
         columns.table_beside,
+        rows.rows_set_aside,
     ],
     "grid": [
         *(scale.ranks_as_values, columns.odd_columns, columns.repeated_headings),
@@ -91,7 +93,10 @@ def _read(grid: Grid, scorer: Scorer) -> Draft:
         hotcrp.read_preferences(Table(grid, draft.notes), options, draft)
         return draft
     sheet, said, layout, doubts = find_layout(grid, scorer)
-    draft = apply_layout(sheet, layout, said)
+    try:
+        draft = apply_layout(sheet, layout, said)
+    except Unclear as refusal:
+        raise with_other_layouts(refusal, doubts) from None
     if options.layout is None and (late := _late_rows(draft, sheet, layout)):
         layout = replace(layout, rows=layout.rows | late)
         sheet = Sheet(grid, layout.title_rows, layout.header_rows, scorer)

@@ -1,5 +1,7 @@
 """Columns of numbers that are unlike their neighbours, such as an id or a mark among the scores."""
 
+from itertools import product
+
 import numpy as np
 
 from nswxos.files.tables.profile import Profile
@@ -13,6 +15,8 @@ _SMALL_SCALE = 10
 ENOUGH_ROWS = 8
 _TRIED = 4
 """So many columns at each end are tried for spoiling the others' rankings."""
+_STILL_SPOILT = 0.25
+"""Without them, less than this share of the rows that were no rankings may stay so."""
 
 
 def strays(columns: list[Profile], ranked: bool) -> list[Profile]:
@@ -48,10 +52,21 @@ def _off_scale(column: Profile, top: float, stepped: bool) -> bool:
 
 
 def _spoiling(columns: list[Profile]) -> list[Profile]:
-    """The one column without which most rows become rankings with no ties."""
-    block = np.array([p.numbers for p in columns]).T
-    if len(columns) <= _LEAST_ALIKE or ranking_share(block) > 0.3:
+    """The fewest columns near the ends without which the rows become rankings with no ties.
+
+    A good's column is never among them, as the rankings would have gaps without it.
+    """
+    block, width = np.array([p.numbers for p in columns]).T, len(columns)
+    spoilt = 1 - ranking_share(block)
+    if spoilt * len(block) < 2:
         return []
-    ends = sorted({*range(len(columns))[:_TRIED], *range(len(columns))[-_TRIED:]})
-    best = max(ends, key=lambda k: ranking_share(np.delete(block, k, axis=1)))
-    return [columns[best]] if ranking_share(np.delete(block, best, axis=1)) > 0.8 else []
+    ends = sorted({*range(width)[:_TRIED], *range(width)[-_TRIED:]})
+    trims = product(range(_MOST_STRAYS), repeat=2)
+    tried = [[k] for k in ends] + [[*range(a), *range(width - b, width)] for a, b in trims]
+    shares = {
+        tuple(out): ranking_share(np.delete(block, out, axis=1))
+        for out in sorted(tried, key=len)
+        if width - len(out) >= _LEAST_ALIKE
+    }
+    best = max(shares, key=shares.__getitem__, default=())
+    return [columns[k] for k in best if 1 - shares[best] < _STILL_SPOILT * spoilt]

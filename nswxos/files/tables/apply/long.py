@@ -156,13 +156,28 @@ class LongTable:
         groups = np.split(np.arange(len(involved)), (~again[involved]).nonzero()[0][1:])
         which, kept = self._kept([group.tolist() for group in groups], source[involved], values)
         self.draft.notes.append(f"{count(len(groups), 'pair')} answered twice; the {which} counts")
-        return np.delete(order, np.delete(involved, kept))
+        dropped = np.delete(involved, kept)
+        return np.delete(order, np.r_[dropped, self._replaced(source, dropped, involved[kept])])
+
+    def _replaced(self, rows: Ints, dropped: Ints, kept: Ints) -> Ints:
+        """A ranking is sent whole. If a later one replaces part of it, the rest goes too."""
+        if not (self.scorer.ranks and (timed := self.layout.having("time"))):
+            return ints([])
+        agents, times = self.columns[self.agent], self.columns[timed[-1]]
+        sent = ints(agents.codes[rows]) * len(times.cells) + times.codes[rows]
+        return np.isin(sent, np.setdiff1d(sent[dropped], sent[kept])).nonzero()[0]
 
     def _kept(self, groups: list[list[int]], rows: Ints, values: Floats) -> tuple[str, list[int]]:
         """Which of each group of positions in `rows` counts. Among ranks it is as among choices."""
         for j in self.layout.having("time")[-1:]:
             times = [self.columns[j].at(row) for row in rows]
-            return "latest", latest(groups, times, partial(self.place, j, rows))
+            last = latest(groups, times, partial(self.place, j, rows))
+            if not self.scorer.ranks:
+                return "latest", last
+            then = [
+                [k for k in g if times[k] == times[i]] for g, i in zip(groups, last, strict=True)
+            ]
+            return "latest", [min(group, key=lambda k: values[rows[k]]) for group in then]
         if self.layout.repeats == "last":
             return "last", [group[-1] for group in groups]
         if self.scorer.ranks:

@@ -19,8 +19,9 @@ from nswxos.files.tables.sheet import Sheet
 from nswxos.model.reading import Answer, Doubt, Unclear
 from nswxos.support.errors import InputError, quote
 
-_CLOSE = 0.5
-"""A runner-up with more than this share of the best score is a doubt."""
+_CLOSE, _WORTH_OFFERING = 0.5, 0.1
+"""A runner-up with more than this share of the best score is a doubt. It takes less if the best
+cannot be read as it is, as its words have no scores."""
 
 
 def guess_layout(sheet: Sheet, said: Said) -> tuple[Layout, list[Doubt]]:
@@ -45,7 +46,10 @@ def _choose(sheet: Sheet, said: Said) -> tuple[Layout, list[Doubt]]:
         proposals += _wide_proposals(sheet, said, claimed, strict=not proposals)
     best, *others = sorted(proposals, key=lambda p: -p.score) or [_no_wishes(sheet, claimed, said)]
     layout = _completed(sheet, replace(best, system="moodle") if from_moodle else best, claimed)
-    close = [best, *(other for other in others[:2] if other.score > _CLOSE * best.score)]
+    unknown = [p.kind == "text" and not p.scale for p in best.wishes if p.kind]
+    unscored = best.cells != "choices" and any(unknown) and all(unknown)
+    least = best.score * (_WORTH_OFFERING if unscored and not options.cells else _CLOSE)
+    close = [best, *(other for other in others[:2] if other.score > least)]
     return said.amend(layout, sheet), [_rivalry(sheet, close)] if close[1:] else []
 
 

@@ -139,7 +139,7 @@ def _header_rows(sample: Rows, scorer: Scorer) -> tuple[int, int]:
         row, below = sample[rows], sample[rows + 1 :]
         seen, enough = _compared(row, below, scorer), _names_columns(stacked(sample[:rows]))
         unlike = seen["unlike"] > seen["like"] + seen["number"]
-        nameless = row[0] == "" and 2 * sum(map(bool, _first(below))) > len(below)
+        nameless = not kind_of(row[0]) and 2 * sum(map(bool, _first(below))) > len(below)
         dated = set(map(kind_of, row[1:])) == {"time"}  # a poll's "from" and "to"
         if enough and not (unlike and (nameless or dated)):
             return (rows, 1) if unlike and _is_question_row(row, below) else (0, rows)

@@ -18,6 +18,8 @@ _NAMING = 0.6
 """A column may name people if it has this many different cells for each row."""
 _LONGEST_NAME, _LOOKED_AT = 45, 100
 _FULL_NAME = re.compile(r"[^\W\d_][^\d@?!:;]*[ ,][^\d@?!:;]+|[\u3040-\u9fff\uac00-\ud7af]{2,5}")
+_QUANTITY = re.compile(r"(?:\d{1,4} ?[^\W\d]{1,8} ?)+")
+"""Such as `3 min 20 s`."""
 _FIRST, _HEADED, _TEXT, _EMAIL, _CODE, _OTHER_TEXT, _NUMBER = 1.05, 1, 0.75, 0.6, 0.5, 0.4, 0.3
 """How well each kind of column names people: distinct text in the first column, text under a
 heading such as Name, text before the wishes, and so on."""
@@ -130,4 +132,6 @@ def _worth(column: Profile, first_wish: int) -> float:
     personal = 2 * sum(map(bool, map(_FULL_NAME.fullmatch, texts))) > len(texts)
     if column.hint == "id":
         return _CODE
+    if all(map(_QUANTITY.fullmatch, texts)):
+        return _NUMBER / 2
     return _TEXT + personal / 10 if column.j < first_wish and (personal or many) else _OTHER_TEXT

@@ -30,7 +30,11 @@ def runs_across(sheet: Sheet) -> tuple[bool, list[Doubt]]:
         return False, []
     rows, heads = [label(cell) for cell in first.said], [p.heading for p in rest if p.heading]
     counted = sum(headings.side(p.stem.strip("#_ ")) == "agent" for p in rest) > _MOST * len(rest)
-    turned = counted or _are_slots(first.heading, rows, heads)
+    described = all(
+        headings.side(p.heading) == "good" and p.distinct > _MOST for p in (first, rest[0])
+    )
+    described &= rest[0].kind == "text"
+    turned = counted or described or _are_slots(first.heading, rows, heads)
     if not (turned or _may_be_goods(first.heading, rows, heads)):
         return False, []
     question = f"What are the rows, such as {quote(rows[0])}?"
@@ -47,7 +51,9 @@ def _is_settled(sheet: Sheet) -> bool:
 
 def _is_about_people(column: Profile) -> bool:
     """Whether it is a column that only a table with a row for each person has."""
-    named = column.hint in NAME_HINTS or headings.side(column.heading) == "agent"
+    if (side := headings.side(column.heading)) == "good":
+        return False
+    named = column.hint in NAME_HINTS or side == "agent"
     apart = (
         column.j == 1
         and column.kind == "text"

@@ -1,5 +1,7 @@
 """The roles of a wide table's columns that hold no wishes: times, limits, names and ids."""
 
+import numpy as np
+
 from nswxos.files.cells import headings
 from nswxos.files.cells.grid import label
 from nswxos.files.cells.numbers import is_number
@@ -137,7 +139,8 @@ def _identifies(column: Profile, sheet: Sheet) -> bool:
     small = not column.j or column.stated.max(initial=0) <= 10 * len(column.cells)
     headed = column.hint == "id" or (numbered and not column.j and bool(column.heading))
     shared = column.apart < 0.5 or headings.mentions("shared", column.heading)
-    return headed and not shared and not (sheet.is_timed and numbered and small)
+    serial = numbered and small and (not column.j or (np.diff(column.stated) > 0).all())
+    return headed and not shared and not (sheet.is_timed and serial)
 
 
 def _is_a_class(column: Profile, sheet: Sheet) -> bool:

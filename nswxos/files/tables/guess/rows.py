@@ -1,6 +1,7 @@
 """The rows of a wide table that are no one's answer, and the texts that are no one's choice."""
 
 from collections import Counter
+from functools import cached_property
 from itertools import pairwise
 
 from nswxos.files.cells import headings
@@ -59,7 +60,22 @@ class OddRows:
         empty = i > max(self.size / 2, self.size - _EDGE_ROWS) and all(
             p.cells[i] == "" for p in self.wishes
         )
-        return empty and bool(role_above or (SLOT.search(self._label(0)) and not SLOT.search(name)))
+        dated = not self.layout.having("time") and SLOT.search(self._label(0))
+        return i in self._sections or (
+            empty and bool(role_above or (dated and not SLOT.search(name)))
+        )
+
+    @cached_property
+    def _sections(self) -> set[int]:
+        """Rows with only a label, such as a class above its pupils. The table begins with one.
+
+        Those who did not answer look the same, but stand anywhere, and often together.
+        """
+        usual = [p for p in (*self.about, *self.wishes) if p.filled > 0.5]
+        rest = [*usual[1:], *self.wishes]
+        lone = {i for i in range(self.size) if all(p.cells[i] == "" for p in rest)}
+        leading = 0 in lone and self.size - 1 not in lone and 1 < len(lone) < self.size / 3
+        return lone if leading and not any(i + 1 in lone for i in lone) else set()
 
     def _describing(self, i: int, name: str) -> str | None:
         if self.layout.cells == "choices":

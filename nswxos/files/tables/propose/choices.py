@@ -120,7 +120,8 @@ def _asks(column: Profile) -> bool:
 
 
 def as_choices(sheet: Sheet, group: Group, asked: bool, exact: bool, people: set[str]) -> Proposal:
-    barring = [p for p in group[1:] if p.place is None and headings.says("refusal", p.heading)]
+    others = [p for p in group[1:] if p.place is None and p.stem != (group[0].stem or None)]
+    barring = [p for p in others if headings.says("refusal", p.heading)]
     group = [p for p in group if p not in barring]
     if _are_numbers(group) and not (asked or exact):
         group = largest_family(group, _family) or group

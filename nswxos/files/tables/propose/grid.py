@@ -5,6 +5,7 @@ import numpy as np
 from nswxos.files.cells import headings
 from nswxos.files.tables.profile import SLOT, Profile
 from nswxos.files.tables.propose.proposal import MOST_SCALE_WORDS, Group, Proposal, largest_family
+from nswxos.files.tables.rankings import ranking_share
 from nswxos.files.tables.sheet import Sheet
 from nswxos.files.tables.strays import ENOUGH_ROWS, are_ids, strays
 
@@ -14,8 +15,9 @@ One of numbers explains 1."""
 _MANY_ALIKE, _SLOTS_SHARE, _RATINGS = 5, 0.4, 5
 """Beside so many days or hours that make this share of a grid, or so many columns of ratings up to
 this number, a column of another kind is no good."""
-_MAIN = 0.55
-"""A block of columns is the grid if it has more than this share of them."""
+_MAIN, _FEW = 0.55, 0.1
+"""A block of columns is the grid if it has more than this share of them, and no other block has
+more than two, or more than this share of its own."""
 _IN_A_FORMS_GRID, _SCORED_BY_THE_USER = 2.0, 5.0
 """Factors on a grid's score."""
 
@@ -26,10 +28,16 @@ def completed(sheet: Sheet, group: Group, free: Group) -> Group:
         questions = {p.grid[0] for p in gridded if p.grid}
         return [p for p in free if p.grid and p.grid[0] in questions]
     if sheet.is_form or sheet.options.cells == "ranks":
-        group = largest_family(group, lambda p: p.stem != "#" and p.stem) or group
+        family = largest_family(group, lambda p: p.stem != "#" and p.stem) or group
+        group = group if _ranks_share(group) > _ranks_share(family) else family
     group = _main_block(sheet, group)
     kept = set(group) - set(_set_aside(sheet, group, free)) or set(group)
     return [p for p in free if p in kept or (p not in group and _belongs(sheet, group, p))]
+
+
+def _ranks_share(group: Group) -> float:
+    """Rankings have gaps if a good's column is left out, and ties if another column is let in."""
+    return ranking_share(np.array([p.numbers for p in group]).T)
 
 
 def _belongs(sheet: Sheet, group: Group, column: Profile) -> bool:
@@ -53,13 +61,14 @@ def _parted(sheet: Sheet, group: Group, column: Profile) -> bool:
 
 
 def _main_block(sheet: Sheet, group: Group) -> Group:
-    """A grid's columns stand together. One or two like them, further off, ask other things."""
+    """A grid's columns stand together. A few like them, further off, ask other things."""
     blocks = [[group[0]]]
     for p in group[1:]:
         blocks += [[]] if _parted(sheet, blocks[-1], p) else []
         blocks[-1].append(p)
     main, *others = sorted(blocks, key=len, reverse=True)
-    return main if max([0, *map(len, others)]) <= 2 < len(main) > _MAIN * len(group) else group
+    few = max([0, *map(len, others)]) <= max(2, _FEW * len(main))
+    return main if few and len(main) > max(2, _MAIN * len(group)) else group
 
 
 def _set_aside(sheet: Sheet, group: Group, free: Group) -> Group:
@@ -116,7 +125,14 @@ def _explains(columns: Group) -> float:
     if columns[0].scale == "place":
         return _PLACE
     words = len({name for p in columns for name in p.counts})
-    return _FLAG if words <= 2 else _WORD if words <= 2 * MOST_SCALE_WORDS else _LONE
+    each = _FLAG if words <= 2 else _WORD if words <= 2 * MOST_SCALE_WORDS else _LONE
+    return each * _evenness(columns)
+
+
+def _evenness(columns: Group) -> float:
+    """1 if the columns stand at even steps. A form's yes-or-no questions are scattered over it."""
+    steps = np.diff([p.j for p in columns])
+    return float(np.mean(steps <= np.median(steps)))
 
 
 def _share_alike(columns: Group) -> float:

@@ -1,5 +1,6 @@
 """A long table, with a row for each pair. Agents repeat down it, as goods do, but no pair does."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
@@ -17,8 +18,12 @@ from nswxos.support.errors import InputError
 _MOST_TRIED = 12
 _REPEATING = 0.75
 """A column repeats, beyond a name that stands twice by mistake, if it is at most this distinct."""
+_SELDOM = 0.6
+"""With more agents for each row than this, the repeats may be answers that were sent twice."""
 _APART, _FILLED = 0.95, 0.9
 _SIGNS_NEEDED = 4
+_BY_CHANCE = 5
+"""Scores would have repeated within an agent, if chance repeats them so many times."""
 _UNLIKELY_VALUES, _SWAPPED = 0.4, 0.9
 """The factors for a less likely column of values, and for goods and values swapped."""
 _IDS_FIRST = {"id": 3, "email": 2, "name": 0}
@@ -112,7 +117,8 @@ class _Pair:
     def _looks_wide(self, value: Profile, headed: int) -> bool:
         """Classes and scores repeat as agents do, and so does a person who answers twice."""
         others = (p for p in self.sheet.profiles if p not in (self.agent, self.good, value))
-        named = headed < 2 and any(p.kind == "text" and p.apart == 1 for p in others)
+        apart = 1 if self.agents <= _SELDOM else self.agents
+        named = headed < 2 and any(p.kind == "text" and p.apart >= apart for p in others)
         stamped = self.good.hint == "time" and not (self.bare and _heads_values(value))
         return named or stamped or self._agents_may_be_scores or self._goods_may_be_answers(headed)
 
@@ -145,6 +151,7 @@ class _Pair:
         return (
             sum(self.hints) + _heads_values(value) - crossed,
             _scores(value),
+            self.ranks_by(value),
             not headings.mentions("shared", agent.heading),
             self.hints[0] * _IDS_FIRST.get(agent.hint or "", 1),
             self.apart,
@@ -156,9 +163,20 @@ class _Pair:
             -good.j,
         )
 
+    def ranks_by(self, value: Profile) -> bool:
+        """Whether it counts 1, 2, 3 for each agent, beside goods that chance would repeat."""
+        if value.kind != "number" or len(value.counts) >= len(self.good.counts):
+            return False
+        own = defaultdict(list)
+        for key, number in zip(self.keys(), value.numbers, strict=True):
+            own[key].append(number)
+        counting = [sorted(row) == list(range(1, len(row) + 1)) for row in own.values() if row[1:]]
+        unlikely = self.good.kind != "number" or pairs_by_chance(self.agent, self.good) > _BY_CHANCE
+        return unlikely and sum(counting) > max(FEW_ROWS, _FILLED * len(counting))
+
     def merit(self, value: Profile) -> tuple[bool, ...]:
         varies = (not follows(value, key) for key in (self.keys(), self.good.cells))
-        return _scores(value), *varies, _heads_values(value)
+        return _scores(value), *varies, self.ranks_by(value), _heads_values(value)
 
     def proposal(self, said: Said, *values: Profile) -> Proposal:
         """With no column of values, each row says that its agent wants its good."""

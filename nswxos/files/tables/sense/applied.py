@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from nswxos.files.cells.grid import label
 from nswxos.files.cells.headings import folded
 from nswxos.files.doubts import doubt
 from nswxos.files.tables.layout import Layout
-from nswxos.files.tables.profile import Profile
+from nswxos.files.tables.profile import Profile, spelling
 from nswxos.files.tables.said import Said
 from nswxos.files.tables.sheet import Sheet
 from nswxos.model.draft import Draft
@@ -48,6 +49,17 @@ class Applied:
         """Whether the user gave this row, or this good, a role."""
         saved = self.layout.rows if self.sheet.options.layout else {}
         return folded(name) in map(folded, [*self.said.rows, *saved])
+
+    def is_chosen(self, name: str) -> bool:
+        """Whether it stands among the choices, and so is no row's label."""
+        return self.layout.cells == "choices" and any(
+            spelling(name) in p.names for p in self.wishes
+        )
+
+    def is_blank(self, name: str) -> bool:
+        """Whether the row of this name has nothing in the columns of wishes."""
+        own = [cells for _, cells in self.sheet.body if name in map(label, cells)]
+        return bool(own) and all(own[0][p.j] == "" for p in self.wishes)
 
     def title(self, column: Profile) -> str:
         return self.layout.columns[column.j].title

@@ -10,11 +10,12 @@ from nswxos.files.doubts import doubt
 from nswxos.files.tables.guess.rows import ROW_ROLES
 from nswxos.files.tables.profile import Profile
 from nswxos.files.tables.sense.applied import Applied, role_doubt
-from nswxos.files.tables.strays import strays
+from nswxos.files.tables.strays import ENOUGH_ROWS, strays
 from nswxos.model.reading import Answer, Doubt
 from nswxos.support.errors import quote
 
 _QUESTION = re.compile(r".*\?|I .*", re.DOTALL)
+_FULL = 0.8
 _COUNTS = {"capacity": "limit", "copies": "limit", "least": "least"}
 
 
@@ -25,11 +26,20 @@ def odd_columns(read: Applied) -> Iterator[Doubt]:
     )
     odd = [] if turned else strays(read.wishes, read.layout.cells == "ranks")
     odd += questions if 2 * len(questions) <= len(read.wishes) else []
+    odd += _blank_at_an_end(read.wishes)
     plain, noun = ("agent", "person") if turned else ("good", "good")
     for p in read.unsaid("wish"):
         if other := _sounds_like(p, turned) or (p in odd and "skip"):
             question = f"{quote(read.title(p))} was read as a {noun}. What is it?"
             yield role_doubt("column", question, read.title(p), plain, other)
+
+
+def _blank_at_an_end(columns: list[Profile]) -> list[Profile]:
+    """Where everyone scores every good, an empty column at an end is likely the organiser's own."""
+    used = [p for p in columns if p.said]
+    if not used or len(used[0].cells) < ENOUGH_ROWS or min(p.filled for p in used) < _FULL:
+        return []
+    return [p for p in columns if not used[0].j <= p.j <= used[-1].j]
 
 
 def _sounds_like(column: Profile, turned: bool) -> str | None:

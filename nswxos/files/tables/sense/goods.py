@@ -51,11 +51,7 @@ def unsure_order(read: Applied) -> Iterator[Doubt]:
 
 def fillers(read: Applied) -> Iterator[Doubt]:
     for name, role in read.layout.rows.items():
-        if (
-            role == "skip"
-            and not read.is_said(name)
-            and any(spelling(name) in p.names for p in read.wishes)
-        ):
+        if role == "skip" and not read.is_said(name) and read.is_chosen(name):
             question = f"People give {quote(name)} for several of their choices. What is it?"
             yield role_doubt("goods", question, name, "skip", "good")
 

@@ -1,4 +1,4 @@
-"""In a grid: rows that were set aside by their cells alone, and people who may be none."""
+"""Rows that were set aside by their cells alone, and people who may be none."""
 
 import re
 from collections.abc import Iterator
@@ -19,11 +19,11 @@ _COMPARED = 50
 def rows_set_aside(read: Applied) -> Iterator[Doubt]:
     for name, role in read.layout.rows.items():
         labelled = any(headings.says(kind, name) for kind in ("total", "summary", "about_goods"))
-        if not any(
-            (labelled, headings.role(name), read.is_said(name), name in read.sheet.headings)
-        ):
+        known = headings.role(name) or read.is_said(name) or name in read.sheet.headings
+        if not (labelled or known or read.is_chosen(name)):
             question = f"The row {quote(name)} is unlike the others. What is it?"
-            yield role_doubt("row", question, name, role, "copies" if role == "skip" else "skip")
+            other = "agent" if read.is_blank(name) else "copies" if role == "skip" else "skip"
+            yield role_doubt("row", question, name, role, other)
 
 
 def odd_people(read: Applied) -> Iterator[Doubt]:

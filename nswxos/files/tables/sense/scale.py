@@ -7,7 +7,7 @@ import numpy as np
 from nswxos.files.cells import headings
 from nswxos.files.cells.grid import label
 from nswxos.files.doubts import doubt
-from nswxos.files.tables.rankings import look_like_ranks
+from nswxos.files.tables.rankings import look_like_ranks, mostly_last
 from nswxos.files.tables.sense.applied import Applied
 from nswxos.files.tables.strays import strays
 from nswxos.model.reading import Answer, Doubt
@@ -38,6 +38,8 @@ def _signs_of_ranks(read: Applied) -> Iterator[Sign]:
     rows = [values for agent in read.draft.agents.values() for _, values in agent.clauses]
     if look_like_ranks(rows):
         yield "they run 1, 2, 3 for each person", {}
+    if mostly_last(rows):
+        yield "most are the highest number, and only a few of each person's are lower", {}
     if read.layout.shape == "long" and not read.wishes:
         yield "each row only names a wish, and the rows' order may rank them", {}
     elif read.layout.shape == "wide" and len(read.wishes) > 1:

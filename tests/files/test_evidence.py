@@ -1,0 +1,121 @@
+"""Tables in which a heading, or one odd row or column, points away from what the cells say."""
+
+import numpy as np
+import pytest
+
+from nswxos import InputError
+from tests.files.test_shapes import as_csv
+from tests.files.test_tables import doubts, read, values
+
+CLUBS = ["Archery", "Baking", "Circus", "Darts", "Etching", "Fencing"]
+PEOPLE = [f"{a} {b}" for a in ("Ida", "Jon", "Kai", "Lea") for b in ("Moss", "Nagy", "Orr", "Pym")]
+_RNG = np.random.default_rng(3)
+ORDERS = {name: _RNG.permutation(CLUBS).tolist() for name in PEOPLE}
+TOP_THREE = {name: dict(zip(order, (3, 2, 1), strict=False)) for name, order in ORDERS.items()}
+RANKS = {name: [order.index(club) + 1 for club in CLUBS] for name, order in ORDERS.items()}
+CHOICES = ["Choice 1", "Choice 2", "Choice 3"]
+
+
+def table(*rows, **options):
+    return read(as_csv(rows, ","), **options)
+
+
+def stamp(i):
+    return f"2026-03-02 10:{11 + i}:07"
+
+
+@pytest.mark.parametrize(
+    "heads",
+    [
+        ["wish no1", "wish no2", "wish no3"],
+        ["第一志愿", "第二志愿", "第三志愿"],
+        ["1지망", "2지망", "3지망"],
+        ["Pick1", "Pick 2", "Pick 3"],
+    ],
+)
+def test_a_numbered_heading_is_a_choice_and_never_a_refusal(heads):
+    instance = table(["Name", *heads], *([name, *ORDERS[name][:3]] for name in PEOPLE))
+    assert values(instance) == TOP_THREE
+    assert not any(agent.get("forbidden") for agent in instance.to_dict()["agents"].values())
+
+
+def test_numbers_with_commas_between_them_are_a_list():
+    lists = {name: ",".join(map(str, ranks[:4])) for name, ranks in RANKS.items()}
+    found = values(table(["Name", "Ranking"], *lists.items()))
+    assert {name: sorted(own, key=own.get)[::-1] for name, own in found.items()} == {
+        name: text.split(",") for name, text in lists.items()
+    }
+
+
+def test_small_numbers_on_both_sides_of_the_ranks_are_no_goods():
+    rows = ([name, 1 + i % 3, *RANKS[name], 1 + i % 2] for i, name in enumerate(PEOPLE))
+    assert list(table(["Name", "Zug", *CLUBS, "Bus"], *rows, cells="ranks").goods) == CLUBS
+
+
+def test_those_who_gave_no_wish_at_the_end_of_a_form_are_still_people():
+    rows = [
+        [stamp(i), name, *(RANKS[name] if i < 14 else [""] * 6)] for i, name in enumerate(PEOPLE)
+    ]
+    assert list(values(table(["Sent", "Name", *CLUBS], *rows, cells="ranks"))) == PEOPLE
+
+
+def test_how_long_an_answer_took_names_no_one():
+    rows = (
+        [stamp(i), f"{i + 2} min {i} s", f"s{7 * i}x", *ORDERS[name][:3]]
+        for i, name in enumerate(PEOPLE)
+    )
+    assert next(iter(values(table(["Sent", "Dauer", "Kennung", *CHOICES], *rows)))) == "s0x"
+
+
+def test_a_ranking_that_is_sent_again_replaces_the_whole_first_one():
+    rows = [
+        [stamp(i), name, club, k + 1]
+        for i, name in enumerate(PEOPLE)
+        for k, club in enumerate(ORDERS[name][:3])
+    ]
+    again = ORDERS[PEOPLE[0]][2:5]
+    rows += [[stamp(30), PEOPLE[0], club, k + 1] for k, club in enumerate(again)]
+    found = values(table(["timestamp", "student", "project", "rank"], *rows))
+    assert found == TOP_THREE | {PEOPLE[0]: dict(zip(again, (3, 2, 1), strict=True))}
+
+
+def test_rows_that_head_a_section_are_left_out_and_asked_about():
+    rows = [[name, *ORDERS[name][:3]] for name in PEOPLE]
+    rows = [["Owls", "", "", ""], *rows[:8], ["Larks", "", "", ""], *rows[8:]]
+    instance = table(["Name", *CHOICES], *rows)
+    assert values(instance) == TOP_THREE
+    skipped, person = doubts(instance)[0].answers
+    assert len(doubts(table(["Name", *CHOICES], *rows, **skipped.options))) == 1
+    assert "Owls" in values(table(["Name", *CHOICES], *rows, **person.options))
+
+
+def test_rows_with_a_code_and_a_title_are_the_goods():
+    rows = ([f"C{k}0", club, *(9 * r[k] for r in RANKS.values())] for k, club in enumerate(CLUBS))
+    instance = table(["Course code", "Course name", *PEOPLE], *rows)
+    assert list(values(instance)) == PEOPLE and doubts(instance)[0].kind == "turned"
+
+
+def test_a_scale_whose_top_is_the_usual_answer_may_be_ranks():
+    rows = (
+        [name, *(min(rank // 2 + 1, 3) if rank < 3 else 4 for rank in RANKS[name])]
+        for name in PEOPLE
+    )
+    assert [doubt.kind for doubt in doubts(table(["Name", *CLUBS], *rows))] == ["scale"]
+
+
+def test_an_empty_column_after_a_full_grid_is_asked_about():
+    rows = ([name, *(7 * rank for rank in RANKS[name]), ""] for name in PEOPLE)
+    [doubt] = doubts(table(["Name", *CLUBS, "Zuteilung"], *rows))
+    assert "Zuteilung" in doubt.question
+
+
+def test_a_refusal_for_unknown_words_offers_the_other_layouts():
+    rng = np.random.default_rng(1)
+    heads = ["Name", *(f"Q{letter}" for letter in "abcdefghijkl"), "Postes"]
+    rows = [
+        [name, *rng.choice(["jo", "ne"], 12), ";".join(sorted(ORDERS[name][:2]))] for name in PEOPLE
+    ]
+    with pytest.raises(InputError, match=r"--scores .* --wishes 14") as refused:
+        table(heads, *rows)
+    instance = table(heads, *rows, **refused.value.doubt.answers[-1].options)
+    assert sorted(instance.goods) == CLUBS and not doubts(instance)
