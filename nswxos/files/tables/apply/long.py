@@ -187,5 +187,5 @@ class LongTable:
         fault = (
             f"{self.place(self.good, [row], 0)}: duplicate value of agent {agent} for good {good}"
         )
-        last = Answer("The last of each such pair", {"repeats": "last"})
-        raise unclear("repeats", f"{fault}. Which counts?", last)
+        lower = Answer("The last of each such pair", {"repeats": "last"})
+        raise unclear("repeats", f"{fault}. Which counts?", lower)
