@@ -14,7 +14,7 @@ from nswxos.files.rules.columns import SIDE_OF, Job
 from nswxos.files.rules.conflicts import forbid_listed
 from nswxos.files.rules.costs import apply_costs
 from nswxos.files.rules.hosts import apply_hosts
-from nswxos.files.rules.late import apply_late
+from nswxos.files.rules.late import apply_late, suspect_newcomers
 from nswxos.files.rules.leaving import leave_out
 from nswxos.files.rules.lookalikes import suspect_rules
 from nswxos.files.rules.places import Place, inside, option_fault, stranger
@@ -65,6 +65,7 @@ _FROM_COLUMNS: tuple[Callable[[Job], None], ...] = (
     openings.choose_sessions,
     apply_times,
     second.suspect_blank_capacities,
+    suspect_newcomers,
     suspect_rules,
 )
 

@@ -3,15 +3,15 @@
 import os
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from nswxos.files.options import ReadOptions, with_answer
-from nswxos.jobs.building import Source, build, unedited, with_layout_of
-from nswxos.jobs.inheriting import both, kinds_in_words, lost_rules
+from nswxos.jobs.building import Source, build
+from nswxos.jobs.inheriting import kinds_in_words, lost_rules
 from nswxos.jobs.recipe import Recipe, stated, with_files_loaded
-from nswxos.jobs.sentences import without_overridden
 from nswxos.model.instance import Instance
 from nswxos.model.reading import Answer, Doubt
+from nswxos.pipeline.like import Earlier, notes_on, recipe_like
 from nswxos.pipeline.options import Options
 from nswxos.pipeline.result import Result
 from nswxos.support.errors import InputError, quote
@@ -21,14 +21,6 @@ if TYPE_CHECKING:
 
 _REPAIR = ("keep", "changes")
 """These options belong to one run, and are no part of its recipe."""
-_ADD_UP = ("skip", "role", "same")
-_RIVALS = {"copies": "per_good", "per_good": "copies", "limit": "per_agent", "per_agent": "limit"}
-
-
-class _Earlier(NamedTuple):
-    run: "StoredRun"
-    recipe: Recipe
-    unedited: Instance | None
 
 
 class Request:
@@ -70,16 +62,19 @@ class Request:
         source = Source(content)
         repair = {name: value for name, value in self._given.items() if name in _REPAIR}
         reading = {name: value for name, value in self._given.items() if name not in _REPAIR}
-        recipe = _like(self._like, source, reading) if self._like else Recipe(reading)
+        recipe = recipe_like(self._like, source, reading) if self._like else Recipe(reading)
         instance = build(source, recipe, **repair)
-        if self._kept and not self._like:
+        if self._like:
+            notes = notes_on(self._like, recipe, reading)
+            instance = replace(instance, notes=(*instance.notes, *notes)) if notes else instance
+        elif self._kept:
             instance = _doubting_lost_rules(instance, self._kept, reading)
         return instance, recipe
 
     def instance(self, content: Any) -> Instance:
         return self.read(content)[0]
 
-    def _earlier(self, run: Any) -> _Earlier:
+    def _earlier(self, run: Any) -> Earlier:
         from nswxos.jobs.job import recipe_of, unedited_of
         from nswxos.pipeline.stored import fetch
         from nswxos.store.database import Database
@@ -90,7 +85,7 @@ class Request:
             raise InputError(f"--like: {error}") from None
         with Database(self._where) as database:
             recipe, plain = recipe_of(database, stored.id), unedited_of(database, stored.id)
-        return _Earlier(stored, recipe, plain)
+        return Earlier(stored, recipe, plain)
 
     def _told(self, keep: Any) -> Any:
         """`keep` with a run or a result replaced by its allocation."""
@@ -107,22 +102,21 @@ class Request:
         except InputError as error:
             raise InputError(f"--keep {quote(keep)} is no file, and {error}") from None
         if "refine" not in self._kept.done:
-            raise InputError(f"--keep: run {self._kept.id} has no result yet")
+            raise InputError(f"--keep: run {self._kept.id} has no result{self._other_run()}")
         return result_of(self._kept).allocation or {}
 
+    def _other_run(self) -> str:
+        """After a repair whose rules could not hold, `last` is that failed run."""
+        from nswxos.store.catalog import summaries
+        from nswxos.store.database import Database
 
-def _like(earlier: _Earlier, source: Source, given: Mapping[str, Any]) -> Recipe:
-    """The run's recipe, with the options that are given now in place of its own."""
-    run, recipe, plain = earlier
-    replaced = {_RIVALS.get(name) for name in given}
-    reading = {name: value for name, value in recipe.reading.items() if name not in replaced}
-    added = {n: [v] if isinstance(v, str) else v for n, v in given.items() if n in _ADD_UP}
-    reading = with_answer(reading, added) | {n: v for n, v in given.items() if n not in added}
-    recipe = replace(recipe, reading=reading, rules=without_overridden(recipe.rules, given))
-    recipe = with_layout_of(run.instance, source, recipe)
-    # One typed capacity would hide that the new file lacks all the others.
-    pair = (plain, unedited(source, recipe)) if plain else (run.instance, build(source, recipe))
-    return replace(recipe, inherited=both(recipe.inherited, lost_rules(*pair, given)))
+        if self._kept and self._kept.row["status"] != "failed":
+            return " yet"
+        with Database(self._where) as database:
+            done = [row["run"] for row in summaries(database) if row["status"] == "completed"]
+        return ", as it failed" + "".join(
+            f". The latest that has one is {run}" for run in done[-1:]
+        )
 
 
 def _doubting_lost_rules(

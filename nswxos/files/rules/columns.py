@@ -71,6 +71,10 @@ class Job:
     """Whether a table gave capacities, with no default for the goods that it leaves blank."""
     typed_goods: set[str] = field(default_factory=set)
     """The goods whose capacities are typed in, so that no file need have them."""
+    newcomers: dict[str, None] = field(default_factory=dict)
+    """The agents that `--late` added and that have no row in a table of agents, in order."""
+    counted_by: list[str] = field(default_factory=list)
+    """The agents' columns by which quotas count."""
 
     def __post_init__(self) -> None:
         for name, role in self.options.stated_roles():

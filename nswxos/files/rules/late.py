@@ -1,7 +1,8 @@
 """`--late`: agents whose wishes came after the main table, or replace those that it has."""
 
-from collections.abc import Iterator, Mapping
-from functools import cached_property
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property, partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -9,23 +10,88 @@ import numpy as np
 from nswxos.files.cells import headings
 from nswxos.files.cells.grid import label
 from nswxos.files.cells.numbers import Cell, Numbers, is_number
+from nswxos.files.doubts import doubt
+from nswxos.files.options import ReadOptions
 from nswxos.files.rules.columns import Job
 from nswxos.files.rules.places import Place, at, fault, stranger
-from nswxos.files.rules.sources import Source, as_cell
+from nswxos.files.rules.sources import Source, as_cell, open_source
+from nswxos.model.draft import AgentDraft
 from nswxos.support.arrays import ints
-from nswxos.support.errors import count
+from nswxos.support.errors import count, quote
 
 Wishes = list[tuple[str, float]]
 """Goods by name, each with its value."""
+_TERMS: dict[str, Callable[[AgentDraft], object]] = {
+    "limit": lambda agent: agent.limit,
+    "minimum": lambda agent: agent.least or agent.least_cost,
+    "budget": lambda agent: agent.budget is not None,
+    "priority": lambda agent: agent.priority is not None,
+}
+"""Whether an agent has each of the terms that are rules."""
+_TABLE = "table"
+"""The key of each table in a series of them. Plain data, since a run stores its options as JSON."""
+
+
+def one_after_another(earlier: Any, later: Any) -> list[Any]:
+    """Two values of the option as one. Of two rows for one agent, the later counts."""
+    return [*(earlier if _is_series(earlier) else [{_TABLE: earlier}]), {_TABLE: later}]
+
+
+def _is_series(given: Any) -> bool:
+    return isinstance(given, list) and all(isinstance(t, dict) and _TABLE in t for t in given)
+
+
+def names_in(given: Any, options: ReadOptions) -> list[str]:
+    """The first cell of each row of one table, its heading included."""
+    source = open_source(given, "late", "late", options, [])
+    if isinstance(source.content, Mapping):
+        return [str(name).strip() for name in source.content]
+    with source.blamed():
+        return [label(cells[0]) for _, cells in source.rows()]
 
 
 def apply_late(source: Source, job: Job) -> None:
+    if _is_series(source.content):
+        for table in source.content:
+            part = open_source(table[_TABLE], "late", "late", job.options, job.draft.notes)
+            with part.blamed():
+                apply_late(part, job)
+        return
     late = _Late(job)
-    rows = list(late.rows(source))
+    rows, before = list(late.rows(source)), set(job.draft.agents)
     for name, wishes, place in rows:
         with at(place):
             late.add(name, wishes, place)
-    job.draft.notes += [f"late wishes of {count(len(rows), 'agent')}"] * bool(rows)
+    new = [name for name in job.draft.agents if name not in before]
+    job.newcomers |= dict.fromkeys(() if source.typed else new)
+    known = len(rows) - len(new)
+    note = f"late wishes of {count(len(rows), 'agent')}"
+    job.draft.notes += [note + f" ({known:,} in place of earlier ones)" * bool(known)] * bool(rows)
+
+
+def suspect_newcomers(job: Job) -> None:
+    """A row of late wishes has no columns for rules, so its agent could slip out of them."""
+    agents = job.draft.agents
+    new = [name for name in job.newcomers if name in agents]
+    others = [a for name, a in agents.items() if name not in job.newcomers and not a.absent]
+    if not new or not others:
+        return
+    terms = dict(_TERMS)
+    for head in job.counted_by:
+        terms[f"{quote(head)} for the quotas"] = partial(_cell, head)
+    usual = {words: has for words, has in terms.items() if all(map(has, others))}
+    lacking = {n: found for n in new if (found := [w for w in usual if not usual[w](agents[n])])}
+    for name, found in islice(lacking.items(), 1):
+        more = f" (and {len(lacking) - 1:,} more)" * (len(lacking) > 1)
+        question = (
+            f"{quote(name)}{more} came late and has no {' and no '.join(found)}, unlike everyone "
+            "else. Give them a row in --agents-table; an empty cell there means that they have none"
+        )
+        job.draft.reading = job.draft.reading.doubting(doubt("row", question))
+
+
+def _cell(heading: str, agent: AgentDraft) -> str:
+    return agent.attributes.get(heading, "")
 
 
 class _Late:

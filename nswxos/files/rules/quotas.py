@@ -144,6 +144,7 @@ def _by_attribute(text: str, side: str, job: Job, place: Place) -> list[Group]:
         error.remedy = f"--{side}s-table gives columns"
         raise error
     job.settled.add(folded(column))
+    job.counted_by += [columns[folded(column)]] * (side == "agent")
     found, spelling = defaultdict(list), dict[str, str]()
     for k, about in enumerate(job.attributes(side).values()):
         if cell := about.get(columns[folded(column)], ""):

@@ -115,6 +115,8 @@ class _Second:
             with at(place := self._place(row.line, self.columns.key, name)):
                 add(name, place)
         if self.side == "agent":
+            for row in rows:
+                self.job.newcomers.pop(row.name, None)
             return [[draft.agents[row.name]] for row in rows]
         stated = defaultdict[str, list[str]](list)
         for row in rows:
