@@ -119,3 +119,61 @@ def test_a_refusal_for_unknown_words_offers_the_other_layouts():
         table(heads, *rows)
     instance = table(heads, *rows, **refused.value.doubt.answers[-1].options)
     assert sorted(instance.goods) == CLUBS and not doubts(instance)
+
+
+def test_a_heading_may_go_on_after_a_comma():
+    heads = ["Your first choice, the one that you like most", "Second choice", "Third choice"]
+    assert values(table(["Name", *heads], *([n, *ORDERS[n][:3]] for n in PEOPLE))) == TOP_THREE
+
+
+def test_several_lists_under_the_same_headings_are_not_merged():
+    rows = [["Name", *CHOICES, *CHOICES], *([name, *ORDERS[name]] for name in PEOPLE)]
+    instance, order = table(*rows), ORDERS[PEOPLE[0]]
+    assert values(instance)[PEOPLE[0]] == {
+        f"{club} (List {1 + k // 3})": 3 - k % 3 for k, club in enumerate(order)
+    }
+    [doubt] = doubts(instance)
+    assert not doubts(table(*rows, **doubt.answers[0].options))
+
+
+def test_a_key_beside_the_table_does_not_make_the_headings_a_title():
+    rows = [[name, *(7 * rank for rank in RANKS[name]), ""] for name in PEOPLE]
+    instance = table(["Name", *CLUBS, ""], ["Seniors", *[""] * 6, "Key"], *rows)
+    assert (
+        list(instance.goods) == CLUBS
+        and "Seniors" not in instance.reading.layout["columns"][0]["heading"]
+    )
+
+
+def test_hours_that_all_differ_still_get_their_days():
+    hours = ["", "9:00", "10:00", "11:00", "12:00"]
+    rows = ([name, *(9 * rank for rank in RANKS[name][:4])] for name in PEOPLE)
+    goods = table(["", "Tue 4", "", "Wed 5", ""], hours, *rows).goods
+    assert list(goods) == ["Tue 4 9:00", "Tue 4 10:00", "Wed 5 11:00", "Wed 5 12:00"]
+
+
+def test_a_question_above_all_the_goods_is_no_part_of_their_names():
+    rows = ([f"{name[:3]}{i}@x.org", *RANKS[name]] for i, name in enumerate(PEOPLE))
+    above = ["Email", "Class", "Put the clubs in order", *[""] * 5]
+    rows = ([mail, "7a", *ranks] for mail, *ranks in rows)
+    assert list(table(above, ["", "Response", *CLUBS], *rows, cells="ranks").goods) == CLUBS
+
+
+def test_a_word_after_a_series_of_headings_is_asked_about():
+    slots = [f"{day}_{hour}" for day in ("Mo", "Tu", "We") for hour in (19, 21)]
+    rows = ([name, *(rank % 4 for rank in RANKS[name]), 2] for name in PEOPLE)
+    [doubt] = doubts(table(["name", *slots, "kind"], *rows, cells="values"))
+    assert "'kind'" in doubt.question
+
+
+def test_full_orders_under_numbered_headings_may_be_choices():
+    rows = [["id", *(f"no{k}" for k in range(1, 7))], *([n, *RANKS[n]] for n in PEOPLE)]
+    found = values(table(*rows, **doubts(table(*rows))[0].answers[-1].options))[PEOPLE[0]]
+    assert found == {str(good): 6 - k for k, good in enumerate(RANKS[PEOPLE[0]])}
+
+
+def test_a_sign_up_sheet_with_names_in_its_cells_is_asked_about():
+    rows = [["", "Mon", "Tue", "Wed"]]
+    rows += [[f"{9 + i // 4}h" * (i % 4 == 0), *ORDERS[n][:3]] for i, n in enumerate(PEOPLE)]
+    [doubt] = [d for d in doubts(table(*rows)) if d.kind == "names"]
+    assert "names" not in [d.kind for d in doubts(table(*rows, **doubt.answers[0].options))]

@@ -35,12 +35,13 @@ def key(name):
 
 
 def true_names(found, truth):
-    """Each good's name in the truth. A heading may be named with or without its question."""
+    """Each good's name in the truth. It may lack its question, or order its words otherwise."""
     known = {key(name): name for name in truth}
     names = {}
     for good in found:
         own = f" {key(good)} "
         inside = [k for k in known if f" {k} " in own] or [k for k in known if own in f" {k} "]
+        inside += [k for k in known if sorted(k.split()) == sorted(own.split())]
         names[good] = known.get(key(good)) or (known[max(inside, key=len)] if inside else good)
     return names
 
@@ -51,15 +52,18 @@ def wishes_of(agent, names, missing):
     return [sorted(key(names[good]) for good in tie) for _, tie in ties]
 
 
-def for_each_period(truth):
-    """The truth with a good for each activity in each period, as nswxos names them."""
+def for_each_period(truth, periods):
+    """The truth with a good for each activity in each period, as nswxos names them.
+
+    `periods` are the names that it gave them, which count where the headings name none.
+    """
     samples = [
         sample
         | {
             "wishes": [
                 [
                     f"{good} ({period})"
-                    for period, tie in zip(sample["periods"], ties, strict=True)
+                    for period, tie in zip(periods or sample["periods"], ties, strict=True)
                     for good in tie
                 ]
                 for ties in zip_longest(*sample["periods"].values(), fillvalue=[])
@@ -76,7 +80,9 @@ def fault_in(instance, truth):
     if offered and all("periods" in sample for sample in truth["samples"]):
         if set(map(key, offered)) != set(map(key, truth["goods"])):
             return f"the activities are {sorted(set(offered))}"
-        truth = for_each_period(truth) | {"goods": list(instance.goods)}
+        periods = list(dict.fromkeys(instance.reading.good_attributes["period"]))
+        counted = periods[0] == "List 1" and len(periods) == len(truth["samples"][0]["periods"])
+        truth = for_each_period(truth, periods * counted) | {"goods": list(instance.goods)}
     people, goods = truth["people"], truth["goods"]
     if instance.n not in (people if isinstance(people, list) else [people]):
         return f"{instance.n} people, not {people}"

@@ -134,6 +134,7 @@ def _titles(sample: list[Row]) -> int:
     for index in range(skip + 1, min(20, len(places) - 1)):
         cells, row = sample[index][1], places[index]
         narrower = all(above[-1] < row[-1] or len(above) == 1 for above in places[skip:index])
+        narrower &= all(len(above) < 2 * len(row) for above in places[skip:index])
         below = {cell for _, later in sample[index + 1 : 40] for cell in later[left + 1 :]}
         if row[1:] and below.issuperset(
             cells[j] for j in row[1:]

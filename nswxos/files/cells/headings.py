@@ -99,9 +99,9 @@ def _place_patterns() -> tuple[re.Pattern[str], re.Pattern[str]]:
     place = "|".join([_COUNTED, *(f"({words})" for words in labels["ordinals"])])
     choice = "|".join(labels["choice"])
     return (
-        re.compile(rf"(?:.* )?(?:{place}) ?(?:\w+ )?(?:{choice})(?: .*)?"),
+        re.compile(rf"(?:.* )?(?:{place}) ?(?:\w+ )?(?:{choice})(?:[ ,;!].*)?"),
         re.compile(
-            rf"(?:.* )?(?:{choice})(?: (?:no|nr|number|#))? (?:{place})(?: .*)?|(?:{place})"
+            rf"(?:.* )?(?:{choice})(?: (?:no|nr|number|#))? (?:{place})(?:[ ,;!].*)?|(?:{place})"
         ),
     )
 

@@ -34,13 +34,16 @@ _CHECKS = {
     "choices": [
         goods.unlike_goods,
         goods.unsure_order,
+        goods.unnamed_periods,
         columns.unused_choices,
         columns.table_beside,
         rows.rows_set_aside,
+        rows.nameless_rows,
     ],
     "grid": [
         *(scale.ranks_as_values, columns.odd_columns, columns.repeated_headings),
         *(columns.unused_scores, columns.table_beside, rows.rows_set_aside, rows.odd_people),
+        rows.nameless_rows,
     ],
 }
 """What may be wrong with a layout that was guessed."""

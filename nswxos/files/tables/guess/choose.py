@@ -19,9 +19,10 @@ from nswxos.files.tables.sheet import Sheet
 from nswxos.model.reading import Answer, Doubt, Unclear
 from nswxos.support.errors import InputError, quote
 
-_CLOSE, _WORTH_OFFERING = 0.5, 0.1
-"""A runner-up with more than this share of the best score is a doubt. It takes less if the best
-cannot be read as it is, as its words have no scores."""
+_CLOSE = 0.5
+"""A runner-up with more than this share of the best score is a doubt."""
+_WORTH_OFFERING = 1.0
+"""This score is enough if the best cannot be read as it is, because its words have no scores."""
 
 
 def guess_layout(sheet: Sheet, said: Said) -> tuple[Layout, list[Doubt]]:
@@ -48,7 +49,8 @@ def _choose(sheet: Sheet, said: Said) -> tuple[Layout, list[Doubt]]:
     layout = _completed(sheet, replace(best, system="moodle") if from_moodle else best, claimed)
     unknown = [p.kind == "text" and not p.scale for p in best.wishes if p.kind]
     unscored = best.cells != "choices" and any(unknown) and all(unknown)
-    least = best.score * (_WORTH_OFFERING if unscored and not options.cells else _CLOSE)
+    least = _CLOSE * best.score
+    least = min(least, _WORTH_OFFERING) if unscored and not options.cells else least
     close = [best, *(other for other in others[:2] if other.score > least)]
     return said.amend(layout, sheet), [_rivalry(sheet, close)] if close[1:] else []
 

@@ -7,7 +7,7 @@ from nswxos.files.cells import headings
 from nswxos.files.cells.grid import Table, label
 from nswxos.files.cells.numbers import Cell, is_number
 from nswxos.files.doubts import doubt, unclear
-from nswxos.files.tables.profile import Profile, counts_up, kind_of, look_like_ids, names_in
+from nswxos.files.tables.profile import SLOT, Profile, counts_up, kind_of, look_like_ids, names_in
 from nswxos.files.tables.scoring import Scorer
 from nswxos.files.tables.sheet import FEW_ROWS, IMPORT_ID, OWN_HEADINGS, Sheet, stacked
 from nswxos.model.reading import Answer, Doubt
@@ -35,7 +35,7 @@ def find_sheet(table: Table, scorer: Scorer) -> tuple[Sheet, list[Doubt]]:
     skipped, rows = _header_rows(sample, scorer) if header else (0, 0)
     for more in range(1 + min(titles - lone, _MOST_HEADER_ROWS)):  # titles may be headings too
         sheet = Sheet(grid, titles + skipped - more, rows + more, scorer)
-        if not header or _names_columns(sheet.headings):
+        if not header or (_names_columns(sheet.headings) and not _lacks_days(sheet)):
             break
     return sheet, [] if sure else [_header_doubt(table.top, header, sample)]
 
@@ -50,6 +50,12 @@ def _check_width(table: Table) -> None:
 def _names_columns(heads: Sequence[Cell]) -> bool:
     """Whether nearly every column has a heading of its own."""
     return 4 * len(set(heads[1:]) - {""}) > 3 * len(heads[1:])
+
+
+def _lacks_days(sheet: Sheet) -> bool:
+    """Hours may all differ by chance, and still belong to the several days above them."""
+    above = [cell for row in sheet.table.above[-1:] for cell in row[1:] if cell != ""]
+    return len(above) > 1 and sheet.header_rows == 1 and all(map(SLOT.search, sheet.headings[1:]))
 
 
 def _header_doubt(row: int, header: bool, sample: Rows) -> Doubt:

@@ -1,6 +1,6 @@
 """Columns of choices: which place each holds, in which period, and in what order its cells list."""
 
-from itertools import combinations, pairwise
+from itertools import accumulate, combinations, pairwise
 
 from nswxos.files.cells import headings
 from nswxos.files.rules.offers import choice_periods
@@ -10,6 +10,7 @@ from nswxos.files.tables.sheet import FEW_ROWS
 
 _LONGEST_ORDINAL = len("seventh")
 _COMPARED_NAMES = 20
+COUNTED_PERIOD = "List"
 
 
 def placed_columns(columns: Group) -> Group:
@@ -112,11 +113,16 @@ def _periods(group: Group, places: list[int]) -> list[str] | None:
     """If people give several first choices. A form that branches by year asks each for one."""
     firsts = [p.lists for p, place in zip(group, places, strict=True) if place == 1]
     several = [sum(map(bool, row)) > 1 for row in zip(*firsts, strict=True)]
-    return (
-        choice_periods([p.heading for p in group], places)
-        if 4 * sum(several) > len(several)
-        else None
-    )
+    if 4 * sum(several) <= len(several):
+        return None
+    return choice_periods([p.heading for p in group], places) or _counted_periods(places)
+
+
+def _counted_periods(places: list[int]) -> list[str] | None:
+    """Where the headings name no periods, each new list that counts from 1 begins one."""
+    lists = list(accumulate(place == 1 for place in places))
+    steady = all(b in (a + 1, 1) for a, b in pairwise([0, *places]))
+    return [f"{COUNTED_PERIOD} {k:d}" for k in lists] if steady and max(places) > 1 else None
 
 
 def reversed_pairs(column: Profile) -> int:

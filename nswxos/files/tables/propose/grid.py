@@ -1,8 +1,11 @@
 """A grid: each heading is a good, and each cell scores it with a number or a word."""
 
+from collections import Counter
+
 import numpy as np
 
 from nswxos.files.cells import headings
+from nswxos.files.cells.grid import label
 from nswxos.files.tables.profile import SLOT, Profile
 from nswxos.files.tables.propose.proposal import MOST_SCALE_WORDS, Group, Proposal, largest_family
 from nswxos.files.tables.rankings import ranking_share
@@ -18,6 +21,8 @@ this number, a column of another kind is no good."""
 _MAIN, _FEW = 0.55, 0.1
 """A block of columns is the grid if it has more than this share of them, and no other block has
 more than two, or more than this share of its own."""
+_SPREAD = 0.6
+"""A grid of words explains less if they are spread over less than this share of it."""
 _IN_A_FORMS_GRID, _SCORED_BY_THE_USER = 2.0, 5.0
 """Factors on a grid's score."""
 
@@ -114,7 +119,18 @@ def as_grid(sheet: Sheet, group: Group) -> Proposal:
         ranked = all(
             p.kind == "number" and p.grid and headings.asks_ranks(p.grid[0]) for p in filled
         )
+    elif question := _question_above(sheet, group):
+        columns = {p.j: {"role": "wish", "name": p.heading[len(question) :]} for p in group}
     return Proposal("wide", "ranks" if ranked else "values", score, columns, group)
+
+
+def _question_above(sheet: Sheet, group: Group) -> str:
+    """What the upper rows of headings add to all these columns alike, which names no good."""
+    if sheet.header_rows < 2 or len(group) < 2:
+        return ""
+    _, lowest = sheet.table.sample[sheet.header_rows - 1]
+    [upper, *others] = {p.heading.removesuffix(label(lowest[p.j])) for p in group}
+    return "" if others or not upper.endswith(" ") else upper
 
 
 def _explains(columns: Group) -> float:
@@ -126,7 +142,14 @@ def _explains(columns: Group) -> float:
         return _PLACE
     words = len({name for p in columns for name in p.counts})
     each = _FLAG if words <= 2 else _WORD if words <= 2 * MOST_SCALE_WORDS else _LONE
-    return each * _evenness(columns)
+    return each * _evenness(columns) * min(1, _spread(columns) / _SPREAD)
+
+
+def _spread(columns: Group) -> float:
+    """The share of the columns in which a cell's word stands. A scale's words are in most."""
+    uses = Counter(word for p in columns for word in p.counts)
+    times = sum((p.counts for p in columns), Counter[str]())
+    return sum(n * uses[word] for word, n in times.items()) / (times.total() * len(columns))
 
 
 def _evenness(columns: Group) -> float:

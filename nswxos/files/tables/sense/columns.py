@@ -15,7 +15,7 @@ from nswxos.model.reading import Answer, Doubt
 from nswxos.support.errors import quote
 
 _QUESTION = re.compile(r".*\?|I .*", re.DOTALL)
-_FULL = 0.8
+_FULL, _LONG_SERIES = 0.8, 6
 _COUNTS = {"capacity": "limit", "copies": "limit", "least": "least"}
 
 
@@ -26,7 +26,7 @@ def odd_columns(read: Applied) -> Iterator[Doubt]:
     )
     odd = [] if turned else strays(read.wishes, read.layout.cells == "ranks")
     odd += questions if 2 * len(questions) <= len(read.wishes) else []
-    odd += _blank_at_an_end(read.wishes)
+    odd += _blank_at_an_end(read.wishes) + _unnumbered_at_an_end(read.wishes)
     plain, noun = ("agent", "person") if turned else ("good", "good")
     for p in read.unsaid("wish"):
         if other := _sounds_like(p, turned) or (p in odd and "skip"):
@@ -40,6 +40,15 @@ def _blank_at_an_end(columns: list[Profile]) -> list[Profile]:
     if not used or len(used[0].cells) < ENOUGH_ROWS or min(p.filled for p in used) < _FULL:
         return []
     return [p for p in columns if not used[0].j <= p.j <= used[-1].j]
+
+
+def _unnumbered_at_an_end(columns: list[Profile]) -> list[Profile]:
+    """Many headings such as `Mo 19` or `P7` are one series, and a word beside them is not of it."""
+    series = [p for p in columns if p.serial is not None]
+    if len(series) < max(_LONG_SERIES, _FULL * len(columns)):
+        return []
+    outside = [p for p in columns if not series[0].j <= p.j <= series[-1].j]
+    return outside if len(outside) + len(series) == len(columns) else []
 
 
 def _sounds_like(column: Profile, turned: bool) -> str | None:

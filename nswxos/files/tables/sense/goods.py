@@ -7,7 +7,11 @@ from nswxos.files.cells import headings
 from nswxos.files.doubts import doubt
 from nswxos.files.names import near_miss
 from nswxos.files.tables.profile import kind_of, named_by_row, spelling
-from nswxos.files.tables.propose.choice_columns import reversed_pairs, surely_ordered
+from nswxos.files.tables.propose.choice_columns import (
+    COUNTED_PERIOD,
+    reversed_pairs,
+    surely_ordered,
+)
 from nswxos.files.tables.sense.applied import Applied, role_doubt
 from nswxos.model.reading import Answer, Doubt
 from nswxos.support.errors import quote
@@ -47,6 +51,17 @@ def unsure_order(read: Applied) -> Iterator[Doubt]:
         question = f"Each cell under {quote(column.title)} lists goods. Is the first the best?"
         answers = Answer("Yes", {"cells": "ranks"}), Answer("No", {"cells": "values"})
         yield doubt("order", question, *(answers if column.ordered else answers[::-1]))
+
+
+def unnamed_periods(read: Applied) -> Iterator[Doubt]:
+    """Several lists of choices, whose headings do not say what each is for."""
+    periods = {column.period for column in read.layout.columns} - {""}
+    if f"{COUNTED_PERIOD} 1" in periods and not read.sheet.options.cells:
+        question = (
+            f"Each person gives {len(periods)} lists of choices. Is each list for a period of its "
+            "own? If not, name the columns of one list."
+        )
+        yield doubt("order", question, Answer("It is", {"cells": "choices"}))
 
 
 def fillers(read: Applied) -> Iterator[Doubt]:

@@ -6,14 +6,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from nswxos.files.cells import headings
+from nswxos.files.doubts import doubt
 from nswxos.files.tables.guess.rows import ROW_ROLES
 from nswxos.files.tables.sense.applied import Applied, role_doubt
 from nswxos.files.tables.sheet import FEW_ROWS
-from nswxos.model.reading import Doubt
+from nswxos.model.reading import Answer, Doubt
 from nswxos.support.errors import quote
 
 _FOOTNOTE = re.compile(r"^[*†]|[:=]|(?:\S+ ){6}")
 _COMPARED = 50
+_NAMED = 0.6
 
 
 def rows_set_aside(read: Applied) -> Iterator[Doubt]:
@@ -24,6 +26,20 @@ def rows_set_aside(read: Applied) -> Iterator[Doubt]:
             question = f"The row {quote(name)} is unlike the others. What is it?"
             other = "agent" if read.is_blank(name) else "copies" if role == "skip" else "skip"
             yield role_doubt("row", question, name, role, other)
+
+
+def nameless_rows(read: Applied) -> Iterator[Doubt]:
+    """In a sign-up sheet, one label stands for several rows, and the people are in the cells."""
+    names, options = read.unsaid("name"), read.sheet.options
+    told = options.agent_column is not None or options.agents is not None
+    if not names or told or len(read.sheet.body) < 2 * FEW_ROWS:
+        return
+    if max(p.filled for p in names) < _NAMED:
+        question = (
+            f"Many rows have nothing under {quote(read.title(names[0]))}. Is each row one person? "
+            "If not, the table needs a row for each."
+        )
+        yield doubt("names", question, Answer("It is", {"agents": read.title(names[0])}))
 
 
 def odd_people(read: Applied) -> Iterator[Doubt]:

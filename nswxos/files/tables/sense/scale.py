@@ -7,6 +7,7 @@ import numpy as np
 from nswxos.files.cells import headings
 from nswxos.files.cells.grid import label
 from nswxos.files.doubts import doubt
+from nswxos.files.tables.profile import counts_up
 from nswxos.files.tables.rankings import look_like_ranks, mostly_last
 from nswxos.files.tables.sense.applied import Applied
 from nswxos.files.tables.strays import strays
@@ -28,8 +29,15 @@ def ranks_as_values(read: Applied) -> Iterator[Doubt]:
             f"The numbers were read as values, but {why}. What are they?",
             Answer("Values, where the highest is best", {"cells": "values"}),
             Answer("Ranks, where 1 is best", {"cells": "ranks"} | options),
+            *[Answer("The numbers of goods, best first", {"cells": "choices"})]
+            * _may_be_places(read),
         )
         return
+
+
+def _may_be_places(read: Applied) -> bool:
+    """Under `no1`, `no2`, `no3`, a full order of goods 1 to 3 looks just like their ranks."""
+    return read.layout.shape == "wide" and counts_up([str(p.serial) for p in read.wishes])
 
 
 def _signs_of_ranks(read: Applied) -> Iterator[Sign]:
