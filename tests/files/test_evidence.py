@@ -177,3 +177,26 @@ def test_a_sign_up_sheet_with_names_in_its_cells_is_asked_about():
     rows += [[f"{9 + i // 4}h" * (i % 4 == 0), *ORDERS[n][:3]] for i, n in enumerate(PEOPLE)]
     [doubt] = [d for d in doubts(table(*rows)) if d.kind == "names"]
     assert "names" not in [d.kind for d in doubts(table(*rows, **doubt.answers[0].options))]
+
+
+def test_long_lists_of_numbered_goods_are_doubted_though_some_fill_up_with_repeats():
+    rng = np.random.default_rng(0)
+    lists = [[*rng.permutation(20)[:12] + 1] for _ in range(60)] + [[3, 5, *[2] * 10]] * 4
+    rows = ([f"u{i}x", *own] for i, own in enumerate(lists))
+    [doubt] = doubts(table(["user", *(f"project_{k}" for k in range(1, 13))], *rows))
+    assert doubt.answers[1].options == {"cells": "choices"}
+
+
+def test_a_column_that_never_changes_is_not_the_one_person_of_a_long_table():
+    heads = ["序号", "所用时间", "来源", "姓名", "6、第一志愿？", "7、第二志愿？"]
+    rows = ([i + 1, f"{30 + i}秒", "手机", name, *RANKS[name][:2]] for i, name in enumerate(PEOPLE))
+    assert values(table(heads, *rows)) == {
+        name: {str(ranks[0]): 2, str(ranks[1]): 1} for name, ranks in RANKS.items()
+    }
+
+
+@pytest.mark.parametrize("head", ["How many beans for {}?", "The Society of {} - a day out"])
+def test_headings_that_are_all_worded_alike_raise_no_doubt(head):
+    rows = ([stamp(i), name, *(7 * rank for rank in RANKS[name])] for i, name in enumerate(PEOPLE))
+    instance = table(["Sent", "Name", *map(head.format, CLUBS)], *rows)
+    assert instance.m == len(CLUBS) and not doubts(instance)

@@ -26,7 +26,9 @@ def placed_columns(columns: Group) -> Group:
 
 
 def _says_choice(column: Profile) -> bool:
-    return headings.mentions("choice", column.heading) or len(column.heading) > _LONGEST_ORDINAL
+    unspaced = not headings.folded(column.heading).isascii()  # its one word holds both
+    long = len(column.heading) > _LONGEST_ORDINAL
+    return headings.mentions("choice", column.heading) or long or unspaced
 
 
 def _is_about_a_twin(column: Profile, placed: Group) -> bool:

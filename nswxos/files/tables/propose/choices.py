@@ -99,8 +99,14 @@ def _may_be_numbered_goods(group: Group, rows: list[list[str]]) -> bool:
         repeats_in_rows(rows),
     )
     bare = all(p.heading.isdecimal() or p.place for p in group) and 3 * names <= 2 * cells
-    unlikely = chance > 1.5 + 9 * seen and len(group) < names <= cells / 2
-    return _are_numbered(group) and (bare or unlikely)
+    unlikely = chance > 1.5 + 9 * seen or _few_rows_repeat(rows, chance)
+    return _are_numbered(group) and (bare or (unlikely and len(group) < names <= cells / 2))
+
+
+def _few_rows_repeat(rows: list[list[str]], chance: float) -> bool:
+    """Someone who fills a long list up with one good makes many repeats, but is only one row."""
+    expected = len(rows) * -math.expm1(-chance / len(rows))
+    return expected > 2 * FEW_ROWS + 3 * sum(len(set(row)) < len(row) for row in rows)
 
 
 def _are_numbers(group: Group) -> bool:

@@ -21,7 +21,7 @@ _REPEATING = 0.75
 _SELDOM = 0.6
 """With more agents for each row than this, the repeats may be answers that were sent twice."""
 _APART, _FILLED = 0.95, 0.9
-_SIGNS_NEEDED = 4
+_SIGNS_NEEDED, _FEWEST_UNHEADED = 4, 3
 _BY_CHANCE = 5
 """Scores would have repeated within an agent, if chance repeats them so many times."""
 _UNLIKELY_VALUES, _SWAPPED = 0.4, 0.9
@@ -92,6 +92,8 @@ class _Pair:
             self.agents > _REPEATING and headed + self.bare < 2
         ):
             return False
+        if len(agent.counts) < _FEWEST_UNHEADED and not (self.bare or self.hints[0]):
+            return False  # such as the device from which a form was sent
         return self._beats_chance or (
             self._signs + headed >= _SIGNS_NEEDED and not self._looks_wide(value, headed)
         )

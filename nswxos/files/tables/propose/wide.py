@@ -25,7 +25,8 @@ def wide_proposals(sheet: Sheet, free: Group, exact: bool, people: set[str]) -> 
     """`free` may hold wishes, and with `exact` they all do. `people` are the rows' likely names."""
     cells = sheet.options.cells
     placed = [] if sheet.options.transpose or cells in ("values", "ranks") else placed_columns(free)
-    for group in filter(None, [free] if exact else _groups(free, placed)):
+    agreed = cells == "choices" and len(placed) > 1  # by the user and the headings
+    for group in filter(None, [free] if exact else [placed] if agreed else _groups(free, placed)):
         asked = not set(group).isdisjoint(placed)
         if sheet.options.transpose or any(p.scale == "given" for p in group):
             belief = 0.0

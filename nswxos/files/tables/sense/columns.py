@@ -28,8 +28,9 @@ def odd_columns(read: Applied) -> Iterator[Doubt]:
     odd += questions if 2 * len(questions) <= len(read.wishes) else []
     odd += _blank_at_an_end(read.wishes) + _unnumbered_at_an_end(read.wishes)
     plain, noun = ("agent", "person") if turned else ("good", "good")
+    alike = len(read.wishes) > 2 and len({p.hint for p in read.wishes}) == 1  # "How many points"
     for p in read.unsaid("wish"):
-        if other := _sounds_like(p, turned) or (p in odd and "skip"):
+        if other := (not (alike and p.hint) and _sounds_like(p, turned)) or (p in odd and "skip"):
             question = f"{quote(read.title(p))} was read as a {noun}. What is it?"
             yield role_doubt("column", question, read.title(p), plain, other)
 
@@ -69,7 +70,8 @@ def repeated_headings(read: Applied) -> Iterator[Doubt]:
             yield role_doubt("column", question, name, "agent" if read.layout.transpose else "good")
     first, *grids = list(dict.fromkeys(p.grid[0] for p in read.wishes if p.grid)) or [""]
     for name in grids if read.sheet.is_form else ():
-        if any(p.grid and p.grid[0] == name for p in wishes):
+        own = [p.heading for p in wishes if p.grid and p.grid[0] == name]
+        if own[1:] or (own and own[0].endswith("]")):  # one `Firm - Project` is no grid
             question = (
                 f"The grid {quote(name)} was read with {quote(first)}. What is each of its rows?"
             )
