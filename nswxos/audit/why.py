@@ -1,12 +1,14 @@
 """The question why an agent did not get a good, answered by solving again with that pair."""
 
 from dataclasses import replace
+from functools import cmp_to_key
 from typing import Any
 
 from nswxos.audit.history import diff, position
 from nswxos.model.instance import Instance
 from nswxos.outcome.causes import BETTER, DRAW, RULE, UNKNOWN, Cause
 from nswxos.outcome.choices import Choices
+from nswxos.outcome.periods import timetable_of
 from nswxos.outcome.words import figure, listed, percent
 from nswxos.pipeline.aim_words import aim_words
 from nswxos.pipeline.options import Options
@@ -41,22 +43,22 @@ def why_not(
     seconds: float | None = None,
     watcher: Watcher | None = None,
 ) -> dict[str, Any]:
-    """The `answer` names other agents. The `reason` names none, unless it quotes a rule."""
+    """The `answer` names other agents. The `reason` names none, unless it quotes a rule.
+
+    For a good that runs in several periods, it is about the session that came nearest.
+    """
     agent = position("agent", agent_name, instance.agents)
-    good = position("good", good_name, instance.goods)
+    goods = _sessions(instance, good_name) or [position("good", good_name, instance.goods)]
     options = replace(options, time_limit=seconds or options.time_limit)
     what_if = WhatIf(instance, before, options, watcher)
+    good, trial = _nearest_session(what_if, agent, goods)
+    good_name = instance.goods[good]
     answer: dict[str, Any] = {"run": before.run, "agent": agent_name, "good": good_name}
     answer |= {"held": False, "possible": True, "proved": True, "rule": None}
     answer |= {"before": None, "after": None, "agents": {}, "doubts": before.doubts}
-    if good_name in (before.allocation or {})[agent_name]:
+    if trial is None:
         reason = f"{agent_name} did get {good_name}."
         return answer | {"held": True, "cause": "held", "reason": reason, "answer": [reason]}
-    if good in instance.forbidden[agent]:
-        forbidden = f"{quote(good_name)} is forbidden to {quote(agent_name)}"
-        trial = Trial(Cause(RULE, rule=forbidden), True)
-    else:
-        trial = what_if.try_pair(agent, good)
     if trial.after:
         near = _nearest_equal(what_if, what_if.with_pair(agent, good), trial.after)
         answer |= {key: value for key, value in diff(before, near, False).items() if key in answer}
@@ -66,7 +68,8 @@ def why_not(
         reason = _unproved(trial, agent_name, good_name, instance)
     by_lot = cause.kind == DRAW or (instance.lottery and cause.turn == "earlier")
     losers = [name for name, c in answer["agents"].items() if c["value_after"] < c["value_before"]]
-    lines = [_about_wish(instance, agent, good), reason, _figures(trial, instance)]
+    lines = [f"Of its {len(goods)} sessions, {good_name} came nearest." * (len(goods) > 1)]
+    lines += [_about_wish(instance, agent, good), reason, _figures(trial, instance)]
     lines += [f"Worse off: {listed(losers, _NAMED)}." * bool(losers), _proof(trial, before)]
     lines += [NEW_DRAW] * (by_lot and drawn and before.seed == 0)
     return answer | {
@@ -77,6 +80,41 @@ def why_not(
         "reason": reason,
         "answer": list(filter(None, lines)),
     }
+
+
+def _sessions(instance: Instance, name: str) -> list[int]:
+    table = None if name in instance.good_index else timetable_of(instance)
+    return [g for g, activity in enumerate(table.activity) if activity == name] if table else []
+
+
+def _nearest_session(what_if: WhatIf, agent: int, goods: list[int]) -> tuple[int, Trial | None]:
+    """The good that the agent holds, with no trial, or else the one that is easiest to give."""
+    instance, name = what_if.instance, what_if.instance.agents[agent]
+    for good in goods:
+        if instance.goods[good] in (what_if.result.allocation or {})[name]:
+            return good, None
+
+    def tried(good: int) -> Trial:
+        if good not in instance.forbidden[agent]:
+            return what_if.try_pair(agent, good)
+        forbidden = f"{quote(instance.goods[good])} is forbidden to {quote(name)}"
+        return Trial(Cause(RULE, rule=forbidden), True)
+
+    def order(first: Trial, second: Trial) -> int:
+        if first.after and second.after:
+            found = what_if.compare(second.after, first.after)
+            return 0 if found is None else 1 if found.gained else -1
+        return _hope(first) - _hope(second)
+
+    trials, key = {good: tried(good) for good in goods}, cmp_to_key(order)
+    good = max(goods, key=lambda good: key(trials[good]))
+    best = trials[good]
+    settled = best.cause.kind in (DRAW, BETTER) or all(trial.proved for trial in trials.values())
+    return good, best._replace(proved=best.proved and settled)
+
+
+def _hope(trial: Trial) -> int:
+    return 2 if trial.after else int(trial.cause.kind != RULE)
 
 
 def _nearest_equal(what_if: WhatIf, forced: Instance, best: Result) -> Result:
@@ -99,9 +137,11 @@ def _nearest_equal(what_if: WhatIf, forced: Instance, best: Result) -> Result:
 
 def _about_wish(instance: Instance, agent: int, good: int) -> str:
     name, wish, choices = instance.agents[agent], instance.goods[good], Choices(instance)
-    if choices.named(agent, good) or good in instance.forbidden[agent]:
+    # The instance keeps no value for a good that is forbidden or has no copies.
+    unknown = good in instance.forbidden[agent] or not instance.copies[good]
+    if unknown or choices.named(agent, good) or good in choices.too_dear(agent):
         return ""
-    if good in choices.worth(agent):
+    if instance.reading.is_filled_in(name, wish):
         return f"{name} did not name {wish}; it was filled in at the end of a short list."
     return f"{wish} is worth nothing to {name}, as the input was read."
 

@@ -68,6 +68,22 @@ class Choices:
             self._worth[agent] = dict(zip(goods.tolist(), whole.tolist(), strict=True))
         return self._worth[agent]
 
+    def too_dear(self, agent: int) -> dict[int, float]:
+        """The goods that the agent asked for but cannot pay for, each with the value that it gave.
+
+        Its valuation counts them as 0, so they are not among its `wishes`.
+        """
+        instance, found = self._instance, dict[int, float]()
+        for goods, values in instance.clauses(agent) if instance.has_budgets else ():
+            for good, value in zip(goods.tolist(), values * instance.parts[goods], strict=True):
+                filled = instance.reading.is_filled_in(instance.agents[agent], instance.goods[good])
+                if value > found.get(good, 0) and not filled and good not in self.worth(agent):
+                    found[good] = float(value)
+        return found
+
+    def word(self, value: float) -> str:
+        return self._words.get(value) or figure(value)
+
     def named(self, agent: int, good: int) -> bool:
         """Whether the agent itself asked for the good."""
         instance = self._instance
@@ -80,7 +96,7 @@ class Choices:
         value = self.worth(agent).get(good)
         if value is None:
             return NOTHING
-        return (self._words.get(value) or figure(value)) if self.named(agent, good) else FILLED_IN
+        return self.word(value) if self.named(agent, good) else FILLED_IN
 
     def wishes(self, agent: int) -> list[int]:
         """The goods that the agent asked for, best first."""

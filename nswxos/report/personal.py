@@ -7,6 +7,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from nswxos.files.cells.headings import folded
 from nswxos.files.writers.output import csv_bytes
 from nswxos.outcome.words import figure
@@ -58,6 +60,9 @@ class Personal:
         return {
             "title": self._title,
             "nouns": self._roster.nouns,
+            "cancelled": [
+                self._instance.goods[g] for g in np.flatnonzero(self._instance.copies == 0)
+            ],
             "aims": aims_in_words(result),
             "proof": proof_sentence(result),
             "result": result,
@@ -67,6 +72,8 @@ class Personal:
         instance, roster, choices = self._instance, self._roster, self._roster.choices
         name, held, wishes = instance.agents[agent], roster.bundles[agent], choices.wishes(agent)
         value, costs = (self._result.values or {})[name], (self._result.summary or {})["costs"]
+        said = {good: choices.worth(agent)[good] for good in wishes} | choices.too_dear(agent)
+        wishes = sorted(said, key=lambda good: -said[good])
         timed = roster.timetable and not roster.periods
         return {
             "name": name,
@@ -79,7 +86,7 @@ class Personal:
             "value": value,
             "ideal": 0 if instance.reading.levels or not value else self._own_pick(agent),
             "cost": costs and costs[name],
-            "filled": len(wishes) < len(choices.worth(agent)),
+            "filled": not said.keys() >= choices.worth(agent).keys(),
             "clauses": self._clauses(agent),
             "forbidden": [instance.goods[g] for g in instance.forbidden[agent]],
         }
@@ -88,15 +95,19 @@ class Personal:
         """A row for each good. The sessions of an activity share one, if they were wished alike."""
         roster, reasons, sessions = self._roster, self._reasons, defaultdict(list)
         names = roster.timetable.activity if roster.timetable else self._instance.goods
+        choices, dear = roster.choices, roster.choices.too_dear(agent)
         for good in goods:
-            sessions[names[good], roster.choices.label(agent, good)].append(good)
+            said = choices.word(dear[good]) if good in dear else choices.label(agent, good)
+            sessions[names[good], said].append(good)
         return [
             {
                 "good": name if len(same) > 1 else self._instance.goods[same[0]],
                 "said": said,
                 "got": not set(same).isdisjoint(roster.bundles[agent]),
                 "sessions": len(same) > 1,
-                "why": reasons.about_sessions(agent, same)
+                "why": reasons.about_cost(agent, same)
+                if dear.keys() >= set(same)
+                else reasons.about_sessions(agent, same)
                 if len(same) > 1
                 else reasons.about(agent, same[0]),
             }

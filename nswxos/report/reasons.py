@@ -9,7 +9,7 @@ from itertools import islice
 from nswxos.model.constraints import Pairs
 from nswxos.outcome.causes import RULE, UNKNOWN, Cause
 from nswxos.outcome.obstacles import Obstacles
-from nswxos.outcome.words import joined
+from nswxos.outcome.words import figure, joined
 from nswxos.pipeline.aim_words import has_tiers, pursues
 from nswxos.pipeline.options import Options
 from nswxos.pipeline.what_if import WhatIf
@@ -69,6 +69,11 @@ class Reasons:
         if said or any(self._adds(agent, good) for good in sessions):
             return " ".join(said)
         return "It would only take the place of something that you want at least as much."
+
+    def about_cost(self, agent: int, goods: list[int]) -> str:
+        """About a good, in any of its sessions, that the agent cannot pay for even alone."""
+        cost, budget = self._instance.copy_costs[goods].min(), self._instance.budgets[agent]
+        return f"It costs {figure(cost)}, which is more than your budget of {figure(budget)}."
 
     def _missed(self, agent: int) -> list[int]:
         choices, held = self._roster.choices, set(self._roster.bundles[agent])

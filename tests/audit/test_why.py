@@ -13,6 +13,8 @@ import pytest
 from nswxos import Instance
 from nswxos.audit.more_places import more_places
 from nswxos.audit.why import why_not
+from nswxos.files.options import ReadOptions
+from nswxos.files.reader import as_instance
 from nswxos.pipeline.api import solve_in_memory
 from nswxos.pipeline.options import Options
 from nswxos.report.handouts import Handouts
@@ -157,3 +159,40 @@ def test_more_places_are_advised_where_enumeration_finds_most_gain():
         assert [reached[gain["good"]] for gain in advice] == sorted(gaining, reverse=True), seed
         advised += len(advice) > 1
     assert advised >= 5
+
+
+def test_a_wish_that_cannot_be_paid_for_or_is_not_on_offer_is_not_called_worthless():
+    goods = {"Kayak": {"cost": 30}, "Zoo": {"cost": 10}, "Mine": {"copies": 0, "cost": 1}}
+    ada = {"values": {"Kayak": 3, "Zoo": 2, "Mine": 1}, "budget": 20}
+    job = Job({"goods": goods, "agents": {"Ada": ada}})
+    page = job.page("Ada")
+    assert "Kayak3It costs 30, which is more than your budget of 20. Zoo2Yours" in page
+    assert "Not on offer to anyone: Mine" in page
+    for good in ("Kayak", "Mine"):
+        answer = job.why("Ada", good)
+        assert answer["cause"] == "rule" and "worth nothing" not in str(answer["answer"])
+
+
+def test_a_host_is_named_in_plain_words():
+    host = {"per": "good", "agents": ["Dev"], "goods": ["Kayak"], "least": 1, "if_open": True}
+    agents = pupils(Ada={"Kayak": 1}, Dev={"Kayak": 1})
+    agents["Dev"]["forbidden"] = ["Kayak"]
+    quotas = [host | {"name": "the host of Kayak"}]
+    page = Job({"goods": {"Kayak": 2}, "agents": agents, "quotas": quotas}).page("Ada")
+    assert "'Kayak' needs its host, if it runs, given the rules on forbidden pairs." in page
+
+
+def test_why_takes_a_good_without_its_period():
+    seen = Counter()
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        wishes = {a: dict(zip("xyz", rng.integers(1, 4, 3).tolist(), strict=True)) for a in "ABC"}
+        week = as_instance(wishes, ReadOptions(periods="Mon,Tue", sessions=2 - seed % 2))
+        job, truth = Job(week.to_dict()), Enumeration(week.to_dict())
+        for good in "xyz":
+            sessions, answer = [f"{good} (Mon)", f"{good} (Tue)"], job.why("A", good)
+            held = not set(sessions).isdisjoint(job.result.allocation["A"])
+            assert answer["cause"] == ("held" if held else truth.cause("A", sessions)[0]), seed
+            assert answer["good"] in sessions
+            seen[answer["cause"]] += 1
+    assert {"held", "welfare", "draw"} <= set(seen)

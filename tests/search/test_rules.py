@@ -110,7 +110,7 @@ def job(rows, goods=1, **each):
         (
             job([[1]] * 2, {"copies": 2, "least": 2}) | {"quotas": [{"per": "all", "most": 1}]},
             (
-                "'g0' needs at least 2 copies; quota 1 allows at most 1 pair. It would do to "
+                "'g0' needs at least 2 copies; quota 1 allows at most 1 place. It would do to "
                 "lower the least of good 'g0' from 2 to 1"
             ),
         ),

@@ -8,6 +8,7 @@ from nswxos.files.rules.columns import Entry, Job
 from nswxos.files.rules.places import stranger
 from nswxos.model.draft import Draft
 from nswxos.model.rules import Quota
+from nswxos.model.rules.quotas import HOST_OF
 from nswxos.support.arrays import ints
 from nswxos.support.errors import count, quote
 
@@ -25,7 +26,7 @@ def apply_hosts(job: Job) -> None:
             names = [listed] if agents.exact(listed) else _EITHER.split(listed)
             hosts = [_host(name, entry, agents) for name in names]
             members = ints(sorted({k for host in hosts for k in agents.indices(host, entry.place)}))
-            good, name = ints([draft.goods[entry.owner]]), f"the host of {entry.owner}"
+            good, name = ints([draft.goods[entry.owner]]), HOST_OF + entry.owner
             draft.quotas.append(Quota("good", members, good, 1, None, name, if_open=True))
             if draft.only_wanted and not any(_wants(draft, host, entry.owner) for host in hosts):
                 unwilling.append((entry.owner, hosts[0]))

@@ -14,6 +14,8 @@ from nswxos.support import checks
 from nswxos.support.errors import InputError, quote
 
 QUOTA_KEYS = ("per", "agents", "goods", "least", "most", "if_open", "name")
+HOST_OF = "the host of "
+"""A quota with this before its good's name says that the good runs only with its host."""
 
 
 class Quotas(Rule):
@@ -92,6 +94,8 @@ def _rows(p: Problem, number: int, quota: Quota) -> Constraint:
 
     size = {"agent": len(agents), "good": len(goods), "all": 1}[quota.per]
     if_open = quota.if_open and quota.per == "good" and quota.least > 0
+    is_host = if_open and size == quota.least == 1 and quota.most is None
+    hosted = p.goods[goods[0]] if is_host and quota.name.startswith(HOST_OF) else ""
     return Constraint(
         f"quota {number}",
         "quotas if open" if if_open else "quotas",
@@ -103,6 +107,11 @@ def _rows(p: Problem, number: int, quota: Quota) -> Constraint:
         good=goods if quota.per == "good" else None,
         if_open=goods if if_open else None,
         missed_in="shortfall",
+        unit=("place", "places"),
+        words=(lambda _, __: f"good {quote(hosted)} needs its host, if it runs")
+        if hosted
+        else None,
+        remedy=(lambda _, __: f"let good {quote(hosted)} run without its host") if hosted else None,
         agent_class=has_agent.astype(np.int64),
         good_class=has_good.astype(np.int64),
         by_class=True,
