@@ -15,6 +15,10 @@ Target = Annotated[
     Path | None, Option("--out", metavar="FILE", help="Write here, not to standard output.")
 ]
 AlwaysJson = Annotated[bool, Option("--json", hidden=True)]
+_FILLED_IN = (
+    "The values that --short-lists fill added are written like the others. Make personal pages "
+    "from the original file, so that they say what each person really named."
+)
 
 
 def _emit(instance: Any, out: Path | None, *inputs: str | None) -> None:
@@ -155,4 +159,5 @@ def convert(
     if layout_out:
         _write(layout_text(instance).encode(), layout_out, (layout_out.suffix.lower(),), file)
     if out or not (preview or layout_out):
+        note(*[_FILLED_IN] * bool(instance.reading.named))
         _emit(instance, out, file, *side_files(reading))

@@ -13,7 +13,7 @@ from nswxos.outcome.obstacles import Obstacles
 from nswxos.outcome.summary import rule_outcomes, summarise
 from nswxos.outcome.unserved import Unserved
 from nswxos.outcome.waiting import waiting_lists
-from nswxos.support.arrays import Bundles, Floats
+from nswxos.support.arrays import Bundles, Floats, Ints, distinct, ints
 
 
 class Known(NamedTuple):
@@ -44,5 +44,17 @@ def account(instance: Instance, bundles: Bundles, ideal: Floats, known: Known) -
         "waiting": {instance.goods[g]: names[start[g] : start[g + 1]] for g in full.nonzero()[0]},
         "unserved": unserved.reasons(wishes.values),
         "summary": summarise(instance, bundles, wishes.values, ideal)
-        | {"drawn": drawn, "lottery": instance.lottery},
+        | {"drawn": drawn, "lottery": instance.lottery}
+        | _held_back(instance, wishes, given),
     }
+
+
+def _held_back(instance: Instance, wishes: Wishes, given: Ints) -> dict[str, list[str]]:
+    """A repair moves no one to a freed place, as that would take back the one that they have."""
+    told = instance.rules.previous
+    if told is None:
+        return {}
+    free = (given < instance.copies) & ((given > 0) | ~instance.rules.optional)
+    placed = np.diff(told.start).nonzero()[0] if instance.rules.changes is None else ints([])
+    agents = distinct(wishes.gains(placed, free).agent) if len(placed) and free.any() else ()
+    return {"would_move": [instance.agents[agent] for agent in agents]}

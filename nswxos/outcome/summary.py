@@ -101,7 +101,7 @@ def _worst_off(
             "share": float(shares[i]),
             "best": labels.get(best[i]),
         }
-        for i in np.argsort(shares, kind="stable")[:_WORST]
+        for i in np.lexsort((best != _UNNAMED, shares))[:_WORST]
         if shares[i] < 1 - SAME
     ]
 

@@ -30,6 +30,7 @@ class Unserved:
         self._proved, self._drawn = proved, drawn
         self._full = given >= instance.copies
         self._gone = self._full | (instance.rules.optional & (given == 0))
+        self._dearest = instance.copy_costs.max(initial=0)
         self._single = bool((instance.copies == 1).all())
 
     def reasons(self, values: Floats) -> dict[str, str]:
@@ -64,9 +65,9 @@ class Unserved:
             cause = general
         else:
             cause = f"if they were served, {nearest.loss(nouns, instance.lottery)}"
-        return ", and ".join(filter(None, (self._shortage(goods), cause)))
+        return ", and ".join(filter(None, (self._shortage(agent, goods), cause)))
 
-    def _shortage(self, goods: Ints) -> str:
+    def _shortage(self, agent: int, goods: Ints) -> str:
         instance, nouns = self._instance, self._nouns
         if not self._gone[goods].all():
             return ""
@@ -75,7 +76,9 @@ class Unserved:
         state = "taken" if self._single else "full"
         if not self._full[goods].all():
             state = f"{state} or closed" if self._full[goods].any() else "closed"
-        return f"every {nouns.good} that they asked for is {state}"
+        # A wish that is forbidden or too dear is not among `goods`, and may have places left.
+        curbed = len(instance.forbidden[agent]) or instance.budgets[agent] < self._dearest
+        return f"every {nouns.good} that they asked for{' and may have' * bool(curbed)} is {state}"
 
     def _in_general(self) -> str:
         """What follows from the aims alone, where the nearest obstacle is not known."""

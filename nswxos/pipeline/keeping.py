@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from nswxos.files.options import ReadOptions, with_answer
+from nswxos.files.options import ReadOptions, texts, with_answer
 from nswxos.jobs.building import Source, build
 from nswxos.jobs.inheriting import kinds_in_words, lost_rules
 from nswxos.jobs.recipe import Recipe, stated, with_files_loaded
@@ -68,7 +68,7 @@ class Request:
             notes = notes_on(self._like, recipe, reading)
             instance = replace(instance, notes=(*instance.notes, *notes)) if notes else instance
         elif self._kept:
-            instance = _doubting_lost_rules(instance, self._kept, reading)
+            instance = _doubting_lost_rules(instance, self._kept, self._recipe(self._kept), reading)
         return instance, recipe
 
     def instance(self, content: Any) -> Instance:
@@ -86,6 +86,13 @@ class Request:
         with Database(self._where) as database:
             recipe, plain = recipe_of(database, stored.id), unedited_of(database, stored.id)
         return Earlier(stored, recipe, plain)
+
+    def _recipe(self, run: "StoredRun") -> Recipe:
+        from nswxos.jobs.job import recipe_of
+        from nswxos.store.database import Database
+
+        with Database(self._where) as database:
+            return recipe_of(database, run.id)
 
     def _told(self, keep: Any) -> Any:
         """`keep` with a run or a result replaced by its allocation."""
@@ -120,9 +127,15 @@ class Request:
 
 
 def _doubting_lost_rules(
-    instance: Instance, kept: "StoredRun", given: Mapping[str, Any]
+    instance: Instance, kept: "StoredRun", recipe: Recipe, given: Mapping[str, Any]
 ) -> Instance:
-    if not (kinds := kinds_in_words(lost_rules(kept.instance, instance, given))):
+    kinds = kinds_in_words(lost_rules(kept.instance, instance, given))
+    then, now = ({*side.agents, *side.goods} for side in (kept.instance, instance))
+    if (recipe.late or "late" in recipe.reading) and "late" not in given and then - now:
+        kinds.append("late wishes")
+    if now.intersection([*recipe.removed, *texts(recipe.reading.get("without"))]) - then:
+        kinds.append("the names that were left out")
+    if not kinds:
         return instance
     question = f"Run {kept.id} had rules that this repair lacks: {', '.join(kinds)}."
     text = (

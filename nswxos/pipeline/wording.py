@@ -138,7 +138,8 @@ def organiser_lines(result: Result) -> list[tuple[str, str]]:
             "Places left" if fills else "Left over",
             _left_over(result, summary["goods"]),
         ),
-        ("Changed", _changes(result.changed)),
+        ("Changed", _changes(result)),
+        ("Not moved", _not_moved(summary.get("would_move", []))),
         ("Waiting lists", _waiting(result, summary)),
         ("Worst off", _worst_off(summary)),
         *_not_served(result.unserved or {}),
@@ -188,11 +189,23 @@ def _left_over(result: Result, goods: Mapping[str, Mapping[str, int]]) -> str:
     return listed(left, _NAMED)
 
 
-def _changes(changed: Mapping[str, Any] | None) -> str:
-    if changed is None:
+def _changes(result: Result) -> str:
+    if (changed := result.changed) is None:
         return ""
     taken = count(len(changed["broken"]), "earlier place")
-    return f"{taken} taken back, {len(changed['added']):,} newly given"
+    amounts = "; a change in how much someone has of one thing is not counted"
+    return f"{taken} taken back, {len(changed['added']):,} newly given" + amounts * bool(
+        result.amounts
+    )
+
+
+def _not_moved(agents: Sequence[str]) -> str:
+    if not agents:
+        return ""
+    return (
+        f"{listed(agents, _NAMED)} would rather have a place that is free. A repair that may make "
+        "some changes (--changes N) can move them, if the rules allow it"
+    )
 
 
 def _waiting(result: Result, summary: Mapping[str, Any]) -> str:

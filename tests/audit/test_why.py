@@ -196,3 +196,10 @@ def test_why_takes_a_good_without_its_period():
             assert answer["good"] in sessions
             seen[answer["cause"]] += 1
     assert {"held", "welfare", "draw"} <= set(seen)
+
+
+def test_a_wish_that_is_too_dear_is_not_called_full():
+    agents = pupils(Ada={"Kayak": 3, "Zoo": 2}, Bram={"Zoo": 5})
+    agents["Ada"]["budget"] = 20
+    job = Job({"goods": {"Kayak": {"cost": 30}, "Zoo": {"cost": 10}}, "agents": agents})
+    assert job.result.unserved["Ada"].startswith("every item that they asked for and may have")

@@ -110,3 +110,31 @@ def test_after_a_failed_repair_the_run_to_keep_is_named(run):
         run(like="last", keep="last", quotas=[{"per": "all", "goods": "Art; Bio", "most": 1}])
     with pytest.raises(nswxos.InputError, match=f"failed. The latest that has one is {told.run}"):
         run(like="last", keep="last")
+
+
+def test_a_quota_that_was_converted_to_names_does_not_lose_a_latecomer(run):
+    rows = [{"agent": n, "form": form} for n, form in (("Ada", "a"), ("Bram", "a"), ("Cleo", "b"))]
+    quotas = [["per", "agents", "most"], ["good", "form=*", 1]]
+    document = nswxos.read("in.csv", agents_table=rows, quotas=quotas).to_dict()
+    [doubt] = nswxos.solve(document, late={"Dev": ["Art"]}).doubts
+    assert "no 'form' for the quotas" in doubt
+
+
+def test_keep_alone_doubts_if_it_undoes_an_earlier_repair(run):
+    run(late={"Dev": ["Art"]}, without="Ada")
+    [doubt] = run(keep="#1").doubts
+    assert "late wishes, the names that were left out" in doubt
+    assert not run(keep="#1", late={"Dev": ["Art"]}, without="Ada").doubts
+
+
+def test_the_summary_says_whom_a_repair_does_not_move_up(cli, run):
+    assert run(limit=1, late={"Dev": ["Art"]}, without="Cleo").allocation["Ada"] == ["Chem"]
+    assert run(like="#1", keep="#1", without="Dev").summary["would_move"] == ["Ada", "Bram"]
+    assert "Not moved: Ada, Bram would rather" in cli("summary", "last").out
+    assert run(like="#2", keep="#1", changes=1).allocation["Ada"] == ["Art"]
+
+
+def test_a_repair_says_that_it_does_not_keep_amounts(cli, run):
+    run(goods_table=[{"good": "Art", "parts": 10}])
+    run(like="last", keep="last")
+    assert "how much someone has of one thing is not counted" in cli("summary", "last").out

@@ -1,5 +1,6 @@
 """`--late`: agents whose wishes came after the main table, or replace those that it has."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property, partial
 from itertools import islice
@@ -15,7 +16,7 @@ from nswxos.files.options import ReadOptions
 from nswxos.files.rules.columns import Job
 from nswxos.files.rules.places import Place, at, fault, stranger
 from nswxos.files.rules.sources import Source, as_cell, open_source
-from nswxos.model.draft import AgentDraft
+from nswxos.model.draft import AgentDraft, Draft
 from nswxos.support.arrays import ints
 from nswxos.support.errors import count, quote
 
@@ -77,6 +78,8 @@ def suspect_newcomers(job: Job) -> None:
     if not new or not others:
         return
     terms = dict(_TERMS)
+    for head, counted in _groups_by_name(job.draft).items():
+        terms[f"{quote(head)} for the quotas"] = partial(_is_among, counted)
     for head in job.counted_by:
         terms[f"{quote(head)} for the quotas"] = partial(_cell, head)
     usual = {words: has for words, has in terms.items() if all(map(has, others))}
@@ -85,9 +88,27 @@ def suspect_newcomers(job: Job) -> None:
         more = f" (and {len(lacking) - 1:,} more)" * (len(lacking) > 1)
         question = (
             f"{quote(name)}{more} came late and has no {' and no '.join(found)}, unlike everyone "
-            "else. Give them a row in --agents-table; an empty cell there means that they have none"
+            "else. Give them a row in --agents-table, where an empty cell means none"
+            + ", and add them to any quota that lists names"
+            * any("quota" in w for w in found)
         )
         job.draft.reading = job.draft.reading.doubting(doubt("row", question))
+
+
+def _groups_by_name(draft: Draft) -> dict[str, set[int]]:
+    """`convert` writes the quotas of `Class=*` as lists of names, called `Class=7a` and so on.
+
+    For each such column, the identities of the agents that are listed.
+    """
+    agents, found = list(draft.agents.values()), defaultdict[str, set[int]](set)
+    for quota in draft.quotas:
+        if "=" in quota.name and quota.agents is not None:
+            found[quota.name.partition("=")[0]].update(id(agents[k]) for k in quota.agents)
+    return found
+
+
+def _is_among(identities: set[int], agent: AgentDraft) -> bool:
+    return id(agent) in identities
 
 
 def _cell(heading: str, agent: AgentDraft) -> str:

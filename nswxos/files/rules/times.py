@@ -42,7 +42,7 @@ def apply_times(job: Job) -> None:
         f"times of {count(len(timetable), 'good')}"
         + (f" with {rest:g} minutes of rest" if rest else "")
         + ", compared within each period" * bool(scope)
-        + f": {count(groups, 'group')} that overlap"
+        + f": {count(groups, 'group that overlaps', 'groups that overlap')}"
         + f"; {untimed:,} with no time" * bool(untimed)
     )
 

@@ -41,5 +41,6 @@ class OnlyWanted(Rule):
             agent=np.arange(p.n),
             private=True,
             unit=("unwanted good", "unwanted goods"),
+            words=lambda agent, _: f"agent {quote(p.agents[agent])} may get no unwanted good",
             only=allowed,
         )
