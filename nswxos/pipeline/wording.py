@@ -203,8 +203,8 @@ def _not_moved(agents: Sequence[str]) -> str:
     if not agents:
         return ""
     return (
-        f"{listed(agents, _NAMED)} would rather have a place that is free. A repair that may make "
-        "some changes (--changes N) can move them, if the rules allow it"
+        f"{listed(agents, _NAMED)} would rather have a place that is free. A repair can move them "
+        "if you allow it some changes, and no rule is in the way"
     )
 
 

@@ -138,3 +138,25 @@ def test_a_repair_says_that_it_does_not_keep_amounts(cli, run):
     run(goods_table=[{"good": "Art", "parts": 10}])
     run(like="last", keep="last")
     assert "how much someone has of one thing is not counted" in cli("summary", "last").out
+
+
+@pytest.mark.parametrize(
+    "late",
+    [
+        "{head}Eve,7b,Film,Clay,Drum,Film",
+        "name,Class,1,2,3,4\nEve,7b,Film (Mon),Drum (Tue),Clay (Mon),Film (Tue)",
+    ],
+)
+def test_late_wishes_count_as_they_would_in_the_main_table(late):
+    head = "name,Class,Mon first choice,Mon second choice,Tue first choice,Tue second choice\n"
+    rows = "Ada,7a,Film,Clay,Film,Drum\nBram,7b,Film,Drum,Clay,Film\n"
+    Path("in.csv").write_text(head + rows)
+    Path("all.csv").write_text(head + rows + "Eve,7b,Film,Clay,Drum,Film")
+    Path("late.csv").write_text(late.format(head=head))
+    rules = {"copies": 2, "quotas": [["per", "agents", "most"], ["good", "Class=*", 1]]}
+    joined = nswxos.read("in.csv", late="late.csv", **rules)
+    assert joined.to_dict() == nswxos.read("all.csv", **rules).to_dict() and not joined.doubts
+
+
+def test_a_key_that_is_empty_in_every_row_states_no_rule(run):
+    assert run(goods_table=[row | {"host": ""} for row in PRICES]).optimal

@@ -71,6 +71,8 @@ class Job:
     """Whether a table gave capacities, with no default for the goods that it leaves blank."""
     typed_goods: set[str] = field(default_factory=set)
     """The goods whose capacities are typed in, so that no file need have them."""
+    second_headings: set[tuple[str, str]] = field(default_factory=set)
+    """The side and folded heading of each column of a table of dicts, even an empty one."""
     newcomers: dict[str, None] = field(default_factory=dict)
     """The agents that `--late` added and that have no row in a table of agents, in order."""
     counted_by: list[str] = field(default_factory=list)
@@ -166,7 +168,7 @@ class Job:
     def check_column(self, side: str, heading: str, option: str) -> None:
         """Refuse a heading that no table of this side has. An empty column is fine."""
         key, other = headings.folded(heading), "agent" if side == "good" else "good"
-        if key in map(headings.folded, self.headings(side)):
+        if (side, key) in self.second_headings or key in map(headings.folded, self.headings(side)):
             return
         if key in map(headings.folded, self.headings(other)):
             what = (

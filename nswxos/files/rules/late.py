@@ -1,10 +1,10 @@
 """`--late`: agents whose wishes came after the main table, or replace those that it has."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property, partial
-from itertools import islice
-from typing import Any
+from itertools import islice, zip_longest
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from nswxos.files.cells.numbers import Cell, Numbers, is_number
 from nswxos.files.doubts import doubt
 from nswxos.files.options import ReadOptions
 from nswxos.files.rules.columns import Job
+from nswxos.files.rules.offers import PERIOD, AskedOffer, offer_name
 from nswxos.files.rules.places import Place, at, fault, stranger
 from nswxos.files.rules.sources import Source, as_cell, open_source
 from nswxos.model.draft import AgentDraft, Draft
@@ -31,6 +32,13 @@ _TERMS: dict[str, Callable[[AgentDraft], object]] = {
 """Whether an agent has each of the terms that are rules."""
 _TABLE = "table"
 """The key of each table in a series of them. Plain data, since a run stores its options as JSON."""
+
+
+class _Row(NamedTuple):
+    name: str
+    wishes: Wishes
+    place: Place
+    attributes: dict[str, str]
 
 
 def one_after_another(earlier: Any, later: Any) -> list[Any]:
@@ -60,9 +68,9 @@ def apply_late(source: Source, job: Job) -> None:
         return
     late = _Late(job)
     rows, before = list(late.rows(source)), set(job.draft.agents)
-    for name, wishes, place in rows:
-        with at(place):
-            late.add(name, wishes, place)
+    for row in rows:
+        with at(row.place):
+            late.add(row)
     new = [name for name in job.draft.agents if name not in before]
     job.newcomers |= dict.fromkeys(() if source.typed else new)
     known = len(rows) - len(new)
@@ -118,8 +126,16 @@ def _cell(heading: str, agent: AgentDraft) -> str:
 class _Late:
     def __init__(self, job: Job) -> None:
         self.draft, self.agents, self.goods = job.draft, job.names("agent"), job.names("good")
+        self._names = list(job.draft.goods)
+        self._about = {headings.folded(head): head for head in job.headings("agent")}
+        self._period = {
+            good: terms.attributes[PERIOD]
+            for good, terms in enumerate(job.draft.terms)
+            if isinstance(terms, AskedOffer)
+        }
+        """Where the main table has a list for each period, the period of each good."""
 
-    def rows(self, source: Source) -> Iterator[tuple[str, Wishes, Place]]:
+    def rows(self, source: Source) -> Iterator[_Row]:
         """A name has its goods best first or, in a dict, each with a number or a word."""
         if isinstance(source.content, Mapping):
             for line, (name, wishes) in enumerate(source.content.items(), 1):
@@ -128,20 +144,37 @@ class _Late:
                     listed = [(str(good), self._worth(raw, place)) for good, raw in wishes.items()]
                 else:
                     listed = self._ranked([as_cell(wishes, place)], place)
-                yield str(name).strip(), listed, place
+                yield _Row(str(name).strip(), listed, place, {})
             return
         rows = source.rows()
-        for line, (name, *cells) in rows[bool(rows) and self._is_heading(source, rows[0][1]) :]:
+        titled = bool(rows) and self._is_heading(source, rows[0][1])
+        heads = [label(head) for head in rows[0][1][1:]] if titled else []
+        for line, (name, *cells) in rows[titled:]:
             place = Place(f"row {line}", row=line, name=label(name))
-            yield label(name), self._ranked(cells, place), place
+            about, wishes = dict[str, str](), list[Cell]()
+            for head, cell in zip_longest(heads, cells, fillvalue=""):
+                if column := self._about.get(headings.folded(str(head))):
+                    about |= {column: label(cell)} if cell != "" else {}
+                else:
+                    wishes.append(self._in_period(str(head), cell))
+            yield _Row(label(name), self._ranked(wishes, place), place, about)
 
-    def add(self, name: str, wishes: Wishes, place: Place) -> None:
+    def _in_period(self, head: str, cell: Cell) -> Cell:
+        """Under a heading such as `Mon first choice`, `Film` means `Film (Mon)`."""
+        words = f" {headings.keyword(head)} "
+        named = [p for p in set(self._period.values()) if f" {headings.keyword(p)} " in words]
+        offer = offer_name(label(cell), max(named, key=len)) if named else ""
+        return offer if offer in self.draft.goods else cell
+
+    def add(self, row: _Row) -> None:
+        name, wishes, place, attributes = row
         values: dict[int, float] = {}
         for good, value in wishes:  # a good that is named twice counts at its best place
             values = dict.fromkeys(self.goods.indices(good, place), value) | values
         name = self.agents.known(name, place) or name
         agent = self.draft.agents.get(name) or self.draft.add_agent(name, place)
         agent.clauses, agent.plugin = [], None
+        agent.attributes |= attributes
         worth = np.array(list(values.values()), float)
         self.draft.add_clause(agent, ints(list(values)), worth, lambda _: place)
 
@@ -150,11 +183,18 @@ class _Late:
         return people and not source.is_data and not any(self.goods.exact(label(c)) for c in cells)
 
     def _ranked(self, cells: list[Cell], place: Place) -> Wishes:
+        """Where each period has a list of its own, each has its own first choice."""
         listed = [good for cell in cells if cell != "" for good in self.goods.several(cell)]
-        if len(listed) > len(self._scale):
-            wishes = count(len(listed), "wish", "wishes")
-            raise fault(place, f"it has {wishes}, but the others have {len(self._scale)} at most")
-        return list(zip(listed, self._scale, strict=False))
+        names, taken, ranked = self._names, Counter[str](), list[tuple[str, float]]()
+        for name in listed:
+            goods = self.goods.indices(name, place)
+            for period in dict.fromkeys(self._period.get(good, "") for good in goods):
+                if taken[period] == len(self._scale):
+                    most = f"{len(self._scale):,}" + f" for {quote(period)}" * bool(period)
+                    raise fault(place, f"it has too many wishes; the others have {most} at most")
+                worth, taken[period] = self._scale[taken[period]], taken[period] + 1
+                ranked += [(names[g], worth) for g in goods if self._period.get(g, "") == period]
+        return ranked
 
     @cached_property
     def _scale(self) -> list[float]:

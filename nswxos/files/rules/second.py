@@ -48,6 +48,8 @@ class _Second:
         self.columns: SecondColumns = columns_of(table, side, source, job)
         self.numbers = Numbers(job.options.decimal, table.grid.delimiter)
         self.ruled = [job.role_of(side, head) for head in self.columns.heads]
+        if source.has_records:  # their empty cells leave no attribute behind
+            job.second_headings |= {(side, headings.folded(head)) for head in self.columns.heads}
 
     def apply(self) -> None:
         job, known = self.job, self.job.names(self.side)
