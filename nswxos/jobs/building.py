@@ -10,6 +10,7 @@ from nswxos.files.reader import as_instance, read_data
 from nswxos.files.rules.offers import ACTIVITY
 from nswxos.jobs.inheriting import with_inherited, without_capacity_doubt
 from nswxos.jobs.recipe import Recipe
+from nswxos.jobs.roles import renumbered
 from nswxos.jobs.sentences import SENTENCES, among, joined
 from nswxos.model.instance import Instance
 from nswxos.support.errors import InputError
@@ -88,12 +89,17 @@ def typed_options(options: Mapping[str, Any], plain: Instance, recipe: Recipe) -
     """Input options with the recipe's edits added.
 
     An edit about someone who has left the input waits, unused, in case they come back. Someone
-    who was added by hand and now stands in the input has the input's wishes.
+    who was added by hand and now stands in the input has the input's wishes and class.
     """
     names, stated = Names.of(plain, recipe), set(plain.agents)
+    overtaken = dict.fromkeys(stated & recipe.late.keys(), plain.reading.agent_attributes)
     rows = {
         "goods": [{"good": name, **cells} for name, cells in recipe.goods.items()],
-        "agents": [{"agent": n, **row} for n, row in recipe.agents.items() if n in names.agents],
+        "agents": [
+            {"agent": name, **{k: v for k, v in row.items() if k not in overtaken.get(name, ())}}
+            for name, row in recipe.agents.items()
+            if name in names.agents
+        ],
         "late": _late_rows({n: w for n, w in recipe.late.items() if n not in stated}, names),
     }
     merged = joined(options, {"typed": {sheet: given for sheet, given in rows.items() if given}})
@@ -126,8 +132,15 @@ def build(source: Source, recipe: Recipe, **repair: Any) -> Instance:
     return source.read(typed_options(options, plain, recipe) | repair)
 
 
+def options_for(file: Attached, earlier: Instance, recipe: Recipe) -> dict[str, Any]:
+    """The recipe's input options, for a file that takes the place of the earlier input."""
+    return renumbered(recipe.reading, (earlier.reading.layout or {}).get("columns", ()), file)
+
+
 def with_layout_of(earlier: Instance, source: Source, recipe: Recipe) -> Recipe:
     """The recipe for a new input, which is read as the earlier one was if that fits it."""
+    if isinstance(source.content, Attached):
+        recipe = replace(recipe, reading=options_for(source.content, earlier, recipe))
     if not earlier.reading.layout or "layout" in recipe.reading:
         return recipe
     laid_out = replace(recipe, reading=recipe.reading | {"layout": earlier.reading.layout})

@@ -18,7 +18,7 @@ from nswxos.jobs.recipe import Recipe
 from nswxos.jobs.sentences import with_rule
 from nswxos.model.document import as_list, as_mapping
 from nswxos.model.instance import Instance
-from nswxos.support.errors import InputError, RulesCannotHold, quote
+from nswxos.support.errors import InputError, RulesCannotHold, count, quote
 
 Pair = tuple[str, str]
 Holdings = dict[str, Counter[str]]
@@ -60,6 +60,9 @@ class Change:
     wishes: tuple[tuple[str, float | None], ...] = ()
     """Of the one who is added: goods from the best down, or each with its value."""
     about: tuple[tuple[str, str], ...] = ()
+    grow: str = ""
+    extra: int = 0
+    """The good in `grow` gets so many more places."""
     more: int = 0
     """So many pairs may be broken beyond the fewest, where that makes the result better."""
 
@@ -82,16 +85,20 @@ class Change:
                 for wish in wishes
             ),
             about=tuple((checking.name(k, "a heading"), checking.text(v, k)) for k, v in about),
+            grow=checking.text(given.get("grow"), "the name"),
+            extra=checking.whole(given.get("extra") or 0, "the number of places"),
             more=checking.whole(given.get("more") or 0, "the number of moves"),
         )
 
     def title(self, held: Holdings) -> str:
         if self.add or self.remove:
             return f"Add {self.add}" if self.add else f"Remove {self.remove}"
+        if self.grow:
+            return f"Add {count(self.extra, 'place')} to {self.grow}"
         if len(self.give) > 1:
             return "Swap " + " and ".join(agent for agent, _ in self.give)
         for agent, good in self.give:
-            if good in held.get(agent, ()):
+            if good in held.get(agent, ()) and not self.take:
                 return f"Pin {agent} to {good}"
             moves = all(agent == other for other, _ in self.take)
             return f"Move {agent} to {good}" if moves else f"Give {good} to {agent}"
@@ -143,11 +150,29 @@ def _with_change(job: Job, change: Change) -> Recipe:
     recipe = replace(
         recipe, rules=rules, removed=recipe.removed + [change.remove] * bool(change.remove)
     )
-    return _with_newcomer(recipe, instance, change) if change.add else recipe
+    if change.grow:
+        if change.grow not in instance.goods:
+            raise InputError(f"{quote(change.grow)} is no longer part of this job")
+        places = instance.copies[instance.good_index[change.grow]] + change.extra
+        recipe = _with_places(recipe, change.grow, places)
+    return _with_newcomer(job, recipe, change) if change.add else recipe
 
 
-def _with_newcomer(recipe: Recipe, instance: Instance, change: Change) -> Recipe:
-    if change.add in (*instance.agents, *recipe.removed):
+def _with_places(recipe: Recipe, good: str, places: int) -> Recipe:
+    typed = recipe.goods.get(good, {}) | {"copies": str(places)}
+    return replace(recipe, goods=recipe.goods | {good: typed})
+
+
+def _with_newcomer(job: Job, recipe: Recipe, change: Change) -> Recipe:
+    """Someone who was added and removed can be added anew, as to correct their wishes."""
+    instance = job.instance()
+    if change.add in recipe.late and change.add not in job.unedited().agents:
+        recipe = replace(recipe, removed=[name for name in recipe.removed if name != change.add])
+    if change.add in recipe.removed:
+        raise InputError(
+            f"{quote(change.add)} was left out of this job, and can be brought back under Rules"
+        )
+    if change.add in instance.agents:
         raise InputError(
             f"this job has someone named {quote(change.add)}; add a class or an initial"
         )
@@ -246,11 +271,10 @@ class Repair:
         party = max((len(p) for p in instance.rules.together if mover in p), default=1)
         needed = party + sum(held[good] for held in self._held.values())
         if needed > copies[g] > 1 and instance.parts[g] == 1:
-            copies[g], typed = needed, recipe.goods.get(good, {}) | {"copies": str(needed)}
+            copies[g] = needed
             grown = replace(instance, copies=copies)
             with suppress(InputError):
-                recipe = replace(recipe, goods=recipe.goods | {good: typed})
-                way = Way("place", recipe, grown, self._solve(grown))
+                way = Way("place", _with_places(recipe, good, needed), grown, self._solve(grown))
                 yield from [way] * (not self._given_back(way))
 
 

@@ -35,6 +35,11 @@ def unused_columns(file: Attached, reading: Mapping[str, Any]) -> list[dict[str,
     ]
 
 
+def is_readable(file: Attached, reading: Mapping[str, Any]) -> bool:
+    """While a file is not, every column counts as unused, even the names."""
+    return _outcome(file, ReadOptions.of(reading)) is not None
+
+
 def without_columns(
     file: Attached, numbers: Collection[int], reading: Mapping[str, Any]
 ) -> Attached:

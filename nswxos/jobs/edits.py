@@ -6,7 +6,7 @@ from typing import Any
 
 from nswxos.files.options import SIDE_FILES, Attached, ReadOptions, with_answer
 from nswxos.jobs import checking, roles, sentences
-from nswxos.jobs.building import unedited, with_layout_of
+from nswxos.jobs.building import options_for, unedited, with_layout_of
 from nswxos.jobs.inheriting import lost_rules
 from nswxos.jobs.job import Job, fresh_seed, source_of
 from nswxos.jobs.recipe import Recipe, stated
@@ -61,6 +61,9 @@ def answer(job: Job, asked: Asked) -> Edited:
         reading = with_answer(job.recipe.reading, _typed_options(asked.get("options")))
     except TypeError as error:
         raise InputError(str(error)) from None
+    if reading.get("role") != job.recipe.reading.get("role") and job.input.kind == "file":
+        file = Attached(job.input.name, job.input.body)
+        reading = roles.with_room_made(file, job.recipe.reading, reading)
     return _with_reading(job.recipe, reading), "Answer a question"
 
 
@@ -80,11 +83,17 @@ def attach(job: Job, asked: Asked) -> Edited:
 
 
 def role(job: Job, asked: Asked) -> Edited:
-    """Give a role to a column, by its number, or to a row, by its label."""
+    """Give a role to a column, by its number, or to a row, by its label.
+
+    With `place`, a column of choices holds that choice.
+    """
     file, reading = Attached(job.input.name, job.input.body), job.recipe.reading
     chosen = checking.name(asked.get("role"), "the role")
     if "row" in asked:
         changed = roles.with_row_role(file, reading, checking.name(asked["row"], "the row"), chosen)
+    elif "place" in asked:
+        column, place = (checking.whole(asked.get(k), f"the {k}") for k in ("column", "place"))
+        changed = roles.with_column_place(file, reading, column, place)
     else:
         column = checking.whole(asked.get("column"), "the column")
         changed = roles.with_column_role(file, reading, column, chosen)
@@ -131,8 +140,16 @@ def add_rule(job: Job, asked: Asked) -> Edited:
 
 
 def drop_rule(job: Job, asked: Asked) -> Edited:
+    """When the periods go, the rule of one good each comes back, which they had replaced."""
     rules = [rule for rule in job.recipe.rules if rule != asked.get("rule")]
-    return replace(job.recipe, rules=rules), "Remove a rule"
+    recipe = replace(job.recipe, rules=rules)
+    if _has_rule(job.recipe, "periods") and not _has_rule(recipe, "periods", "per_agent"):
+        recipe = replace(recipe, rules=rules + [_ONE_EACH] * _expects_one_each(job.input, recipe))
+    return recipe, "Remove a rule"
+
+
+def _has_rule(recipe: Recipe, *kinds: str) -> bool:
+    return any(rule["kind"] in kinds for rule in recipe.rules)
 
 
 def aim(job: Job, asked: Asked) -> Edited:
@@ -189,11 +206,18 @@ def edited(job: Job, asked: Asked) -> tuple[Job, str]:
     if (name := checking.name(asked.get("edit"), "the edit")) not in EDITS:
         raise InputError(unknown("edit", name, EDITS))
     recipe, what = EDITS[name](job, asked)
-    counted = any(rule["kind"] in ("per_agent", "periods") for rule in recipe.rules)
-    if recipe.reading != job.recipe.reading and not counted:
+    if recipe.reading != job.recipe.reading and not _has_rule(recipe, "per_agent", "periods"):
         was, is_now = (_expects_one_each(job.input, r) for r in (job.recipe, recipe))
         recipe = replace(recipe, rules=recipe.rules + [_ONE_EACH] * (is_now and not was))
     return replace(job, recipe=recipe), what
+
+
+def reading_for(job: Job, newer: Attached) -> dict[str, Any]:
+    """The job's input options, as they apply to a newer export."""
+    try:
+        return options_for(newer, job.unedited(), job.recipe)
+    except InputError:
+        return job.recipe.reading
 
 
 def with_input(job: Job, newer: Input, dropped: list[str]) -> Job:

@@ -53,6 +53,11 @@ class Job:
     def unedited(self) -> Instance:
         return building.unedited(self.source, self.recipe)
 
+    def unbarred(self) -> Instance:
+        """The instance with everyone's wishes whole: a typed rule that bars a pair erases one."""
+        rules = [rule for rule in self.recipe.rules if rule["kind"] != "forbidden"]
+        return _built(self.source, replace(self.recipe, rules=rules))
+
 
 @lru_cache(_REMEMBERED)
 def source_of(stored: Input) -> Source:

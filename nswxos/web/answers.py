@@ -1,17 +1,20 @@
 """Questions about a result that are answered by solving again in memory."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from nswxos.audit.more_places import more_places
 from nswxos.audit.why import why_not
 from nswxos.jobs import checking
 from nswxos.jobs.job import Job
+from nswxos.pipeline.api import solve_in_memory
 from nswxos.pipeline.comparing import compare_aims
 from nswxos.pipeline.options import Options
 from nswxos.pipeline.wording import NEW_DRAW
 from nswxos.store.jobs import last_fresh_run
 from nswxos.store.opening import open_database
+from nswxos.support.errors import InputError
 from nswxos.web.board import Shown, completed, standing
 from nswxos.web.phrasing import nouns_of
 from nswxos.web.solving import briefly
@@ -59,8 +62,19 @@ def compare(job: Job, _: Asked) -> dict[str, Any]:
 
 
 def advice(job: Job, _: Asked) -> dict[str, Any]:
+    """A repair moves no one without need, so more places would never seem to help it.
+
+    After a change by hand, the question is therefore put to a fresh division under the same rules.
+    """
     shown = standing(job)
+    instance, result = shown.instance, shown.result
+    afresh = instance.rules.previous is not None
     with briefly(shown.options) as options:
-        found = more_places(shown.instance, shown.result, options)
+        if afresh:
+            instance = replace(instance, rules=replace(instance.rules, previous=None, changes=None))
+            result = solve_in_memory(instance, options)
+            if result.status != "completed":
+                raise InputError("this could not be worked out in time")
+        found = more_places(instance, result, options)
     places = dict(zip(shown.instance.goods, shown.instance.copies.tolist(), strict=True))
-    return {"advice": [row | {"places": places[row["good"]]} for row in found]}
+    return {"advice": [row | {"places": places[row["good"]]} for row in found], "afresh": afresh}

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
@@ -177,6 +178,22 @@ def fault(job: Job, _: Asked) -> dict[str, Any]:
     return {"fault": error and plain(error, nouns_of(job))}
 
 
+def _wishes(job: Job, shown: Shown, name: str) -> list[tuple[str, str]]:
+    """Someone's wishes with their labels, best first, also those that a typed rule bars."""
+
+    def listed(instance: Instance) -> list[tuple[str, str]]:
+        choices, agent = Choices(instance), position("agent", name, instance.agents)
+        return [(instance.goods[g], choices.label(agent, g)) for g in choices.wishes(agent)]
+
+    instance, open_to_them = shown.instance, listed(shown.instance)
+    if barred := {instance.goods[g] for g in instance.forbidden[shown.positions[name]]}:
+        with suppress(InputError):
+            whole = [w for w in listed(job.unbarred()) if w[0] in barred or w in open_to_them]
+            if set(open_to_them) <= set(whole):  # a newer export may have changed the wishes
+                return whole
+    return open_to_them
+
+
 def person(job: Job, asked: Asked) -> dict[str, Any]:
     shown, name = standing(job), checking.name(asked.get("name"), "the name")
     instance = shown.instance
@@ -184,12 +201,11 @@ def person(job: Job, asked: Asked) -> dict[str, Any]:
     wishes = [
         {
             "good": good,
-            "label": shown.choices.label(agent, g),
+            "label": label,
             "held": good in shown.held[name],
             "waiting": waiting[good].index(name) + 1 if name in waiting.get(good, ()) else None,
         }
-        for g in shown.choices.wishes(agent)[:_WISHES]
-        for good in [instance.goods[g]]
+        for good, label in _wishes(job, shown, name)[:_WISHES]
     ]
     about = {head: cells[agent] for head, cells in instance.reading.agent_attributes.items()}
     return {"wishes": wishes, "about": {head: cell for head, cell in about.items() if cell}}

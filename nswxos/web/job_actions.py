@@ -24,7 +24,17 @@ from nswxos.store.jobs import Input, status_of
 from nswxos.store.opening import open_database
 from nswxos.support.errors import InputError
 from nswxos.support.limits import UPLOAD_BYTES
-from nswxos.web import answers, board, flow_runs, phrasing, previews, sheet, terms, waiting_runs
+from nswxos.web import (
+    answers,
+    board,
+    flow_runs,
+    notices,
+    phrasing,
+    previews,
+    sheet,
+    terms,
+    waiting_runs,
+)
 from nswxos.web.uploads import attached, main_file
 
 Asked = Mapping[str, Any]
@@ -68,8 +78,13 @@ def state(job: Job) -> dict[str, Any]:
     try:
         doubts = job.instance().reading.doubts
     except InputError as error:
-        return shown | {"problem": phrasing.problem(error, nouns), "doubts": []}
-    return shown | {"problem": None, "doubts": [phrasing.question(d, nouns) for d in doubts]}
+        problem = phrasing.problem(error, nouns)
+        return shown | {"problem": problem, "doubts": [], "lacking_places": []}
+    return shown | {
+        "problem": None,
+        "doubts": [phrasing.question(doubt, nouns) for doubt in doubts],
+        "lacking_places": notices.lacking_places(job),
+    }
 
 
 def viewing(view: Callable[[Job, Asked], Any]) -> Callable[[Asked], Any]:
@@ -116,15 +131,19 @@ def look(asked: Asked) -> Any:
     file, reading, dropped = main_file(asked), {}, []
     if asked.get("job"):
         with open_database(None) as database:
-            recipe = jobs.load(database, _id(asked)).recipe
-        reading, dropped = recipe.reading, recipe.dropped
+            job = jobs.load(database, _id(asked))
+        reading, dropped = edits.reading_for(job, file), job.recipe.dropped
     unused = columns.unused_columns(file, reading)
-    return {"unused": [column | {"dropped": column["heading"] in dropped} for column in unused]}
+    return {
+        "unused": [column | {"dropped": column["heading"] in dropped} for column in unused],
+        "is_read": not unused or columns.is_readable(file, reading),
+    }
 
 
-def _stored_input(asked: Asked, reading: Asked) -> tuple[Input, list[str]]:
+def _stored_input(asked: Asked, job: Job | None) -> tuple[Input, list[str]]:
     """The request's file less the columns that it names, and their headings."""
     file, numbers = main_file(asked), as_list(asked.get("drop", []), "drop")
+    reading = edits.reading_for(job, file) if job and numbers else {}
     unused = columns.unused_columns(file, reading) if numbers else []
     dropped = {c["column"]: c["heading"] for c in unused if c["column"] in numbers}
     if len(dropped) < len(numbers):
@@ -134,7 +153,7 @@ def _stored_input(asked: Asked, reading: Asked) -> tuple[Input, list[str]]:
 
 
 def create(asked: Asked) -> Any:
-    source, dropped = _stored_input(asked, {})
+    source, dropped = _stored_input(asked, None)
     if not source.body.strip():
         raise InputError("the file is empty")
     name = PurePath(source.name).stem or source.name
@@ -143,22 +162,21 @@ def create(asked: Asked) -> Any:
         return {"job": state(jobs.load(database, jobs.create(database, name, source, recipe)))}
 
 
-def edit(database: Database, job: Job, asked: Asked) -> None:
+def edit(database: Database, job: Job, asked: Asked) -> Any:
+    """Answers with the rules that ended or began though the edit did not name them."""
     given = {**asked, "file": attached(asked["file"])} if "file" in asked else asked
-    jobs.save(database, *edits.edited(job, given))
+    changed, what = edits.edited(job, given)
+    jobs.save(database, changed, what)
+    named = (asked.get("rule"), asked.get("replaces"))
+    ended = [rule for rule in notices.only_in(job.recipe, changed.recipe) if rule not in named]
+    begun = notices.only_in(changed.recipe, job.recipe) if asked["edit"] == "drop_rule" else []
+    return {"ended": notices.worded(ended), "begun": notices.worded(begun)}
 
 
 def replace_input(database: Database, job: Job, asked: Asked) -> Any:
-    newer = edits.with_input(job, *_stored_input(asked, job.recipe.reading))
+    newer = edits.with_input(job, *_stored_input(asked, job))
     jobs.save(database, newer, f"Bring {newer.input.name}")
-    try:
-        before, after = (dict.fromkeys(j.instance().agents) for j in (job, newer))
-    except InputError:
-        return {"came": [], "went": []}
-    return {
-        "came": [name for name in after if name not in before],
-        "went": [name for name in before if name not in after],
-    }
+    return notices.after_newer_export(job, newer)
 
 
 def undo(database: Database, job: Job, _: Asked) -> None:

@@ -16,6 +16,7 @@ from nswxos.pipeline.result import Result
 from nswxos.store.codec import sha256
 from nswxos.support.errors import InputError
 from nswxos.support.limits import SAME
+from nswxos.web import notices
 from nswxos.web.board import Shown, standing
 from nswxos.web.solving import briefly
 
@@ -86,6 +87,8 @@ def preview(job: Job, asked: Asked) -> dict[str, Any]:
                 "mark": _mark(way),
                 "note": _grown(job, way),
                 "effects": _effects(before, way),
+                "ended": notices.worded(notices.only_in(job.recipe, way.recipe)),
+                "begun": notices.worded(notices.only_in(way.recipe, job.recipe)),
             }
             for way in _ways(job, change)
         ],

@@ -8,7 +8,7 @@ from nswxos.files.options import Attached
 from nswxos.jobs.building import activities
 from nswxos.jobs.job import Job
 from nswxos.jobs.recipe import Recipe
-from nswxos.jobs.roles import view_of
+from nswxos.jobs.roles import places_of, view_of
 from nswxos.model.instance import Instance
 from nswxos.outcome.choices import Choices
 from nswxos.store.jobs import Input
@@ -58,8 +58,9 @@ def _grid(view: Mapping[str, Any], asked: Mapping[str, Any]) -> dict[str, Any]:
     body = [row for row in view["rows"] if row["role"] not in _HEAD_ROWS]
     rows, place = page_of(body, asked, lambda row: row["cells"])
     layout = view["layout"] or {}
+    places = places_of(layout)
     return {
-        "columns": view["columns"][:_COLUMNS],
+        "columns": [c | {"place": places.get(c["column"])} for c in view["columns"][:_COLUMNS]],
         "more_columns": max(0, len(view["columns"]) - _COLUMNS),
         "rows": [row | {"cells": row["cells"][:_COLUMNS]} for row in (*heads, *rows)],
         "roles": view["roles"] if layout else [],

@@ -13,17 +13,18 @@ import numpy as np
 from nswxos.files.cells.headings import folded
 from nswxos.files.options import Attached
 from nswxos.files.rules.offers import PERIOD
-from nswxos.jobs.building import Names, activities
+from nswxos.jobs.building import activities
 from nswxos.jobs.edits import TABLES
 from nswxos.jobs.inheriting import kinds_in_words, kinds_of_rule
 from nswxos.jobs.job import Job
-from nswxos.jobs.sentences import SENTENCES, among
+from nswxos.jobs.sentences import SENTENCES
 from nswxos.model.instance import Instance
 from nswxos.model.to_document import plain_number
 from nswxos.outcome.choices import Choices
 from nswxos.pipeline.options import Options
 from nswxos.pipeline.stages import check_runnable
 from nswxos.support.errors import InputError, RulesCannotHold, count
+from nswxos.web.notices import rules_in_use
 from nswxos.web.paging import page_of
 from nswxos.web.phrasing import nouns_of, plain
 
@@ -59,15 +60,15 @@ def _terms_of_good(instance: Instance, g: int) -> dict[str, str]:
 
 
 def _demand(instance: Instance) -> tuple[Counter[str], Counter[str]]:
-    """For each activity, how many named it, and for how many it is a favourite."""
+    """For each activity and good, how many named it, and for how many it is a favourite."""
     choices, named = Choices(instance), activities(instance)
     chose, first = Counter[str](), Counter[str]()
     for agent in range(instance.n):
         wishes = choices.wishes(agent)
-        chose.update({named[good] for good in wishes})
+        chose.update({name for g in wishes for name in (named[g], instance.goods[g])})
         best = choices.label(agent, wishes[0]) if wishes else None
         top = takewhile(lambda good: choices.label(agent, good) == best, wishes)  # noqa: B023
-        first.update({named[good] for good in top})
+        first.update({name for g in top for name in (named[g], instance.goods[g])})
     return chose, first
 
 
@@ -84,6 +85,9 @@ def _goods(job: Job, unedited: Instance, instance: Instance, asked: Asked) -> di
         listed.sort(key=_in_natural_order)
     names, place = page_of(listed, asked, lambda name: [name])
     chose, first = _demand(instance)
+    with suppress(InputError):
+        if (unbarred := job.unbarred()) is not instance:
+            chose, first = _demand(unbarred)
     rows = [
         {
             "name": name,
@@ -123,13 +127,11 @@ def _conflict(job: Job) -> str | None:
 
 
 def _rules(job: Job, unedited: Instance) -> dict[str, Any]:
-    recipe, known = job.recipe, Names.of(unedited, job.recipe)
-    gone = set(recipe.removed)
-    present = known.agents - gone, type(known.goods)(known.goods - gone)
+    recipe, elsewhere = job.recipe, {*unedited.agents, *job.recipe.removed}
     files = {k: v for k, v in job.source.options(recipe).items() if k in TABLES}
     inherited = kinds_in_words(recipe.inherited)
     return {
-        "rules": [{"rule": rule, "unused": not among(rule, *present)} for rule in recipe.rules],
+        "rules": rules_in_use(job),
         "sentences": {
             kind: {"topic": s.topic, "title": s.title, "words": s.words}
             for kind, s in SENTENCES.items()
@@ -138,6 +140,7 @@ def _rules(job: Job, unedited: Instance) -> dict[str, Any]:
         "inherited": inherited,
         "tables": {k: v.name if isinstance(v, Attached) else "rows" for k, v in files.items()},
         "removed": recipe.removed,
+        "late": [name for name in recipe.late if name not in elsewhere],
     }
 
 
@@ -166,6 +169,7 @@ def people(job: Job, asked: Asked) -> dict[str, Any]:
         "least_cost": rules.least_cost,
         "priority": instance.priorities,
     }
+    whole = instance.weights.sum()
     agents, place = page_of(
         range(instance.n), asked, lambda i: [instance.agents[i], *(c[i] for c in about.values())]
     )
@@ -174,6 +178,7 @@ def people(job: Job, asked: Asked) -> dict[str, Any]:
             "name": instance.agents[i],
             "typed": job.recipe.agents.get(instance.agents[i], {}),
             "stands": {key: _shown(values[i]) for key, values in columns.items()},
+            "part": float(instance.weights[i] / whole),
         }
         for i in agents
     ]

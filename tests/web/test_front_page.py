@@ -96,6 +96,40 @@ def test_two_tabs_never_lose_an_edit_in_silence(served):
         expect(she.page.get_by_label("Places of Football")).to_have_value("7")
 
 
+def test_the_page_tells_of_each_rule_and_edit_that_stops_applying(served):
+    form = "Name,Choice 1,Choice 2\nAda,Art,Bio\nBram,Art,Chem\nCleo,Chem,Bio\n"
+    with organiser(served) as she:
+        page = she.page
+        she.bring("form.csv", form.encode())
+        page.get_by_label("Role of Choice 1").select_option(label="Choice 2")
+        expect(page.locator(".reads")).to_contain_text("Art (second choice), Bio (second choice)")
+        she.click("Undo")
+        she.visit("Places and rules")
+        she.paste("Places of Art", "2\n2\n2")
+        she.add_rule("Keep one person out", Person="Ada", Item="Art")
+        she.saved()
+
+        page.route("**/api/edit", lambda route: route.abort())
+        she.type("Places of Bio", 7)
+        expect(page.locator("#toast")).to_contain_text("not saved")
+        expect(page.get_by_label("Places of Bio")).to_have_value("2")
+        page.unroute("**/api/edit")
+        she.type("Number of the draw", "seven")
+        expect(page.get_by_label("Number of the draw")).not_to_have_value("seven")
+
+        she.run()
+        she.chip("Ada").click()
+        she.click("Move to Art")
+        expect(she.dialog).to_contain_text("This ends a rule of yours: Ada does not get Art.")
+        she.keep()
+        she.visit("Sheet")
+        she.choose_file("new.csv", form.replace("Ada", "Adah").replace("Bio", "Biology").encode())
+        expect(she.dialog).to_contain_text("Ada gets Art. Not in use")
+        expect(she.dialog).to_contain_text("No places are typed for Biology")
+        she.dialog.get_by_role("link", name="Type in the places").click()
+        expect(page.locator(".total")).to_contain_text("Biology")
+
+
 def test_three_thousand_people_are_all_found(served):
     answers = school.pupils(3000)
     last, job = list(answers)[-1], new_job(served, "town.csv", school.export(answers))

@@ -198,6 +198,8 @@ def test_a_teachers_week(served):
         she.dialog.get_by_label("Name").fill("Monday")
         she.click("Save")
         she.click("Go back to it: Monday")
+        expect(she.dialog).to_contain_text("the rules and the pins also go back")
+        she.click("Go back")
         expect(page.locator(".lead")).to_be_visible()
         assert she.result().digest == first.digest
         she.visit("History")

@@ -1,11 +1,12 @@
 // Answers: why someone did not get a wish, where more places would help, and the aims side by side.
 
 import { button, capital, card, field, fill, form, h, name, notice, number, picker, resolved, row, scrolling, table, working } from "./dom.js";
-import { edit, go, hooks, job, look, open, say } from "./server.js";
+import { go, job, look, open, say } from "./server.js";
 import { wishList } from "./person.js";
 import { propose } from "./preview.js";
 import { questions } from "./questions.js";
 import { staleNotice } from "./result.js";
+import { editRules } from "./rules.js";
 
 function whyCard(people) {
   const who = picker(people, { required: true }), wishes = h("div");
@@ -21,20 +22,19 @@ function later(place, action, draw) {
 }
 
 function adviceCard() {
-  async function add({ good, places, extra, better_off, worse_off }) {
-    await edit("cells", { side: "goods", cells: [{ name: good, column: "copies", value: places + extra }] });
-    await hooks.redraw();
-    await propose({ more: better_off + worse_off });
-  }
+  const add = ({ good, extra, better_off, worse_off }) => propose({ grow: good, extra, more: better_off + worse_off });
   const line = entry => h("li", h("span", name(entry.sentence)), h("span.tools", button("Add them", () => add(entry), { kind: "link", ariaLabel: `Add places to ${entry.good}` })));
   const place = h("div");
-  later(place, "advice", ({ advice }) => advice.length ? h("ul.rules", advice.map(line)) : h("p", "A few more places would help no one."));
+  later(place, "advice", ({ advice, afresh }) => advice.length ? [
+    afresh && h("p.soft", "These figures compare two fresh divisions, with your rules and pins. “Add them” first shows the effect on your present result."),
+    h("ul.rules", advice.map(line)),
+  ] : h("p", say("No [good] was found in which a few more places would help.")));
   return card("Where would more places help most?", place);
 }
 
 function comparison({ aims, people, chosen }) {
   async function choose(aim) {
-    await edit("aim", { aim });
+    await editRules("aim", { aim });
     go("places");
   }
   const levels = [...new Set(aims.flatMap(aim => Object.keys(aim.levels ?? {})))];

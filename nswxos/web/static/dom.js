@@ -22,6 +22,13 @@ export const capital = text => text.charAt(0).toUpperCase() + text.slice(1);
 export const number = value => value.toLocaleString("en");
 export const count = (value, one, many = `${one}s`) => `${number(value)} ${value === 1 ? one : many}`;
 export const folded = text => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+
+// Names such as "Li, Mei" are set apart by semicolons. Beyond `most`, the rest are counted.
+export function list(names, most = Infinity) {
+  const parts = names.length > most + 1 ? [...names.slice(0, most), `${number(names.length - most)} more`] : names;
+  return parts.length > 1 ? `${parts.slice(0, -1).join(names.some(text => text.includes(",")) ? "; " : ", ")} and ${parts.at(-1)}` : parts[0];
+}
+
 export const when = time => new Date(time).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" });
 
 export function grouped(entries, keyOf) {

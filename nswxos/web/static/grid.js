@@ -40,7 +40,11 @@ export function grid({ side, label, heads, columns, before, after, saved, canGro
     input.onfocus = () => input.select();
     input.onchange = guarded(async () => {
       const value = input.type === "checkbox" ? (input.checked ? "yes" : "no") : input.value;
-      await edit("cells", { side, cells: [{ name: owner, column: key, value }] });
+      await edit("cells", { side, cells: [{ name: owner, column: key, value }] }).catch(error => {
+        delete input.dataset.dirty;  // a cell never shows what a run would not use
+        show();
+        throw error;
+      });
       if (input.type === "checkbox" || input.value === value) delete input.dataset.dirty;
       await saved();
     });
@@ -66,7 +70,7 @@ export function grid({ side, label, heads, columns, before, after, saved, canGro
     boxes.clear();
     const head = h("tr", [...heads, ...columns().map(([, heading]) => heading)].map(text => h("th", { scope: "col" }, text)), after && h("td"));
     const line = (entry, i) => h("tr",
-      h("th", { scope: "row" }, name(entry.name)), before?.(entry).map(cell => h("td", cell)),
+      h("th", { scope: "row" }, name(entry.name)), before(entry).map(() => h("td.fact")),
       columns().map((column, j) => h("td.cell", box(entry.name, column, i, j))), after && h("td", after(entry)));
     fill(element, h("table.grid", h("thead", head), h("tbody", data.rows.map(line))));
   }
@@ -75,9 +79,11 @@ export function grid({ side, label, heads, columns, before, after, saved, canGro
   function show(fresh = data) {
     data = fresh;
     offset = data.place.page * data.place.size;
-    const now = JSON.stringify([data.rows.map(entry => [entry.name, entry.chose]), columns()]);
+    const now = JSON.stringify([data.rows.map(entry => entry.name), columns()]);
     if (now !== shape) build();
     shape = now;
+    const facts = data.rows.flatMap(before);
+    element.querySelectorAll(".fact").forEach((cell, k) => fill(cell, facts[k]));
     data.rows.forEach((entry, i) => columns().forEach(([key], j) => {
       const input = boxes.get(`${i}/${j}`), value = entry.typed[key] ?? "", stands = entry.stands[key] ?? "";
       input.placeholder = stands;

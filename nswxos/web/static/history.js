@@ -21,15 +21,22 @@ async function audit(run, place) {
 
 function runLine({ run, title, status, created_at, seed }) {
   const more = h(".answer"), act = (label, work) => button(label, work, { kind: "link", key: `${label}/${run}`, ariaLabel: `${label}: ${title}` });
+  async function goBack() {
+    const unrun = job.is_ahead || !job.run ? " Your latest changes are in no run, so only Undo can bring them back." : " You can undo it.";
+    if (!await confirmed("Go back to this run?", `The file, the places, the rules and the pins also go back to what they were for “${title}”.${unrun}`, "Go back")) return;
+    await change("go_back", { run });
+    go("result");
+  }
   async function remove() {
-    if (!await confirmed("Delete this run?", `“${title}” is deleted for good. The job keeps its input and its rules.`, "Delete the run", "danger")) return;
+    const present = run === job.run ? " It is the present result: the job will have none until you run it or go back to another run." : "";
+    if (!await confirmed("Delete this run?", `“${title}” is deleted for good. The job keeps its input and its rules.${present}`, "Delete the run", "danger")) return;
     tell("The run is deleted.", await change("delete_run", { run }));
     await hooks.redraw();
   }
   return h("li",
     h("span", h("b", name(title)), " ", run === job.run && h("span.badge.better", "Present result"), status !== "completed" && h("span.badge.worse", status), h("small", `${when(created_at)} · draw ${seed} · run ${run}`)),
     h("span.tools",
-      run !== job.run && act("Go back to it", () => change("go_back", { run }).then(() => go("result"))),
+      run !== job.run && act("Go back to it", goBack),
       act("Check", () => audit(run, more)),
       act("Rename", () => askText("Rename this run", "Name", title, text => change("rename", { run, name: text }).then(hooks.redraw))),
       act("Delete", remove)),

@@ -54,7 +54,7 @@ function holding(board, who, entry, offer) {
   const handOver = () => offer({ give: [[partner(), entry.good]], take: [pair] });
   return h(".holding",
     h(".row.spread", h("b", held(entry)), row(
-      button(entry.pinned ? "Unpin" : "Pin", () => offer({ [entry.pinned ? "unpin" : "give"]: [pair] }, true), { kind: "small", title: "A pinned place stays through every later run" }),
+      button(entry.pinned ? "Unpin" : "Pin", () => offer({ [entry.pinned ? "unpin" : "give"]: [pair] }, true), { kind: "small", title: entry.amount ? "A pin keeps some of it through every later run, but not the amount" : "A pinned place stays through every later run" }),
       button("Take away", () => offer({ take: [pair] }), { kind: "small" }))),
     !board.by_person && targets.length > 0 && form(() => offer(moveTo(board, who, target.value, entry.good)), row(target, h("button.small", "Move"))),
     board.by_person ? form(handOver, row(other, h("button.small", "Hand over"), button("Swap", exchange, { kind: "small" }))) : form(exchange, row(other, h("button.small", "Swap"))),

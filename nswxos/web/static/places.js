@@ -1,10 +1,10 @@
 // The places of each good, the terms of each person, the rules, and the button that runs the job.
 
-import { askText, button, capital, card, check, confirmed, count, field, fill, gauge, guarded, h, number, pager, row } from "./dom.js";
+import { askText, button, capital, card, check, confirmed, count, field, fill, gauge, guarded, h, name, number, pager, row } from "./dom.js";
 import { address, change, edit, go, job, look, open, say } from "./server.js";
 import { grid } from "./grid.js";
 import { propose } from "./preview.js";
-import { questions } from "./questions.js";
+import { lackingPlaces, questions } from "./questions.js";
 import { rulesCard } from "./rules.js";
 
 const GOOD_COLUMNS = [["copies", "Places"], ["least", "Minimum"], ["optional", "May close"]];
@@ -51,7 +51,8 @@ function goodsCard(first, saved, load) {
 }
 
 function peopleCard(saved) {
-  const pages = pager(say("Find among the [agents]"), load), cells = grid({ side: "agents", label: capital(say("[agents]")), heads: [capital(say("[agent]"))], columns: () => AGENT_COLUMNS, saved });
+  const pages = pager(say("Find among the [agents]"), load), percent = ({ part }) => [part.toLocaleString("en", { style: "percent", maximumSignificantDigits: 3 })];
+  const cells = grid({ side: "agents", label: capital(say("[agents]")), heads: [capital(say("[agent]")), "Of all shares"], columns: () => AGENT_COLUMNS, before: percent, saved });
   const hint = h("p.soft", "A share of 2 counts twice as much as a share of 1. Those with the lowest priority number are served first.");
   const element = h("details.card", { ontoggle: guarded(load) }, h("summary", say("Shares and limits of each [agent]")), hint, pages.element, cells.element);
   async function load() {
@@ -64,10 +65,11 @@ function peopleCard(saved) {
 }
 
 function drawCard({ search }, saved) {
-  const set = values => edit("search", { search: values }).then(saved);
+  // What is refused is taken out of its box again, as a run would not use it.
+  const set = values => edit("search", { search: values }).then(saved, error => { restore(); throw error; });
   const seed = h("input", { inputMode: "numeric", onchange: guarded(() => set({ seed: seed.value })) });
   const limit = h("input", { type: "number", min: 1, value: search.time_limit ?? "", placeholder: "none", onchange: guarded(() => set({ time_limit: limit.value })) });
-  const flag = (key, label) => check(label, { checked: search[key], onchange: guarded(({ target }) => set({ [key]: target.checked })) });
+  const flag = (key, label) => check(label, { name: key, checked: search[key], onchange: guarded(({ target }) => set({ [key]: target.checked })) });
   const element = card("The draw",
     h("p.soft", say("Where [agents] have equal claims, a draw decides. The same number always gives the same draw, so anyone can check it.")),
     row(field("Number of the draw", seed), button("New draw", () => set({ seed: null }))),
@@ -76,7 +78,15 @@ function drawCard({ search }, saved) {
       flag("allocate_all", "Also hand out what no one asked for"),
       row(field("Time limit in seconds", limit))),
   );
-  return { element, show: data => { if (document.activeElement !== seed) seed.value = data.search.seed; } };
+  function restore() {
+    [seed.value, limit.value] = [search.seed, search.time_limit ?? ""];
+    for (const box of element.querySelectorAll("[type=checkbox]")) box.checked = search[box.name];
+  }
+  function show(data) {
+    search = data.search;
+    if (document.activeElement !== seed) seed.value = search.seed;
+  }
+  return { element, show };
 }
 
 function runBar() {
@@ -85,7 +95,10 @@ function runBar() {
   const element = h(".runbar", total, row(button(job.run ? "Divide afresh" : "Run", runAfresh, { kind: job.run ? "" : "main" }), update));
   function show({ total: { text, short }, conflict }) {
     const fault = job.problem?.text ?? conflict;
-    fill(total, h("b", text), fault ? h("span.wrong", fault) : short > 0 && h("span.lacking", `${count(short, "place")} too few for everyone to get one.`));
+    fill(total, h("b", text), fault ? h("span.wrong", fault) : [
+      lackingPlaces() && h("span.lacking", name(lackingPlaces())),
+      short > 0 && h("span.lacking", `${count(short, "place")} too few for everyone to get one.`),
+    ]);
   }
   return { element, show };
 }

@@ -1,6 +1,6 @@
 // Doubts about the reading, as questions with buttons, and why a job cannot be read.
 
-import { button, field, form, h, name, notice, row } from "./dom.js";
+import { button, field, form, h, list, name, notice, row } from "./dom.js";
 import { address, edit, hooks, job } from "./server.js";
 
 async function answer(options) {
@@ -23,6 +23,12 @@ export function question({ kind, question: text, answers, words }, canAnswer = j
     : canAnswer && (words.length ? scoresForm(words) : row(answers.map(choice)));
   return notice("question", h("p", name(text)), ways);
 }
+
+export const lackingPlaces = () => job.lacking_places.length > 0
+  && `No places are typed for ${list(job.lacking_places, 5)}, so ${job.lacking_places.length > 1 ? "each" : "it"} has only one.`;
+
+export const placesNotice = () => lackingPlaces() && notice("question", h("p", name(lackingPlaces())),
+  !location.hash.endsWith("/places") && h("a.button", { href: address("places") }, "Type in the places"));
 
 // All that stands in the way of a trustworthy run. A page may leave out kinds that it deals with itself.
 export function questions(...without) {

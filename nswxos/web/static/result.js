@@ -5,7 +5,7 @@ import { address, ask, hooks, job, open } from "./server.js";
 import { boardOf } from "./board.js";
 import { runAfresh } from "./places.js";
 import { propose } from "./preview.js";
-import { question } from "./questions.js";
+import { placesNotice, question } from "./questions.js";
 
 // A small job ends within so many waits, and then no page of progress is drawn at all.
 const QUIET_WAITS = 3;
@@ -14,7 +14,7 @@ const TITLES = { starting: "Starting", running: "Working it out", paused: "The r
 
 export function noResult(title) {
   const link = job.run ? h("a.button.main", { href: address("result") }, "See the run") : h("a.button.main", { href: address("places") }, "Go to places and rules");
-  return [h("h1", title), card(null, h("p", job.run ? "The run has not finished." : "This job has no result yet. Check the places and rules, and run it."), link)];
+  return [h("h1", title), card(null, h("p", job.run ? "The run has not finished." : "This job has no result at present. Check the places and rules, and run it."), link)];
 }
 
 export function staleNotice() {
@@ -78,5 +78,5 @@ export default async function result(id, isCurrent) {
   }
   if (!data.result) return job.run ? progress(isCurrent) : noResult("The result");
   const heading = h(".heading", h("h1", "The result"), h("a.button", { href: address("handouts") }, "Print and hand out"));
-  return [heading, staleNotice(), summary(data.result), boardOf(data.result)];
+  return [heading, staleNotice(), !data.result.asks_for_places && placesNotice(), summary(data.result), boardOf(data.result)];
 }

@@ -1,6 +1,6 @@
 // The rules as sentences, and the dialog in which one is put together.
 
-import { button, capital, card, dialog, field, fileButton, fill, form, grouped, guarded, h, name, picker, resolved, row, select } from "./dom.js";
+import { button, capital, card, dialog, field, fileButton, fill, form, grouped, guarded, h, list, name, picker, resolved, row, select, toast } from "./dom.js";
 import { edit, job, look, say } from "./server.js";
 import { attached } from "./intake.js";
 
@@ -14,7 +14,6 @@ const LABELS = {
 };
 
 const groupText = group => !group ? "everyone" : group.endsWith("=*") ? `each ${group.slice(0, -2)}` : group.replace("=", " ");
-const list = names => names.length > 1 ? `${names.slice(0, -1).join(", ")} and ${names.at(-1)}` : names[0];
 // Alternately words and the names of blanks.
 const pieces = words => capital(say(words)).split(/\{(\w+)\}/);
 
@@ -23,6 +22,20 @@ function inWords(rule, { words }) {
   const range = rule[low] === rule[high] ? `exactly {${high}}` : !rule[low] && high in rule ? `at most {${high}}` : high in rule ? both : `at least {${low}}`;
   const filled = blank => blank === "group" ? groupText(rule.group) : Array.isArray(rule[blank]) ? list(rule[blank]) : rule[blank] ?? say("the [goods]");
   return pieces(words.replace(both, range)).map((piece, k) => k % 2 ? h("b", name(filled(piece))) : piece);
+}
+
+export const ruleInWords = line => inWords(line.rule, line);
+
+// Why a rule does not apply as it is written, if so.
+export const lapse = ({ unused, without, excepted }) => unused ? "Not in use, as a name in it is no longer part of the job."
+  : without.length ? `It holds without ${list(without)}, no longer part of the job.`
+  : excepted.length > 0 && `What you typed in the table for ${list(excepted, 3)} applies instead.`;
+
+// An edit of the rules. It tells of any other rule that ends or begins with it.
+export async function editRules(kind, body) {
+  const { ended, begun } = await edit(kind, body);
+  const told = (label, lines) => lines.map(line => `${label}: ${h("span", ruleInWords(line)).textContent}`);
+  if (ended.length + begun.length) toast([...told("This rule has ended", ended), ...told("This rule applies again", begun)].join(" "));
 }
 
 // Several names: each is added as it is picked. `read` also takes one that is only typed.
@@ -66,7 +79,7 @@ async function compose(sentences, saved, earlier) {
   kinds.onchange();
   async function save() {
     const rule = { kind: kinds.value, ...Object.fromEntries(Object.entries(blanks).map(([blank, { read }]) => [blank, read()])) };
-    await edit("add_rule", { rule, replaces: earlier });
+    await editRules("add_rule", { rule, replaces: earlier });
     asked.end();
     await saved();
   }
@@ -86,17 +99,17 @@ function addTable(saved) {
 export function rulesCard(saved) {
   const lines = h("ul.rules");
   let sentences, drawn;
-  const act = (label, kind, body, about) => button(label, () => edit(kind, body).then(saved), { kind: "link", ariaLabel: `${label}: ${about}` });
+  const act = (label, kind, body, about) => button(label, () => editRules(kind, body).then(saved), { kind: "link", ariaLabel: `${label}: ${about}` });
   const line = (text, ...buttons) => h("li", h("span", text), h("span.tools", buttons));
 
-  function ruleLine({ rule, unused }) {
-    const text = h("span", inWords(rule, sentences[rule.kind]), unused && h("small", "Not in use, as a name in it is no longer part of the job."));
+  function ruleLine(entry) {
+    const { rule } = entry, text = h("span", ruleInWords(entry), lapse(entry) && h("small", name(lapse(entry))));
     const change = Object.keys(rule).length > 1 && button("Change", () => compose(sentences, saved, rule), { kind: "link", ariaLabel: `Change: ${text.textContent}` });
     return line(text, change, act("Remove", "drop_rule", { rule }, text.textContent));
   }
 
   function show(data) {
-    const now = JSON.stringify([data.rules, data.removed, data.tables, data.inherited, data.from_input]);
+    const now = JSON.stringify([data.rules, data.removed, data.late, data.tables, data.inherited, data.from_input]);
     sentences = data.sentences;
     if (now === drawn) return;
     drawn = now;
@@ -105,6 +118,7 @@ export function rulesCard(saved) {
       data.inherited.length > 0 && line(`Kept from the earlier input: ${data.inherited.join(", ")}.`, act("Remove", "drop_inherited", {}, "what was kept")),
       Object.entries(data.tables).map(([key, file]) => line([`${capital(say(TABLES[key]))}, from `, h("b", name(file))], act("Remove", "options", { options: { [key]: null } }, file))),
       data.rules.map(ruleLine),
+      data.late.map(who => line([h("b", name(who)), " was added by hand."], act("Leave out", "remove", { name: who }, who))),
       data.removed.map(who => line([h("b", name(who)), " is left out."], act("Bring back", "bring_back", { name: who }, who))),
     );
   }

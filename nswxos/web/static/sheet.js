@@ -1,9 +1,10 @@
 // The input as its owner knows it, with each column's role above it.
 
-import { button, capital, card, check, count, field, fileButton, fill, form, guarded, h, name, notice, pager, row, scrolling, select, table, toast } from "./dom.js";
+import { button, capital, card, check, count, dialog, field, fileButton, fill, form, guarded, h, list, name, notice, pager, row, scrolling, select, table, toast } from "./dom.js";
 import { address, change, edit, hooks, job, look, open, say } from "./server.js";
 import { bring } from "./intake.js";
-import { questions } from "./questions.js";
+import { placesNotice, questions } from "./questions.js";
+import { lapse, ruleInWords } from "./rules.js";
 
 const NAMED = 5;
 const ROLES = {
@@ -19,10 +20,16 @@ const tone = role => role === "wish" || role === "good" ? "wish" : ["name", "id"
 const saved = (kind, body) => edit(kind, body).finally(hooks.redraw);
 const setOptions = options => saved("options", { options });
 
-function rolePicker({ column, heading, role }, roles) {
-  const choices = [...new Set([...roles, role])].map(key => [key, say(ROLES[key] ?? key)]);
-  const onchange = guarded(({ target }) => saved("role", { column, role: target.value }));
-  return select(choices, role, { onchange, disabled: !roles.length, key: `role-${column}`, ariaLabel: `Role of ${heading || `column ${column}`}` });
+// A column of choices says which choice it holds, as "wish/2".
+function rolePicker({ column, heading, role, place }, roles, columns) {
+  const places = columns.map(other => other.place).filter(Boolean);
+  const numbered = Array.from({ length: Math.max(places.length, ...places) }, (_, k) => [`wish/${k + 1}`, `Choice ${k + 1}`]);
+  const choices = [...new Set([...roles, role])].flatMap(key => key === "wish" && place ? numbered : [[key, say(ROLES[key] ?? key)]]);
+  const onchange = guarded(({ target }) => {
+    const [chosen, number] = target.value.split("/");
+    return saved("role", { column, role: chosen, place: number });
+  });
+  return select(choices, place ? `wish/${place}` : role, { onchange, disabled: !roles.length, key: `role-${column}`, ariaLabel: `Role of ${heading || `column ${column}`}` });
 }
 
 function rowHead({ number, role, cells }, columns) {
@@ -35,7 +42,7 @@ function rowHead({ number, role, cells }, columns) {
 function gridTable({ columns, rows, roles }) {
   const cell = (text, j) => h(`td.${tone(columns[j].role)}`, { title: text }, name(text));
   return h("table.sheet",
-    h("thead", h("tr", h("td"), columns.map(column => h(`th.${tone(column.role)}`, { scope: "col" }, rolePicker(column, roles))))),
+    h("thead", h("tr", h("td"), columns.map(column => h(`th.${tone(column.role)}`, { scope: "col" }, rolePicker(column, roles, columns))))),
     h("tbody", rows.map(line => h(`tr.is-${line.role}`, h("th", { scope: "row" }, rowHead(line, columns)), line.cells.map(cell)))),
   );
 }
@@ -49,7 +56,7 @@ function sheetCard(first) {
   }
   draw(first);
   const cut = first.grid?.more_columns > 0 && h("p.soft", `${count(first.grid.more_columns, "more column")} are read too, and not shown.`);
-  return card(null, pages.element, place, cut, first.dropped.length > 0 && h("p.soft", "Never stored: ", name(first.dropped.join(" · "))));
+  return card(null, pages.element, place, cut, first.dropped.length > 0 && h("p.soft", "Not stored from this file: ", name(first.dropped.join(" · "))));
 }
 
 function nounsForm() {
@@ -89,9 +96,20 @@ function corrections({ grid, options, notes = [] }) {
 async function newerExport(file) {
   const answer = await bring(file, source => change("replace_input", source), job.id);
   if (!answer) return;
-  const listed = (label, names) => names.length ? ` ${label}: ${names.slice(0, NAMED).join(", ")}${names.length > NAMED ? ` and ${names.length - NAMED} more` : ""}.` : "";
+  const listed = (label, names = []) => names.length > 0 && `${say(label)}: ${list(names, NAMED)}.`;
+  const people = [listed("New", answer.came), listed("No longer in it", answer.went)].filter(Boolean);
   await hooks.redraw();
-  toast(`The new file is in, and your rules and edits are kept.${listed("New", answer.came)}${listed("No longer in it", answer.went)}`);
+  const touched = [
+    listed("New among the [goods]", answer.new_goods),
+    listed("No longer named in the file, but on offer for as long as your table has places for them", answer.old_goods?.filter(good => answer.typed_goods.includes(good))),
+    listed("No longer among the [goods]", answer.old_goods?.filter(good => !answer.typed_goods.includes(good))),
+    listed("Their own answer now replaces what you typed", answer.answered),
+    listed("The shares and limits that you typed are not in use for", answer.lapsed_cells),
+  ].filter(Boolean).map(name).concat((answer.lapsed ?? []).map(line => [ruleInWords(line), " ", name(lapse(line))]));
+  if (!touched.length) return toast(["The new file is in, and your rules and edits are kept.", ...people].join(" "));
+  const told = dialog("The new file is in",
+    people.map(text => h("p", name(text))), h("p", "Your rules and edits are kept, but check these:"), h("ul", touched.map(line => h("li", line))), placesNotice(),
+    h(".actions", button("Continue", () => told.end(), { kind: "main" })));
 }
 
 export default async function sheet(id) {
