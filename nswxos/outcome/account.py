@@ -45,16 +45,19 @@ def account(instance: Instance, bundles: Bundles, ideal: Floats, known: Known) -
         "unserved": unserved.reasons(wishes.values),
         "summary": summarise(instance, bundles, wishes.values, ideal)
         | {"drawn": drawn, "lottery": instance.lottery}
-        | _held_back(instance, wishes, given),
+        | _held_back(instance, bundles, wishes, given),
     }
 
 
-def _held_back(instance: Instance, wishes: Wishes, given: Ints) -> dict[str, list[str]]:
+def _held_back(
+    instance: Instance, bundles: Bundles, wishes: Wishes, given: Ints
+) -> dict[str, list[str]]:
     """A repair moves no one to a freed place, as that would take back the one that they have."""
     told = instance.rules.previous
     if told is None:
         return {}
     free = (given < instance.copies) & ((given > 0) | ~instance.rules.optional)
-    placed = np.diff(told.start).nonzero()[0] if instance.rules.changes is None else ints([])
+    kept = (i for i, held in enumerate(bundles) if not set(held).isdisjoint(told[i].tolist()))
+    placed = ints(list(kept) if instance.rules.changes is None else [])
     agents = distinct(wishes.gains(placed, free).agent) if len(placed) and free.any() else ()
     return {"would_move": [instance.agents[agent] for agent in agents]}

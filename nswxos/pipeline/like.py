@@ -14,7 +14,7 @@ from nswxos.jobs.inheriting import Terms, both, kinds_in_words, lost_rules
 from nswxos.jobs.recipe import Recipe
 from nswxos.jobs.sentences import without_overridden
 from nswxos.model.instance import Instance
-from nswxos.support.errors import InputError
+from nswxos.support.errors import InputError, quote
 
 if TYPE_CHECKING:
     from nswxos.store.loading import StoredRun
@@ -69,6 +69,9 @@ def notes_on(earlier: Earlier, recipe: Recipe, given: Mapping[str, Any]) -> list
         for name in SIDE_FILES
         if name not in ("late", "layout") and name in given and name in before
     ]
+    if "priority" in given and set(texts(before.get("priority"))) - set(texts(given["priority"])):
+        order = ", ".join(map(quote, texts(before["priority"])))
+        replaced.append(f"--priority replaces the order that run {run} had, {order}")
     kept = ", ".join(kinds_in_words(recipe.inherited))
     return [*replaced, *[f"kept from run {run}, as this input lacks them: {kept}"] * bool(kept)]
 

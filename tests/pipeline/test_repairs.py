@@ -160,3 +160,14 @@ def test_late_wishes_count_as_they_would_in_the_main_table(late):
 
 def test_a_key_that_is_empty_in_every_row_states_no_rule(run):
     assert run(goods_table=[row | {"host": ""} for row in PRICES]).optimal
+
+
+def test_an_order_of_priority_that_is_replaced_is_named(run):
+    run(agents_table=[{"agent": "Ada", "year": 1}], priority="year")
+    assert "replaces the order" not in run(like="#1", priority=["year", "lottery"]).notes[-1]
+    assert "replaces the order" in run(like="#1", priority="lottery").notes[-1]
+
+
+def test_one_who_lost_their_place_is_not_said_to_be_held_back(run):
+    run(copies=2, together=[["Ada", "Bram"]], without="Cleo")
+    assert run(like="last", keep="last", copies=1).summary["would_move"] == []
