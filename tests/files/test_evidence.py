@@ -200,3 +200,19 @@ def test_headings_that_are_all_worded_alike_raise_no_doubt(head):
     rows = ([stamp(i), name, *(7 * rank for rank in RANKS[name])] for i, name in enumerate(PEOPLE))
     instance = table(["Sent", "Name", *map(head.format, CLUBS)], *rows)
     assert instance.m == len(CLUBS) and not doubts(instance)
+
+
+def test_a_last_choice_that_everyone_shares_is_still_a_choice():
+    rows = ["S1", "a", "b", "c"], ["S2", "b", "a", "c"], ["S3", "b", "a", "c"]
+    assert values(table(["Who", "Kurs1", "Kurs2", "Kurs3"], *rows))["S1"] == {
+        "a": 3,
+        "b": 2,
+        "c": 1,
+    }
+
+
+def test_two_goods_that_someone_ticks_for_one_place_share_it():
+    rows = [[name, *ORDERS[name][:3]] for name in PEOPLE]
+    rows += [["Zed", "Baking, Darts", "Salt, sugar and spice", "Circus"]]
+    own = {"Baking": 3, "Darts": 3, "Salt, sugar and spice": 2, "Circus": 1}
+    assert values(table(["Name", *CHOICES], *rows)) == TOP_THREE | {"Zed": own}

@@ -3,8 +3,9 @@
 from itertools import accumulate, combinations, pairwise
 
 from nswxos.files.cells import headings
+from nswxos.files.cells.grid import label
 from nswxos.files.rules.offers import choice_periods
-from nswxos.files.tables.profile import Profile, named_by_row, repeats_in_rows
+from nswxos.files.tables.profile import Profile, named_by_row, names_in, repeats_in_rows, spelling
 from nswxos.files.tables.propose.proposal import Fields, Group
 from nswxos.files.tables.sheet import FEW_ROWS
 
@@ -89,9 +90,18 @@ def choice_fields(group: Group, cells: str | None) -> dict[int, Fields]:
 def _listing(group: Group) -> Fields:
     lists = [p for p in group if p.separator]
     joined = tuple(sorted({name for p in lists for name in p.joined}))
-    return (
-        {"separator": lists[0].separator, "joined": joined} if 3 * len(lists) >= len(group) else {}
-    )
+    if 3 * len(lists) >= len(group):
+        return {"separator": lists[0].separator, "joined": joined}
+    return _rare_listing(group)
+
+
+def _rare_listing(group: Group) -> Fields:
+    """A few people tick two goods for one place. Each of the two stands alone in other cells."""
+    alone = {name for p in group for name in p.counts}
+    texts = {label(cell) for p in group if p.kind == "text" for cell in p.said}
+    parts = {text: names_in(text, ",") for text in texts if "," in text}
+    lists = {t for t, own in parts.items() if own[1:] and alone.issuperset(map(spelling, own))}
+    return {"separator": ",", "joined": tuple(sorted(parts.keys() - lists))} if lists else {}
 
 
 def _are_days(group: Group, places: list[int]) -> bool:

@@ -17,6 +17,8 @@ from nswxos.files.tables.sheet import FEW_ROWS, Sheet
 
 _LINKED, _MEMBER = 0.2, 0.25
 """Two columns are linked by this share of common words; a member shares this much with the rest."""
+_VARIED = 0.4
+"""In a short table, a column with this many different cells for each row may name goods."""
 _COMPARED = 30
 """A column is compared with so many of a group's."""
 
@@ -83,7 +85,8 @@ def _linked(a: Profile, b: Profile) -> bool:
 
 def _in_series(a: Profile, b: Profile) -> bool:
     """Where the cells are too few to share many words, the headings decide."""
-    sparse = min(a.distinct, b.distinct) >= (0.4 if len(a.cells) < 2 * FEW_ROWS else 1)
+    least, most = sorted((a.distinct, b.distinct))
+    sparse = most >= _VARIED if len(a.cells) < 2 * FEW_ROWS else least == 1
     return sparse and bool(a.stem) and a.stem == b.stem and abs(a.j - b.j) == 1
 
 

@@ -93,7 +93,8 @@ def unused_scores(read: Applied) -> Iterator[Doubt]:
 def unused_choices(read: Applied) -> Iterator[Doubt]:
     goods = {name for p in read.wishes for name in p.names}
     for p in _unused(read):
-        if p.kind == "text" and 2 * sum(p.names[name] for name in goods) > p.names.total():
+        known = 2 * sum(p.names[name] for name in goods) > p.names.total()
+        if p.kind == "text" and (known or (p.stem and p.stem == read.wishes[-1].stem)):
             question = f"{quote(read.title(p))} names goods, but was not used. What is each cell?"
             yield role_doubt(
                 "column", question, read.title(p), "attribute", "good", "conflict", "required"
