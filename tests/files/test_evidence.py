@@ -216,3 +216,17 @@ def test_two_goods_that_someone_ticks_for_one_place_share_it():
     rows += [["Zed", "Baking, Darts", "Salt, sugar and spice", "Circus"]]
     own = {"Baking": 3, "Darts": 3, "Salt, sugar and spice": 2, "Circus": 1}
     assert values(table(["Name", *CHOICES], *rows)) == TOP_THREE | {"Zed": own}
+
+
+def test_a_column_that_repeats_an_earlier_choice_is_asked_about():
+    rows = [[n, *ORDERS[n][:3], ORDERS[n][0 if i % 3 else 4]] for i, n in enumerate(PEOPLE)]
+    rows = [["Name", "Best", "Next", "Else", "Proposed"], *rows]
+    [doubt] = doubts(table(*rows, cells="choices"))
+    settled = [table(*rows, cells="choices", **answer.options) for answer in doubt.answers]
+    assert values(settled[1]) == TOP_THREE and not any(map(doubts, settled))
+
+
+@pytest.mark.parametrize("corner", ["id_slot", "Lab name", "Activity"])
+def test_rows_that_are_headed_as_goods_are_asked_about(corner):
+    rows = ([f"{k}L", 5 * k, 40 - k, 7] for k in range(1, 13))
+    assert [doubt.kind for doubt in doubts(table([corner, *"ABC"], *rows))] == ["turned"]

@@ -11,7 +11,7 @@ from nswxos.files.cells.numbers import Cell
 
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d_]{2})(?=\d)")
 _PUNCTUATION = re.compile(r"[\s_\-–—./\\:?*'’]+")
-_QUALIFIER = re.compile(r" ?(?:id|name|number|no|nr|#|email|title|code)$")
+_QUALIFIER = re.compile(r"^id | ?(?:id|name|number|no|nr|#|email|title|code)$")
 _COUNTED = r"#?(\d{1,4})(?: ?(?:st|nd|rd|th|er|ere|re|e|eme|de|ste|a|o|°))?"
 _NUMERALS = "一二三四五六七八九十"
 _PLAIN_LETTERS = str.maketrans("łøđß", "lods")

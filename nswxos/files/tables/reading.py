@@ -36,6 +36,7 @@ _CHECKS = {
         goods.unsure_order,
         goods.unnamed_periods,
         columns.unused_choices,
+        columns.echoing_choices,
         columns.table_beside,
         rows.rows_set_aside,
         rows.nameless_rows,

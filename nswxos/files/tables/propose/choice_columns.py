@@ -90,7 +90,8 @@ def choice_fields(group: Group, cells: str | None) -> dict[int, Fields]:
 def _listing(group: Group) -> Fields:
     lists = [p for p in group if p.separator]
     joined = tuple(sorted({name for p in lists for name in p.joined}))
-    if 3 * len(lists) >= len(group):
+    holding = [p for p in group if lists and any(lists[0].separator in name for name in p.counts)]
+    if lists and 3 * len({*lists, *holding}) >= len(group):
         return {"separator": lists[0].separator, "joined": joined}
     return _rare_listing(group)
 

@@ -8,14 +8,14 @@ from itertools import pairwise
 from nswxos.files.cells import headings
 from nswxos.files.doubts import doubt
 from nswxos.files.tables.guess.rows import ROW_ROLES
-from nswxos.files.tables.profile import Profile
+from nswxos.files.tables.profile import Profile, named_by_row
 from nswxos.files.tables.sense.applied import Applied, role_doubt
 from nswxos.files.tables.strays import ENOUGH_ROWS, strays
 from nswxos.model.reading import Answer, Doubt
 from nswxos.support.errors import quote
 
 _QUESTION = re.compile(r".*\?|I .*", re.DOTALL)
-_FULL, _LONG_SERIES = 0.8, 6
+_FULL, _ECHOING, _LONG_SERIES = 0.8, 0.25, 6
 _COUNTS = {"capacity": "limit", "copies": "limit", "least": "least"}
 
 
@@ -99,6 +99,22 @@ def unused_choices(read: Applied) -> Iterator[Doubt]:
             yield role_doubt(
                 "column", question, read.title(p), "attribute", "good", "conflict", "required"
             )
+
+
+def echoing_choices(read: Applied) -> Iterator[Doubt]:
+    """A column that often names a row's earlier choice again asks something else about it."""
+    columns = [read.layout.columns[p.j] for p in read.wishes]
+    if len(read.sheet.body) < ENOUGH_ROWS or any(c.name or c.period for c in columns):
+        return
+    for k, p in enumerate(read.wishes):
+        if k and not p.place and p in read.unsaid("wish") and not p.stem:
+            rows = zip(p.lists, named_by_row(read.wishes[:k]), strict=True)
+            again = sum(not set(own).isdisjoint(earlier) for own, earlier in rows)
+            if again > max(2, _ECHOING * len(p.said)):
+                question = (
+                    f"{quote(read.title(p))} often repeats an earlier choice. What is each cell?"
+                )
+                yield role_doubt("column", question, read.title(p), "good", "attribute")
 
 
 def _unused(read: Applied) -> list[Profile]:
