@@ -135,11 +135,11 @@ def _with_change(job: Job, change: Change) -> Recipe:
     recipe, instance = job.recipe, job.instance()
     activity = dict(zip(instance.goods, activities(instance), strict=True))
     ended = [
-        _pair_rule("required", (agent, name))
-        for agent, good in (*change.take, *change.unpin)
+        _pair_rule(kind, (agent, name))
+        for kind, pairs in (("required", change.take + change.unpin), ("forbidden", change.give))
+        for agent, good in pairs
         for name in (good, activity.get(good, good))
     ]
-    ended += [_pair_rule("forbidden", pair) for pair in change.give]
     rules = [rule for rule in recipe.rules if rule not in ended]
     if change.unpin and rules == recipe.rules:
         raise InputError("that pair is fixed in a file, so it can only be changed there")

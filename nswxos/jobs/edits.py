@@ -126,7 +126,16 @@ def cells(job: Job, asked: Asked) -> Edited:
         row.pop(column, None)
         if value := checking.text(cell.get("value"), "a cell"):
             row[column] = value
-    return replace(job.recipe, **{side: rows}), f"Type {count(len(typed), 'cell')}"  # type: ignore[arg-type]
+    return replace(job.recipe, **{side: rows}), _typing(typed)  # type: ignore[arg-type]
+
+
+def _typing(typed: list[Any]) -> str:
+    if len(typed) != 1:
+        return f"Type {count(len(typed), 'cell')}"
+    name, value = (checking.text(typed[0].get(key), "a cell") for key in ("name", "value"))
+    if typed[0].get("column") is None:
+        return f"Add {name}"
+    return f"Type “{value}” for {name}" if value else f"Empty a cell of {name}"
 
 
 def add_rule(job: Job, asked: Asked) -> Edited:

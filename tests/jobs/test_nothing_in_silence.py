@@ -89,6 +89,13 @@ def test_a_move_tells_of_the_rules_that_it_ends_and_begins():
         assert rules(way["begun"]) == [KEPT_OUT | {"kind": "required"}]
 
 
+def test_a_move_into_one_period_ends_a_rule_about_all_periods():
+    tab = with_rules(KEPT_OUT, {"kind": "periods", "periods": "Mon, Tue"})
+    tab("run")
+    way, *_ = tab("preview", change={"give": [["Ada", "Art (Mon)"]]})["ways"]
+    assert rules(way["ended"]) == [KEPT_OUT]
+
+
 def test_a_wish_that_a_rule_bars_is_still_listed_and_counted():
     tab = with_rules(KEPT_OUT)
     tab("run")

@@ -87,6 +87,7 @@ def test_two_tabs_never_lose_an_edit_in_silence(served):
         she.type("Places of Drama", 5)
         she.saved()
         he.type("Places of Football", 7)
+        expect(he.dialog).to_contain_text("Type “5” for Drama")
         he.click("Save mine as well")
         expect(he.page.get_by_label("Places of Drama")).to_have_value("5")
         expect(he.page.get_by_label("Places of Football")).to_have_value("7")
@@ -94,6 +95,11 @@ def test_two_tabs_never_lose_an_edit_in_silence(served):
         she.click("Drop mine, and show theirs")
         expect(she.page.locator("#toast")).to_contain_text("not saved")
         expect(she.page.get_by_label("Places of Football")).to_have_value("7")
+        he.type("Places of Drama", 6)
+        he.saved()
+        she.saved()
+        she.page.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
+        expect(she.page.get_by_label("Places of Drama")).to_have_value("6")
 
 
 def test_the_page_tells_of_each_rule_and_edit_that_stops_applying(served):

@@ -1,7 +1,7 @@
 // The frame around every page, and which page an address means.
 
 import { $, askText, button, fill, h, name, notice, toast } from "./dom.js";
-import { address, ask, change, hooks, isSaving, job } from "./server.js";
+import { address, ask, change, hooks, isSaving, job, look } from "./server.js";
 import { limits } from "./intake.js";
 import home from "./home.js";
 import sheet from "./sheet.js";
@@ -74,6 +74,11 @@ Object.assign(hooks, { changed: drawFrame, redraw: () => draw() });
 onhashchange = () => {
   for (const open of document.querySelectorAll("dialog")) open.close();
   draw(true);
+};
+// A tab that was in the background must not offer the lists of a result that has been changed since.
+document.onvisibilitychange = () => {
+  const isIdle = !document.querySelector("dialog, [data-dirty], main[aria-busy]");
+  if (!document.hidden && isIdle && !$("job-bar").hidden) look("history").catch(() => {});
 };
 onbeforeunload = event => { if (isSaving() || document.querySelector("[data-dirty]")) event.preventDefault(); };
 onkeydown = event => {

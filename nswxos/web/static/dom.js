@@ -66,7 +66,7 @@ export const guarded = work => async event => {
     if (place) fill(place);
     await work(event);
   } catch (error) {
-    if (place?.isConnected) fill(place, notice("bad", error.message));
+    if (place?.isConnected) fill(place, notice("bad", error.message)).scrollIntoView({ block: "nearest" });
     else toast(error.message, true);
   } finally {
     if (target) target.ariaBusy = null;

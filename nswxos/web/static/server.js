@@ -1,6 +1,6 @@
 // Talking to the server, and the state of the open job.
 
-import { button, dialog, h, toast } from "./dom.js";
+import { button, dialog, h, name, toast } from "./dom.js";
 
 export const job = {};
 // The shell sets these: `changed` draws the job's bar, and `redraw` loads the page again.
@@ -64,18 +64,22 @@ async function send(action, body) {
   } catch (error) {
     if (error.lost) error.message = `That change was not saved. ${error.message}`;
     if (!error.elsewhere) throw error;
-    const again = await askAboutConflict(["edit", "rename"].includes(action));
-    adopt((await ask("history", { job: body.job })).job);
+    // A third change may come while she decides. It is asked about in its turn, as this version is then old.
+    const { job: theirs } = await ask("history", { job: body.job });
+    const again = await askAboutConflict(["edit", "rename"].includes(action), theirs.undo !== job.undo && theirs.undo);
+    adopt(theirs);
     queueMicrotask(hooks.redraw);
     if (again) return send(action, body);
     throw new Error("Your change was not saved. The page shows the job as it is now.");
   }
 }
 
-function askAboutConflict(canRepeat) {
+function askAboutConflict(canRepeat, latest) {
   const asked = dialog(
     "This job was changed in another tab",
-    h("p", "Your last change is not saved yet, because someone changed the job after this page was loaded. Their change is safe."),
+    h("p", "Your last change is not saved yet, because someone changed the job after this page was loaded."),
+    latest && h("p", "The latest step there: ", h("b", name(latest))),
+    canRepeat && h("p", "If you save yours, theirs stays too, unless you both changed the same thing. Then yours replaces it."),
     h(".actions", canRepeat && button("Save mine as well", () => asked.end(true), { kind: "main" }), button("Drop mine, and show theirs", () => asked.end())),
   );
   return asked.closed;
