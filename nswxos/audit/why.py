@@ -70,7 +70,8 @@ def why_not(
     losers = [name for name, c in answer["agents"].items() if c["value_after"] < c["value_before"]]
     lines = [f"Of its {len(goods)} sessions, {good_name} came nearest." * (len(goods) > 1)]
     lines += [_about_wish(instance, agent, good), reason, _figures(trial, instance)]
-    lines += [f"Worse off: {listed(losers, _NAMED)}." * bool(losers), _proof(trial, before)]
+    worse_off = f"Worse off: {listed(losers, _NAMED).removesuffix('.')}."  # as after `Jack A.`
+    lines += [worse_off * bool(losers), _proof(trial, before)]
     lines += [NEW_DRAW] * (by_lot and drawn and before.seed == 0)
     return answer | {
         "possible": cause.kind != RULE if trial.proved or trial.after else None,

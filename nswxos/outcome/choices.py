@@ -103,6 +103,11 @@ class Choices:
         worth = self.worth(agent)
         return sorted((g for g in worth if self.named(agent, g)), key=lambda g: -worth[g])
 
+    def labelled(self, agent: int) -> dict[int, str]:
+        """Every good that the agent asked for, even above its budget, with its word, best first."""
+        stated = {g: self.worth(agent)[g] for g in self.wishes(agent)} | self.too_dear(agent)
+        return {g: self.word(stated[g]) for g in sorted(stated, key=lambda g: -stated[g])}
+
     def demand(self) -> Ints:
         """How many agents asked for each good."""
         return np.bincount(self._asked.good, minlength=self._instance.m)

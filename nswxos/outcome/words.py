@@ -3,6 +3,23 @@
 import math
 from collections.abc import Sequence
 
+_KINDS = {
+    "agent least": "minimums",
+    "good least": "minimums",
+    "least_cost": "least costs",
+    "budget": "budgets",
+    "clashes": "clashes",
+    "forbidden": "forbidden pairs",
+    "required": "fixed places",
+    "optional": "minimum sizes",
+    "together": "partners",
+    "only_wanted": "giving only what was asked for",
+    "openings": "what may run",
+    "quotas": "quotas",
+    "quotas if open": "who must take part",
+    "previous": "changes",
+}
+
 
 def figure(value: float | None) -> str:
     if value is None:
@@ -26,3 +43,9 @@ def listed(names: Sequence[str], most: int = 20) -> str:
 def joined(parts: Sequence[str], word: str = "and") -> str:
     """ "a", "a and b", or "a, b and c"."""
     return f"{', '.join(parts[:-1])} {word} {parts[-1]}" if len(parts) > 1 else "".join(parts)
+
+
+def rules_on(kinds: Sequence[str]) -> str:
+    """Kinds of constraint in everyday words, or "" for none. A new kind keeps its own name."""
+    about = dict.fromkeys(_KINDS.get(kind, repr(kind)) for kind in kinds)
+    return f"the rules on {joined(list(about))}" * bool(about)

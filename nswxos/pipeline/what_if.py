@@ -9,31 +9,14 @@ from nswxos.model.instance import Instance
 from nswxos.model.usability import pair_words
 from nswxos.outcome.causes import BETTER, DRAW, RULE, UNKNOWN, Cause, turn_of
 from nswxos.outcome.exchanges import ruled_out
-from nswxos.outcome.words import joined
+from nswxos.outcome.words import rules_on
 from nswxos.pipeline.api import solve_in_memory
 from nswxos.pipeline.options import Options
 from nswxos.pipeline.result import Result, bundles_in
 from nswxos.support.arrays import Floats, Ragged, ints
-from nswxos.support.errors import InputError, RulesCannotHold, quote
+from nswxos.support.errors import InputError, RulesCannotHold
 from nswxos.support.limits import OPTIMAL_GAP
 from nswxos.support.watcher import Watcher
-
-_KINDS = {
-    "agent least": "minimums",
-    "good least": "minimums",
-    "least_cost": "least costs",
-    "budget": "budgets",
-    "clashes": "clashes",
-    "forbidden": "forbidden pairs",
-    "required": "fixed places",
-    "optional": "minimum sizes",
-    "together": "partners",
-    "only_wanted": "giving only what was asked for",
-    "openings": "what may run",
-    "quotas": "quotas",
-    "quotas if open": "who must take part",
-    "previous": "changes",
-}
 
 
 class Difference(NamedTuple):
@@ -127,17 +110,11 @@ class WhatIf:
             for demand in error.demands or [str(error)]
             if not (supposed in demand and demand.endswith("1 copy"))
         ]
-        given = self._in_words(error.given)
+        stated = {family.kind for family in self.instance.constraints}
+        given = rules_on([kind for kind in error.given if kind in stated])
         if not demands:
             return f"no allocation with that pair keeps {given or 'them all'}"
         return "; ".join(demands) + f", given {given}" * bool(given)
-
-    def _in_words(self, given: str) -> str:
-        """The search lists kinds of rule by their keys, which mean nothing to a parent."""
-        kinds = [kind.strip("'") for kind in given.split(", ") if kind]
-        stated = {family.kind for family in self.instance.constraints}
-        about = [_KINDS.get(kind, quote(kind)) for kind in kinds if kind in stated]
-        return f"the rules on {joined(list(dict.fromkeys(about)))}" * bool(about)
 
     def _is_forced(self, found: Difference, after: Result) -> bool:
         """Whether every allocation with the pair must lose, in that aim or in an earlier one."""

@@ -47,9 +47,11 @@ class RulesCannotHold(InputError):
     of rule that the proof may rest on.
     """
 
-    def __init__(self, message: str, demands: Iterable[str] = (), given: str = "") -> None:
+    def __init__(
+        self, message: str, demands: Iterable[str] = (), given: Iterable[str] = ()
+    ) -> None:
         super().__init__(message)
-        self.demands, self.given = tuple(demands), given
+        self.demands, self.given = tuple(demands), tuple(given)
 
 
 class OutOfTime(Exception):

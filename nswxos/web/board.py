@@ -183,7 +183,7 @@ def _wishes(job: Job, shown: Shown, name: str) -> list[tuple[str, str]]:
 
     def listed(instance: Instance) -> list[tuple[str, str]]:
         choices, agent = Choices(instance), position("agent", name, instance.agents)
-        return [(instance.goods[g], choices.label(agent, g)) for g in choices.wishes(agent)]
+        return [(instance.goods[g], word) for g, word in choices.labelled(agent).items()]
 
     instance, open_to_them = shown.instance, listed(shown.instance)
     if barred := {instance.goods[g] for g in instance.forbidden[shown.positions[name]]}:

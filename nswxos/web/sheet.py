@@ -38,7 +38,7 @@ def forget() -> None:
 def _wishes(instance: Instance, choices: Choices, agent: int, most: int) -> str:
     """A wish that holds for every period is named once."""
     named = instance.goods if instance.reading.periods else activities(instance)
-    wishes = [*{named[good]: choices.label(agent, good) for good in choices.wishes(agent)}.items()]
+    wishes = [*{named[good]: word for good, word in choices.labelled(agent).items()}.items()]
     shown, more = dict(wishes[:most]), f", and {len(wishes) - most:,} more" * (len(wishes) > most)
     if instance.reading.ranked and len(set(shown.values())) == len(shown):
         return ", then ".join(shown) + more

@@ -230,3 +230,9 @@ def test_a_column_that_repeats_an_earlier_choice_is_asked_about():
 def test_rows_that_are_headed_as_goods_are_asked_about(corner):
     rows = ([f"{k}L", 5 * k, 40 - k, 7] for k in range(1, 13))
     assert [doubt.kind for doubt in doubts(table([corner, *"ABC"], *rows))] == ["turned"]
+
+
+def test_the_column_before_a_second_choice_is_the_first():
+    heads = ["Which club would your child like MOST?", "2nd preference", "3rd preference"]
+    instance = table(["Name", *heads], *([name, *ORDERS[name][:3]] for name in PEOPLE))
+    assert values(instance) == TOP_THREE and not doubts(instance)

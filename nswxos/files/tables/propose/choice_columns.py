@@ -23,7 +23,19 @@ def placed_columns(columns: Group) -> Group:
     placed = [p for p in placed if not _is_about_a_twin(p, placed)]
     for p in columns if placed else ():
         placed += [p] if p.place is None and _continues(p, placed) else []
+    placed += [p for p in columns if p.place is None and _precedes(p, placed)]
     return sorted(placed, key=lambda p: p.j)
+
+
+def _precedes(column: Profile, placed: Group) -> bool:
+    """Where the headings begin at the second choice, the first is worded in some other way."""
+    if not placed or (placed[0].place, placed[0].j, placed[0].kind) != (
+        2,
+        column.j + 1,
+        column.kind,
+    ):
+        return False
+    return 1 not in (p.place for p in placed) and _adds_goods(column, placed, trusted=False)
 
 
 def _says_choice(column: Profile) -> bool:

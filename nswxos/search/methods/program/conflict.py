@@ -4,6 +4,7 @@ import numpy as np
 
 from nswxos.model.constraints import Breach
 from nswxos.model.welfare import broken_rules
+from nswxos.outcome.words import rules_on
 from nswxos.search.highs import TOLERANCE
 from nswxos.search.methods.program.box import Box
 from nswxos.search.methods.program.branching import Mip
@@ -31,8 +32,9 @@ def explain(solver: Solver) -> RulesCannotHold:
     else:
         parts = _some([b.constraint.demand(b.row, b.over) for b in nearest[:_NAMED]], len(nearest))
         others, named = [f.kind for f in families], named | {b.constraint.kind for b in nearest}
-    given = ", ".join(repr(kind) for kind in dict.fromkeys(others) if kind not in named)
-    text = f"These rules cannot all hold{f', given {given}' * bool(given)}: {'; '.join(parts)}."
+    given = [kind for kind in dict.fromkeys(others) if kind not in named]
+    proviso = f", given {rules_on(given)}" * bool(given)
+    text = f"These rules cannot all hold{proviso}: {'; '.join(parts)}."
     if nearest:
         changes = _some([breach.remedy() for breach in nearest[:_NAMED]], len(nearest))
         text += f" It would do to {', and to '.join(changes)}."
