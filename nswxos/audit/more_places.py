@@ -6,7 +6,7 @@ from typing import Any
 
 from nswxos.model.instance import Instance
 from nswxos.model.nouns import Nouns
-from nswxos.outcome.words import joined, percent
+from nswxos.outcome.words import joined
 from nswxos.pipeline.options import Options
 from nswxos.pipeline.result import Result
 from nswxos.pipeline.what_if import WhatIf
@@ -61,7 +61,7 @@ def _advice(good: str, extra: int, before: Result, after: Result, nouns: Nouns) 
     favourites = (after.summary or {})["favourite"] - (before.summary or {})["favourite"]
     better = sum(new > old * (1 + SAME) for old, new in pairs)
     worse = sum(old > new * (1 + SAME) for old, new in pairs)
-    effect = _effect(served, favourites, before, after, nouns)
+    effect = _effect(served, favourites, better, worse, nouns)
     return {
         "good": good,
         "extra": extra,
@@ -75,8 +75,8 @@ def _advice(good: str, extra: int, before: Result, after: Result, nouns: Nouns) 
     }
 
 
-def _effect(served: int, favourites: int, before: Result, after: Result, nouns: Nouns) -> str:
-    """Only net figures are said, since which of several equals gains is a matter of the draw."""
+def _effect(served: int, favourites: int, better: int, worse: int, nouns: Nouns) -> str:
+    """Net figures are said if they show a gain: which of several equals gains is up to the draw."""
     outcomes = {"something that they want": served, "their favourite": favourites}
     effects = [
         f"{abs(net):,} {'more' if net > 0 else 'fewer'} "
@@ -86,7 +86,8 @@ def _effect(served: int, favourites: int, before: Result, after: Result, nouns: 
     ]
     if max(served, favourites) > 0:
         return joined(effects)
-    old, new = before.nsw_served or 0, after.nsw_served or 0
-    if new > old > 0 == served:
-        return joined([f"Nash welfare would rise by {percent(new / old - 1)}", *effects])
+    if better:
+        gain = f"{nouns.of_agents(better)} would get something that they like better"
+        loss = [f"{worse:,} would get something that they like less"] * bool(worse)
+        return joined([gain, *loss, *effects])
     return joined(["an aim that comes first would be met better", *effects])

@@ -10,6 +10,7 @@ from nswxos.files.doubts import doubt
 from nswxos.files.options import ReadOptions
 from nswxos.files.rules.offers import PERIOD, AskedOffer, GoodNames
 from nswxos.model.draft import AgentDraft, Draft
+from nswxos.model.nouns import Nouns
 from nswxos.model.reading import Answer
 from nswxos.support import limits
 from nswxos.support.arrays import Flags, Floats, ints
@@ -41,10 +42,11 @@ def treat_short_lists(draft: Draft, options: ReadOptions) -> None:
     if options.short_lists == "fill":
         _fill(draft, short, scores)
     elif answered := [name for name in short if len(draft.agents[name].clauses[0][0])]:
+        nouns = draft.reading.nouns if options.nouns is None else Nouns.parse(options.nouns)
         draft.reading = draft.reading.doubting(
             doubt(
                 "short_lists",
-                f"{count(len(answered), 'person', 'people')} named fewer choices than others, such "
+                f"{nouns.of_agents(len(answered))} named fewer choices than others, such "
                 f"as {quote(answered[0])}, and a short list nearly always wins its choice. Would "
                 "they rather have something else than nothing?",
                 Answer("No, they want only what they named", {"short_lists": "keep"}),

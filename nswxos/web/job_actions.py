@@ -254,7 +254,8 @@ def delete_job(asked: Asked) -> Any:
 
 
 _VIEWS = (
-    *(history, sheet.sheet, terms.places, terms.people, terms.names, previews.preview),
+    *(history, sheet.sheet, terms.places, terms.people, terms.names, terms.newcomer),
+    previews.preview,
     *(
         board.board,
         board.fault,

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from nswxos.jobs.job import Job
-from nswxos.model.nouns import Nouns
+from nswxos.model.nouns import Nouns, capital, with_article
 from nswxos.model.reading import Doubt, Unclear
 from nswxos.support.errors import InputError, TableError, visible
 
@@ -13,6 +13,12 @@ _FLAG = r"(?<![\w'\"-])--[a-z][a-z-]*"
 _FLAG_AS_PLACE = re.compile(_FLAG + r": ")
 _ASIDE = re.compile(r" \([^()]*" + _FLAG + r"[^()]*\)")
 _CLAUSE = re.compile(r"(?<=[.?;]) +(?=\S)")
+_NAME_OR_NOUN = re.compile(
+    r"""(?<!\w)(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""
+    r"|\b((?:an? )?)(person|people|items?)\b",
+    re.IGNORECASE,
+)
+"""A quoted name, or else one of the default nouns with its article."""
 
 
 def nouns_of(job: Job) -> Nouns:
@@ -36,12 +42,28 @@ def plain(message: str, nouns: Nouns) -> str:
     )
 
 
+def in_nouns(text: str, nouns: Nouns) -> str:
+    """The reader speaks of people and items, as it does not know the job's words for them."""
+    words = dict(zip(vars(Nouns()).values(), vars(nouns).values(), strict=True))
+    own = " ".join(word for default, word in words.items() if word != default).split()
+
+    def reworded(match: re.Match[str]) -> str:
+        if not match[2] or match[2].lower() in own:  # "young person" is in her words already
+            return match[0]
+        word = words[match[2].lower()]
+        said = with_article(word) if match[1] else word
+        return capital(said) if match[0][0].isupper() else said
+
+    return _NAME_OR_NOUN.sub(reworded, text)
+
+
 def question(doubt: Doubt, nouns: Nouns) -> dict[str, Any]:
     return {
         "kind": doubt.kind,
-        "question": plain(doubt.question or doubt.text, nouns),
+        "question": in_nouns(plain(doubt.question or doubt.text, Nouns()), nouns),
         "answers": [
-            asdict(answer) | {"label": nouns.say(answer.label)} for answer in doubt.answers
+            asdict(answer) | {"label": in_nouns(Nouns().say(answer.label), nouns)}
+            for answer in doubt.answers
         ],
         "words": doubt.words,
     }

@@ -18,6 +18,7 @@ from nswxos.support.errors import InputError
 from nswxos.support.limits import SAME
 from nswxos.web import notices
 from nswxos.web.board import Shown, standing
+from nswxos.web.phrasing import nouns_of, question
 from nswxos.web.solving import briefly
 
 Asked = Mapping[str, Any]
@@ -73,6 +74,13 @@ def _grown(job: Job, way: Way) -> str:
     return ", ".join(f"{after.goods[g]} grows to {after.copies[g]:,}" for g in grown)
 
 
+def _new_doubts(job: Job, way: Way) -> list[str]:
+    """What the change puts in doubt, as when a newcomer lacks a limit that all others have."""
+    known, nouns = job.instance().reading.doubts, nouns_of(job)
+    new = [d for d in way.instance.reading.doubts if d.kind == "row" and d not in known]
+    return [question(doubt, nouns)["question"] for doubt in new]
+
+
 def _mark(way: Way) -> str:
     return sha256(json.dumps([way.kind, way.outcome.allocation, way.outcome.amounts]))
 
@@ -87,6 +95,7 @@ def preview(job: Job, asked: Asked) -> dict[str, Any]:
                 "mark": _mark(way),
                 "note": _grown(job, way),
                 "effects": _effects(before, way),
+                "doubts": _new_doubts(job, way),
                 "ended": notices.worded(notices.only_in(job.recipe, way.recipe)),
                 "begun": notices.worded(notices.only_in(way.recipe, job.recipe)),
             }

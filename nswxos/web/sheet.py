@@ -10,11 +10,12 @@ from nswxos.jobs.job import Job
 from nswxos.jobs.recipe import Recipe
 from nswxos.jobs.roles import places_of, view_of
 from nswxos.model.instance import Instance
+from nswxos.model.nouns import Nouns
 from nswxos.outcome.choices import Choices
 from nswxos.store.jobs import Input
 from nswxos.support.errors import InputError
 from nswxos.web.paging import page_of
-from nswxos.web.phrasing import nouns_of, plain
+from nswxos.web.phrasing import in_nouns, nouns_of, plain
 
 _EXAMPLES, _WISHES = 3, 5
 """How many people's wishes are put in a sentence, and how many wishes of each."""
@@ -92,6 +93,6 @@ def sheet(job: Job, asked: Mapping[str, Any]) -> dict[str, Any]:
     return shown | {
         "size": f"{nouns.of_agents(instance.n)}, {nouns.of_goods(instance.m)}",
         "sentences": _sentences(instance),
-        "notes": [plain(note, nouns) for note in instance.notes],
+        "notes": [in_nouns(plain(note, Nouns()), nouns) for note in instance.notes],
         "listing": None if view else _listing(instance, asked),
     }

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from itertools import takewhile
 from typing import Any
 
@@ -13,7 +14,7 @@ import numpy as np
 from nswxos.files.cells.headings import folded
 from nswxos.files.options import Attached
 from nswxos.files.rules.offers import PERIOD
-from nswxos.jobs.building import activities
+from nswxos.jobs.building import activities, build
 from nswxos.jobs.edits import TABLES
 from nswxos.jobs.inheriting import kinds_in_words, kinds_of_rule
 from nswxos.jobs.job import Job
@@ -32,6 +33,7 @@ Asked = Mapping[str, Any]
 _GROUPS = 40
 """A column with more different cells than this does not sort people into groups."""
 _TIMES = ("day", "start", "end")
+_ON_TRIAL = "(someone who is added on trial)"
 
 
 def _instances(job: Job) -> tuple[Instance, Instance]:
@@ -158,17 +160,20 @@ def places(job: Job, asked: Asked) -> dict[str, Any]:
     }
 
 
-def people(job: Job, asked: Asked) -> dict[str, Any]:
-    instance = _instances(job)[1]
-    about, rules = instance.reading.agent_attributes, instance.rules
-    columns = {
+def _terms_of_agents(instance: Instance) -> dict[str, Any]:
+    return {
         "weight": instance.weights,
-        "least": rules.agent_least,
+        "least": instance.rules.agent_least,
         "limit": instance.limits,
         "budget": instance.budgets,
-        "least_cost": rules.least_cost,
+        "least_cost": instance.rules.least_cost,
         "priority": instance.priorities,
     }
+
+
+def people(job: Job, asked: Asked) -> dict[str, Any]:
+    instance = _instances(job)[1]
+    about, columns = instance.reading.agent_attributes, _terms_of_agents(instance)
     whole = instance.weights.sum()
     agents, place = page_of(
         range(instance.n), asked, lambda i: [instance.agents[i], *(c[i] for c in about.values())]
@@ -204,3 +209,31 @@ def names(job: Job, _: Asked) -> dict[str, Any]:
         "ranked": instance.reading.ranked,
         "levels": instance.reading.levels,
     }
+
+
+def newcomer(job: Job, asked: Asked) -> dict[str, Any]:
+    """The pickers for one more person, and the terms that others have and they would lack.
+
+    A rule about all covers a newcomer, but a number in a table does not. To tell which is which,
+    someone is added on trial. A term that everyone has comes with its commonest value.
+    """
+    instance, recipe = job.instance(), job.recipe
+    tried = build(job.source, replace(recipe, late=recipe.late | {_ON_TRIAL: []}))
+    own, at = _terms_of_agents(tried), tried.agents.index(_ON_TRIAL)
+    terms = {}
+    for key, values in _terms_of_agents(instance).items():
+        cells, given = Counter(map(_shown, values)), _shown(own[key][at])
+        if key != "priority" and set(cells) != {given} and (key == "weight" or not given):
+            terms[key] = "" if "" in cells else cells.most_common(1)[0][0]
+    offered, about = names(job, asked), instance.reading.agent_attributes
+    for heading in _ruling_columns(job, instance):
+        offered["groups"].setdefault(heading, sorted(set(about[heading]) - {""}))
+    return offered | {"terms": terms}
+
+
+def _ruling_columns(job: Job, instance: Instance) -> list[str]:
+    """The people's columns by which a quota counts, or by which they take turns."""
+    quotas = " ".join(quota.name for quota in instance.rules.quotas)
+    turns = {rule["column"] for rule in job.recipe.rules if rule["kind"] == "priority"}
+    turns |= {column.heading for column in instance.reading.columns if column.role == "priority"}
+    return [h for h in instance.reading.agent_attributes if h in turns or f"{h}=" in quotas]

@@ -170,3 +170,56 @@ def test_the_columns_of_a_file_that_is_not_yet_read_are_not_called_unused():
     estate = "Item,Rosalind,Tobias\nCottage,400,500\nClock,90,10\nRing,205,0\n"
     assert not ACTIONS["look"]({"file": attached("estate.csv", estate)})["is_read"]
     assert ACTIONS["look"]({"file": attached("form.csv", FORM)})["is_read"]
+
+
+def type_for_all(tab, column, *values):
+    named = zip(("Ada", "Bram", "Cleo", "Dev"), values, strict=True)
+    cells = [{"name": name, "column": column, "value": value} for name, value in named]
+    tab("edit", edit="cells", side="agents", cells=cells)
+
+
+def late_pupil(**about):
+    return {"add": "Eve", "wishes": [{"good": g} for g in ("Bio", "Chem", "Art")], "about": about}
+
+
+def test_a_late_pupil_is_offered_the_terms_that_no_rule_gives_her():
+    tab = with_rules()
+    assert tab("newcomer")["terms"] == {}
+    tab("edit", edit="drop_rule", rule=ONE_EACH)
+    type_for_all(tab, "limit", 1, 1, 1, 2)
+    type_for_all(tab, "weight", 20, 20, 20, 40)
+    type_for_all(tab, "least", 1, "", "", "")
+    assert tab("newcomer")["terms"] == {"limit": "1", "weight": "20", "least": ""}
+    tab("run")
+    assert tab.keep(**late_pupil(limit="1", weight="20"))["Eve"] == ["Bio"]
+    assert not tab.job["doubts"]
+
+
+def test_a_late_pupil_without_the_limit_of_all_others_is_doubted_until_it_is_typed():
+    tab = with_rules()
+    tab("edit", edit="drop_rule", rule=ONE_EACH)
+    type_for_all(tab, "limit", 1, 1, 1, 1)
+    tab("run")
+    [warning] = tab("preview", change=late_pupil())["ways"][0]["doubts"]
+    assert warning.startswith("'Eve' came late and has no limit, unlike everyone else. Type it")
+    tab.keep(**late_pupil())
+    assert [doubt["question"] for doubt in tab.job["doubts"]] == [warning]
+    tab("edit", edit="cells", side="agents", cells=[{"name": "Eve", "column": "limit", "value": 1}])
+    assert not tab.job["doubts"]
+
+
+@pytest.mark.parametrize("made_on_the_page", [True, False])
+def test_a_late_pupil_counts_for_the_quota_of_her_year_or_is_doubted(made_on_the_page):
+    if made_on_the_page:
+        tab = with_rules({"kind": "quota_per_good", "group": "Year=*", "most": 1}, Art=3)
+        tab("run")
+    else:
+        Path("form.csv").write_text(FORM)
+        quotas = [{"per": "good", "agents": "Year=*", "most": 1}]
+        tab = Tab(nswxos.solve("form.csv", copies=3, limit=1, quotas=quotas, db="nswxos.db").run)
+    late = late_pupil(limit="1") | {"wishes": [{"good": "Art"}, {"good": "Chem"}, {"good": "Bio"}]}
+    [warning] = tab("preview", change=late)["ways"][0]["doubts"]
+    assert "has no 'Year' for the quotas" in warning
+    late["about"]["Year"] = "5"
+    assert tab.keep(**late)["Eve"] == ["Chem"]
+    assert not tab.job["doubts"]

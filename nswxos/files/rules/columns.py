@@ -73,8 +73,8 @@ class Job:
     """The goods whose capacities are typed in, so that no file need have them."""
     second_headings: set[tuple[str, str]] = field(default_factory=set)
     """The side and folded heading of each column of a table of dicts, even an empty one."""
-    newcomers: dict[str, None] = field(default_factory=dict)
-    """The agents that `--late` added and that have no row in a table of agents, in order."""
+    newcomers: dict[str, bool] = field(default_factory=dict)
+    """The late agents with no row in a table of agents, each with whether it was typed in."""
     counted_by: list[str] = field(default_factory=list)
     """The agents' columns by which quotas count."""
 

@@ -1,7 +1,9 @@
 """`--late`: agents whose wishes came after the main table, or replace those that it has."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property, partial
 from itertools import islice, zip_longest
 from typing import Any, NamedTuple
@@ -72,7 +74,7 @@ def apply_late(source: Source, job: Job) -> None:
         with at(row.place):
             late.add(row)
     new = [name for name in job.draft.agents if name not in before]
-    job.newcomers |= dict.fromkeys(() if source.typed else new)
+    job.newcomers |= dict.fromkeys(new, source.typed)
     known = len(rows) - len(new)
     note = f"late wishes of {count(len(rows), 'agent')}"
     job.draft.notes += [note + f" ({known:,} in place of earlier ones)" * bool(known)] * bool(rows)
@@ -85,6 +87,7 @@ def suspect_newcomers(job: Job) -> None:
     others = [a for name, a in agents.items() if name not in job.newcomers and not a.absent]
     if not new or not others:
         return
+    _join_quotas(job.draft, new)
     terms = dict(_TERMS)
     for head, counted in _groups_by_name(job.draft).items():
         terms[f"{quote(head)} for the quotas"] = partial(_is_among, counted)
@@ -96,11 +99,37 @@ def suspect_newcomers(job: Job) -> None:
         more = f" (and {len(lacking) - 1:,} more)" * (len(lacking) > 1)
         question = (
             f"{quote(name)}{more} came late and has no {' and no '.join(found)}, unlike everyone "
-            "else. Give them a row in --agents-table, where an empty cell means none"
-            + ", and add them to any quota that lists names"
-            * any("quota" in w for w in found)
+            f"else. {_remedy(found, job.newcomers[name])}"
         )
         job.draft.reading = job.draft.reading.doubting(doubt("row", question))
+
+
+def _remedy(lacking: list[str], was_typed: bool) -> str:
+    in_quotas = any("quota" in words for words in lacking)
+    if not was_typed:
+        row = "Give them a row in --agents-table, where an empty cell means none"
+        return row + ", and add them to any quota that lists names" * in_quotas
+    if in_quotas or "priority" in lacking:
+        return "Remove them, and add them again with that filled in"
+    return "Type it in under Places and rules, in the table of shares and limits"
+
+
+def _join_quotas(draft: Draft, newcomers: list[str]) -> None:
+    """A stored quota on `Class=7a` is a list of names, which a newcomer in 7a must join."""
+    number = {name: k for k, name in enumerate(draft.agents)}
+    for q, quota in enumerate(draft.quotas):
+        if quota.agents is None:
+            continue
+        joining = [number[n] for n in newcomers if _is_named(draft.agents[n], quota.name)]
+        if joining:
+            members = ints(sorted({*quota.agents.tolist(), *joining}))
+            draft.quotas[q] = replace(quota, agents=members)
+
+
+def _is_named(agent: AgentDraft, quota: str) -> bool:
+    """A quota's name is its group, as in `Class=7a`, `Mix: Class=7a` or `Class=7a, Chess`."""
+    groups = (re.escape(f"{head}={cell}") for head, cell in agent.attributes.items() if cell)
+    return any(re.search(f"(^|: ){group}(, |$)", quota, re.IGNORECASE) for group in groups)
 
 
 def _groups_by_name(draft: Draft) -> dict[str, set[int]]:

@@ -118,7 +118,9 @@ class _Second:
                 add(name, place)
         if self.side == "agent":
             for row in rows:
-                self.job.newcomers.pop(row.name, None)
+                # Whoever is typed in has a typed row, whose empty cells no one has looked at.
+                if not (self.source.typed and self.job.newcomers.get(row.name)):
+                    self.job.newcomers.pop(row.name, None)
             return [[draft.agents[row.name]] for row in rows]
         stated = defaultdict[str, list[str]](list)
         for row in rows:

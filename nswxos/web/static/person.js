@@ -2,6 +2,7 @@
 
 import { button, capital, dialog, field, fill, form, h, name, picker, resolved, row, select, working } from "./dom.js";
 import { look, say } from "./server.js";
+import { AGENT_COLUMNS } from "./places.js";
 import { held, propose } from "./preview.js";
 
 const FORM_CHOICES = 3, FEW_WISHES = 6, SCORED_GOODS = 30;
@@ -77,8 +78,9 @@ export async function openPerson(board, who, first) {
 
 // A late answer: choices in order where the form had those, or else a word or a number for each good.
 export async function addPerson() {
-  const names = await look("names"), who = h("input", { required: true, autocomplete: "off" });
+  const names = await look("newcomer"), who = h("input", { required: true, autocomplete: "off" });
   const facts = Object.entries(names.groups).map(([heading, cells]) => [heading, picker(cells)]);
+  const terms = AGENT_COLUMNS.filter(([key]) => key in names.terms).map(([key, heading]) => [heading, h("input.short", { name: key, value: names.terms[key], inputMode: "decimal" })]);
   const goods = [["", ""], ...names.wished.map(good => [good, good])], levels = [["", ""], ...names.levels.map(([word, value]) => [String(value), word])];
   const scored = () => names.levels.length ? select(levels) : h("input.short", { type: "number", min: 0, step: "any" });
   const wishes = [], list = h(".fields");
@@ -91,12 +93,12 @@ export async function addPerson() {
   if (listsAll) names.wished.forEach(more);
   else for (let k = 0; k < (names.ranked ? Math.min(names.levels.length, 2 * FORM_CHOICES) : FORM_CHOICES); k++) more();
   async function save() {
-    const about = Object.fromEntries(facts.map(([heading, box]) => [heading, box.input.value]));
+    const about = Object.fromEntries([...facts.map(([heading, box]) => [heading, box.input.value]), ...terms.map(([, box]) => [box.name, box.value])]);
     await propose({ add: who.value, about, wishes: wishes.map(read => read()).filter(({ good, value }) => good && value !== "") });
     asked.end();
   }
   const asked = dialog(say("One more [agent]"), form(save,
-    h(".fields", field("Name", who), facts.map(([heading, box]) => field(name(heading), box))), list,
+    h(".fields", field("Name", who), facts.map(([heading, box]) => field(name(heading), box)), terms.map(([heading, box]) => field(heading, box))), list,
     !listsAll && button("One more wish", () => more(), { kind: "link" }),
     h(".actions", h("button.main", "Show the effect"), button("Cancel", () => asked.end())),
   ));

@@ -14,7 +14,7 @@ const MORE_COLUMNS = {
   "Periods and host": [["period", "Periods"], ["sessions", "Sessions"], ["host", "Host"]],
   Amounts: [["each", "Most for one"], ["parts", "Parts"]],
 };
-const AGENT_COLUMNS = [["weight", "Share"], ["least", "At least"], ["limit", "At most"], ["budget", "Budget"], ["least_cost", "Least cost"], ["priority", "Priority"]];
+export const AGENT_COLUMNS = [["weight", "Share"], ["least", "At least"], ["limit", "At most"], ["budget", "Budget"], ["least_cost", "Least cost"], ["priority", "Priority"]];
 
 export async function runAfresh() {
   const text = say("Everything is divided again from the start, under your rules and pins. Many [agents] may get something else than now. You can undo it.");

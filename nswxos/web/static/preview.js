@@ -55,7 +55,7 @@ export async function propose(asked, quietly = false) {
   let chosen;
 
   function draw({ ways }) {
-    const choose = way => fill(affected, effects(chosen = way), ruleChanges(way));
+    const choose = way => fill(affected, way.doubts.map(text => notice("question", name(text))), effects(chosen = way), ruleChanges(way));
     const option = (way, k) => h("label.check",
       h("input", { type: "radio", name: "way", checked: !k, onchange: () => choose(way) }),
       h("span", h("b", WAYS[way.kind]), h("small", way.note && [name(way.note), "; "], `${count(way.effects.length, job.nouns.agent, job.nouns.agents)} affected`, stranded(way).length > 0 && `, ${stranded(way).length} left with nothing`)));

@@ -20,7 +20,7 @@ function scoresForm(words) {
 export function question({ kind, question: text, answers, words }, canAnswer = job.has_file) {
   const choice = ({ label, options }) => button(name(label), () => answer(options));
   const ways = kind === "capacities" ? !location.hash.endsWith("/places") && h("a.button", { href: address("places") }, "Type in the places")
-    : canAnswer && (words.length ? scoresForm(words) : row(answers.map(choice)));
+    : canAnswer && (words.length ? [scoresForm(words), answers.length > 0 && [h("p", "Or are they not scores at all?"), row(answers.map(choice))]] : row(answers.map(choice)));
   return notice("question", h("p", name(text)), ways);
 }
 
