@@ -54,8 +54,7 @@ def erase_runs(
     deleted = delete_runs(database, runs, first)
     erased = Erased(deleted.values_too and not held_by_jobs, held_by_jobs)
     try:
-        if not scrub(database):
-            erased.fail(_traces_in(database.address))
+        _scrub(database, erased)
     except StorageError as error:
         erased.fail(f"The deleted rows may still be readable in the file, because {error}.")
     if runs:
@@ -63,6 +62,23 @@ def erase_runs(
             _erase_locally(records, deleted, erased)
         _erase_on_shared_server(deleted, erased)
     return erased
+
+
+def _scrub(database: Database, erased: Erased) -> None:
+    traces = scrub(database)
+    if traces.busy:
+        erased.fail(_traces_in(database.address))
+    if traces.not_owner:
+        erased.left.append(
+            f"Only the owner of {database.address} can rewrite its files, so they may hold traces "
+            "of the deleted rows. The owner can remove them with: VACUUM FULL ANALYZE"
+        )
+    if traces.sampled:
+        erased.left.append(
+            "PostgreSQL's view pg_stats may show some deleted names, because it keeps its samples "
+            "of a table that is now empty. They go when that table has rows again and is "
+            "analysed, or when the database is dropped."
+        )
 
 
 def _traces_in(place: object) -> str:

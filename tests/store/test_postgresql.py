@@ -124,6 +124,52 @@ def test_delete_does_not_hold_others_up_behind_an_open_reader(cli, estate, new_d
     assert not set(before) & set(execute(url, files))
 
 
+SECRET = {"Quirinella": {"boat": 2}, "Quixbert": {"cabin": 1}}
+
+
+def files_that_name(url, name):
+    execute(url, "CHECKPOINT")
+    return execute(
+        url,
+        "SELECT relname FROM pg_class WHERE relkind IN ('r', 't', 'i') AND "
+        f"position('{name}' IN pg_read_binary_file(pg_relation_filepath(oid))) > 0",
+    )
+
+
+def test_delete_removes_names_from_the_planners_samples(cli, estate, new_database):
+    url = new_database("sampled")
+    nswxos.solve(estate, db=url), nswxos.solve(SECRET, db=url)
+    execute(url, "ANALYZE")
+    assert ("pg_statistic",) in files_that_name(url, "Quirinella")
+    assert cli("delete", "last", "--yes", "--json", "--db", url).json["left"] == []
+    assert files_that_name(url, "Quirinella") == []
+    emptied = cli("delete", "last", "--yes", "--db", url)
+    assert emptied.code == 0 and "pg_stats" in emptied.err
+
+
+def test_delete_admits_rows_that_an_old_transaction_keeps(cli, estate, new_database):
+    import psycopg
+
+    url = new_database("snapshot")
+    nswxos.solve(estate, db=url), nswxos.solve(SECRET, db=url)
+    with psycopg.connect(url) as reader:
+        reader.isolation_level = psycopg.IsolationLevel.REPEATABLE_READ
+        reader.execute("SELECT 1")  # a snapshot, and no lock on any table
+        outcome = cli("delete", "last", "--yes", "--db", url)
+    assert outcome.code == 1 and "traces" in outcome.err and files_that_name(url, "Quirinella")
+    assert cli("delete", "last", "--yes", "--db", url).code == 0
+    assert files_that_name(url, "Quirinella") == []
+
+
+def test_delete_admits_that_only_the_owner_can_rewrite(cli, new_database):
+    url = new_database("granted")
+    nswxos.solve(SECRET, db=url)
+    execute(url, f"CREATE ROLE clerk LOGIN PASSWORD '{services.PASSWORD}'")
+    execute(url, "GRANT ALL ON ALL TABLES IN SCHEMA public TO clerk")
+    outcome = cli("delete", "last", "--yes", "--db", url.replace("tester", "clerk"))
+    assert outcome.code == 0 and "Only the owner" in outcome.err
+
+
 def test_jobs_in_a_migrated_database(new_database, monkeypatch):
     url = new_database("jobs")
     execute(url, (FIXTURES / "0001.sql").read_text())
