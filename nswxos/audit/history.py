@@ -35,6 +35,8 @@ def rules_on(instance: Instance, agent: int | None = None, good: int | None = No
         pairs = Pairs(np.arange(instance.n), np.full(instance.n, good))
     found = []
     for family in instance.constraints:
+        if family.missed_in == "changes":  # a repair without `--changes` is an aim, not a limit
+            continue
         rows = np.unique(family.rows(pairs)[1])
         if (
             not family.private

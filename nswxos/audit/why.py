@@ -66,6 +66,12 @@ def why_not(
     reason = cause.sentence(agent_name, good_name, nouns, instance.lottery, drawn)
     if not trial.proved:
         reason = _unproved(trial, agent_name, good_name, instance)
+    elif _lacked_the_aim(before, trial):
+        reason = (
+            f"An earlier release made this run, and did not yet prefer {nouns.agents} with a "
+            f"greater weight. By today's aims it is better to give {good_name} to {agent_name}, "
+            "so solve again."
+        )
     by_lot = cause.kind == DRAW or (instance.lottery and cause.turn == "earlier")
     losers = [name for name, c in answer["agents"].items() if c["value_after"] < c["value_before"]]
     lines = [f"Of its {len(goods)} sessions, {good_name} came nearest." * (len(goods) > 1)]
@@ -81,6 +87,12 @@ def why_not(
         "reason": reason,
         "answer": list(filter(None, lines)),
     }
+
+
+def _lacked_the_aim(before: Result, trial: Trial) -> bool:
+    """Releases up to 0.2.0 stored no aims, and had no aim of weight for their search to miss."""
+    found = trial.difference
+    return bool(before.aims is None and found and found.gained and found.before.name == "weight")
 
 
 def _sessions(instance: Instance, name: str) -> list[int]:

@@ -180,3 +180,11 @@ def test_trace_and_diff(cli, roomy):
     paper = nswxos.load(stage="final_rematch").allocation
     assert set(changed["agents"]["a1"]["gained"]) == set(result.allocation["a1"]) - set(paper["a1"])
     assert "gained" in cli("diff", "last:final_rematch", "last").out
+
+
+def test_trace_states_a_limit_on_changes_only_if_one_was_set(cli, estate):
+    cli("solve", estate, "--no-prefect")
+    for changes in ((), ("--changes", "2")):
+        cli("solve", estate, "--no-prefect", "--keep", "#1", *changes)
+        rules = cli("trace", "last", "--agent", "Son", "--json").json["rules"]
+        assert any("the repair" in rule for rule in rules) == bool(changes)

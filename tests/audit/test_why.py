@@ -203,3 +203,11 @@ def test_a_wish_that_is_too_dear_is_not_called_full():
     agents["Ada"]["budget"] = 20
     job = Job({"goods": {"Kayak": {"cost": 30}, "Zoo": {"cost": 10}}, "agents": agents})
     assert job.result.unserved["Ada"].startswith("every item that they asked for and may have")
+
+
+def test_an_aim_that_an_earlier_release_lacked_is_not_blamed_on_its_search():
+    agents = {"A": {"values": {"x": 1}, "weight": 5}, "B": {"values": {"x": 9}}}
+    job = Job({"agents": agents})
+    job.result = replace(Job({"agents": agents | {"A": {"values": {"x": 1}}}}).result, aims=None)
+    answer = job.why("A", "x")
+    assert answer["cause"] == "better" and "earlier release" in answer["reason"]
