@@ -8,8 +8,8 @@ HEAD = """# Command reference
 
 `make docs` writes this page from the commands' help.
 
-RUN is a run id, a unique prefix of one, `last`, or the number that `runs` shows. Write `#3` where
-a number could also be a prefix. Progress and messages go to standard error.
+RUN is a run id, a unique prefix of one, `last`, or the number that `runs` shows. Write `'#3'`, with
+the quotes, where a number could also be a prefix. Progress and messages go to standard error.
 The exit code is 0 when done, 1 for a failed run or check, 2 for bad input, and 130 or 143 after
 Ctrl-C or SIGTERM.
 """
