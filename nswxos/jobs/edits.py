@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from nswxos.files.options import SIDE_FILES, Attached, ReadOptions, with_answer
+from nswxos.files.options import FORBID, SIDE_FILES, Attached, ReadOptions, with_answer
 from nswxos.jobs import checking, roles, sentences
 from nswxos.jobs.building import options_for, unedited, with_layout_of
 from nswxos.jobs.inheriting import lost_rules
@@ -57,8 +57,11 @@ def _typed_options(raw: object) -> dict[str, Any]:
 
 
 def answer(job: Job, asked: Asked) -> Edited:
+    given = _typed_options(asked.get("options"))
     try:
-        reading = with_answer(job.recipe.reading, _typed_options(asked.get("options")))
+        reading = with_answer(job.recipe.reading, given)
+        if given.get("scores") and job.recipe.reading.get("scores"):
+            reading["scores"] = _joined_scores(job.recipe.reading["scores"], given["scores"])
     except TypeError as error:
         raise InputError(str(error)) from None
     if reading.get("role") != job.recipe.reading.get("role") and job.input.kind == "file":
@@ -67,10 +70,18 @@ def answer(job: Job, asked: Asked) -> Edited:
     return _with_reading(job.recipe, reading), "Answer a question"
 
 
+def _joined_scores(earlier: Any, later: Any) -> Any:
+    """A table may be asked about twice: about its words, and then about its negative numbers."""
+    old, new = (ReadOptions(scores=scores).word_scores() for scores in (earlier, later))
+    joined = {word: "x" if score == FORBID else score for word, score in (old | new).items()}
+    return joined if new else later
+
+
 def options(job: Job, asked: Asked) -> Edited:
     """Set input options. None takes one away, also a side file."""
     given = as_mapping(asked.get("options"), "options")
     reading = {k: v for k, v in job.recipe.reading.items() if given.get(k, v) is not None}
+    reading = roles.giving_way(reading, given)
     chosen = {k: v for k, v in _typed_options(given).items() if v is not None}
     return _with_reading(job.recipe, reading | chosen), "Change how the file is read"
 

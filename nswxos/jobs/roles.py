@@ -11,6 +11,7 @@ from nswxos.files.cells.headings import folded
 from nswxos.files.options import Attached, ReadOptions, texts, with_answer
 from nswxos.files.rules.settings import with_settings
 from nswxos.files.sheet_view import sheet_view
+from nswxos.files.tables.layout import OPTIONS
 from nswxos.support.errors import InputError
 
 Reading = Mapping[str, Any]
@@ -36,6 +37,14 @@ def view_of(file: Attached, reading: Reading, rows: int | None) -> dict[str, Any
     return None
 
 
+def sheets_of(file: Attached) -> list[str]:
+    """The sheets that a workbook shows. Other files have none."""
+    with suppress(InputError):
+        if workbook.is_workbook(file.data):
+            return workbook.Workbook(file.data, ReadOptions()).shown
+    return []
+
+
 def _layout(file: Attached, reading: Reading) -> dict[str, Any]:
     view = view_of(file, reading, 0)
     if not view or not view["layout"]:
@@ -52,8 +61,34 @@ def _laid_out(reading: Reading, layout: dict[str, Any]) -> dict[str, Any]:
     return rest | {"layout": layout, "role": others or None}
 
 
+def giving_way(reading: Reading, given: Reading) -> dict[str, Any]:
+    """The options, less what would overrule those that are about to be set.
+
+    A layout speaks wherever an option is silent, so it must let go of an option that is taken back.
+    Corrections to one sheet, or to one set of headings, mean nothing for another.
+    """
+    changed = dict(reading)
+    if "sheet" in given:
+        gone = (*_IN_THE_LAYOUT, "layout", "scores")
+        changed = {k: v for k, v in reading.items() if k not in gone}
+    elif "header_rows" in given:
+        changed = {k: v for k, v in reading.items() if k not in ("layout", "header")}
+    elif isinstance(layout := reading.get("layout"), Mapping):
+        changed["layout"] = {k: v for k, v in layout.items() if k not in given or k not in OPTIONS}
+    if given.get("transpose") is False and "layout" not in changed:
+        changed["agent_column"] = True  # else the guess would turn the table again
+    return changed
+
+
 def with_row_role(file: Attached, reading: Reading, label: str, role: str) -> dict[str, Any]:
+    """Leaving out one row does not end the guessing, so the open questions stay."""
     layout = _layout(file, reading)
+    if role == "skip" and "layout" not in reading:
+        nudged = with_answer(reading, {"skip": [label]})
+        with suppress(InputError):
+            found = _layout(file, nudged)
+            if found == layout | {"rows": layout.get("rows", {}) | {label: role}}:
+                return nudged
     return _laid_out(reading, layout | {"rows": layout.get("rows", {}) | {label: role}})
 
 

@@ -71,6 +71,10 @@ class Handouts:
     def groupings(self) -> list[str]:
         return self._roster.groupings()
 
+    def usual_grouping(self) -> str:
+        """The column that groups the lists unless another is named, or "" if none suits."""
+        return self._roster.grouping(None) or ""
+
     def page(self, agent: int) -> str:
         return self._personal.render(agent)
 

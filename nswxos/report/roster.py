@@ -15,6 +15,11 @@ from nswxos.support.errors import InputError, unknown
 _MARKED = re.compile(r"LATIN SMALL LETTER (?:DOTLESS )?([A-Z])\b")
 _SHORT_LABEL, _MOSTLY, _LARGEST_GROUP = 24, 0.9, 0.6
 """A column looks like classes if its cells are short and mostly filled, and none dominates."""
+_PRIVATE = re.compile(
+    r"\b(gender|sex|sexe|sexo|genre|genero|geschlecht|age|edad|alter|nationality|ethnicity"
+    r"|religion|score|marks?|gpa|comments?|remarks?|notes?|allerg\w*|diet\w*|medical)\b"
+)
+"""However much such a column looks like classes, it is printed only on request."""
 
 
 class Roster:
@@ -104,13 +109,19 @@ class Roster:
         about = self.instance.reading.agent_attributes
         kinds = {head: len(set(cells)) for head, cells in about.items() if any(cells)}
         shared = [head for head in kinds if kinds[head] < self.instance.n]
-        return sorted(shared, key=lambda head: (not _like_classes(about[head]), -kinds[head]))
+        return sorted(shared, key=lambda head: (not self._holds_classes(head), -kinds[head]))
+
+    def _holds_classes(self, head: str) -> bool:
+        cells = self.instance.reading.agent_attributes[head]
+        return _like_classes(cells) and not _PRIVATE.search(_plain(head).replace("_", " "))
 
     def grouping(self, by: str | None) -> str | None:
-        """The attribute that `by` names, or without it one that looks like classes."""
+        """The attribute that `by` names, or without it one that looks like classes. "" is none."""
         about = self.instance.reading.agent_attributes
         if by is None:
-            return next((head for head in self.groupings() if _like_classes(about[head])), None)
+            return next(filter(self._holds_classes, self.groupings()), None)
+        if not by:
+            return None
         for head in sorted(about, key=lambda head: head != by):
             if folded(head) == folded(by):
                 return head

@@ -1,5 +1,6 @@
 """A job's standing result: the board, one person's wishes, and what can be handed out."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
@@ -32,6 +33,7 @@ from nswxos.web.phrasing import nouns_of, plain, question
 Asked = Mapping[str, Any]
 _WISHES = 60
 """A person's panel lists so many wishes."""
+_NAMED = 5
 _NEW_DRAW = "Choose a new draw under Places and rules."
 
 
@@ -113,8 +115,8 @@ def _total(shown: Shown, name: str) -> str:
 
 
 def _people(job: Job, shown: Shown) -> list[dict[str, Any]]:
-    instance, groups = shown.instance, Handouts(shown.instance, shown.result).groupings()
-    notes = instance.reading.agent_attributes[groups[0]] if groups else [""] * instance.n
+    instance, group = shown.instance, Handouts(shown.instance, shown.result).usual_grouping()
+    notes = instance.reading.agent_attributes[group] if group else [""] * instance.n
     pinned = {rule["agent"] for rule in job.recipe.rules if rule["kind"] == "required"}
     weighted, people = len(set(instance.weights.tolist())) > 1, []
     for agent, name in enumerate(instance.agents):
@@ -148,6 +150,24 @@ def _goods(shown: Shown) -> list[dict[str, Any]]:
     ]
 
 
+def _free_periods(shown: Shown, nouns: Nouns) -> list[str]:
+    """Everyone may have "got their first choice" and still have nowhere to go on Tuesday."""
+    instance, roster = shown.instance, Roster(shown.instance, shown.result)
+    free = [
+        instance.agents[agent]
+        for agent in (roster.alphabet if roster.periods else ())
+        if 0 < len(roster.bundles[agent]) < (instance.limits[agent] or math.inf)
+        and "" in roster.week(agent)
+    ]
+    if not free:
+        return []
+    return [
+        f"{nouns.of_agents(len(free))} {'have' if free[1:] else 'has'} a period with no "
+        f"{nouns.good}: {wording.listed(free, _NAMED)}. To fill every period, add the rule "
+        "“How many in each period”, with at least 1."
+    ]
+
+
 def board(job: Job, _: Asked) -> dict[str, Any]:
     if not _is_completed(job):
         return {"result": None}
@@ -160,7 +180,7 @@ def board(job: Job, _: Asked) -> dict[str, Any]:
             [wording.proof_sentence(result), wording.draw_sentence(result, _NEW_DRAW)]
         ),
         "doubts": [question(doubt, nouns) for doubt in instance.reading.doubts],
-        "warnings": [plain(text, nouns) for text in result.warnings],
+        "warnings": [plain(text, nouns) for text in result.warnings] + _free_periods(shown, nouns),
         "topics": wording.organiser_lines(result),
         "figures": wording.outcome_lines(result),
         "levels": [bar._asdict() for bar in levels_chart(result).bars],
@@ -219,5 +239,6 @@ def handouts(job: Job, _: Asked) -> dict[str, Any]:
     return {
         "kinds": offered.kinds(),
         "groupings": offered.groupings(),
+        "grouping": offered.usual_grouping(),
         "systems": systems_for(shown.instance),
     }

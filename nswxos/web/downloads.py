@@ -19,6 +19,7 @@ from nswxos.support.errors import InputError, unknown
 from nswxos.web.phrasing import nouns_of
 
 _STEM_LENGTH = 80
+_PAPER = re.compile(r"(p|paper|submission)?\W*\d+(?![\d:./-]\d|\d)", re.IGNORECASE)
 _SYSTEMS = {"hotcrp": "HotCRP", "easychair": "EasyChair", "cmt": "CMT", "openreview": "OpenReview"}
 
 
@@ -34,7 +35,11 @@ def systems_for(instance: Instance) -> dict[str, str]:
     named = {system: label for system, label in _SYSTEMS.items() if system in said}
     words = {word.casefold() for word, _ in instance.reading.levels}
     headings = " ".join(column.heading for column in instance.reading.columns).casefold()
-    reviewing = "maybe" in words or re.search(r"\b(paper|submission|reviewer)s?\b", headings)
+    # A poll for dates has "maybe" too, but its columns are no numbers of papers.
+    numbered = not instance.reading.layout or all(map(_PAPER.match, instance.goods))
+    reviewing = ("maybe" in words and numbered) or re.search(
+        r"\b(paper|submission|reviewer)s?\b", headings
+    )
     return named or (_SYSTEMS if reviewing else {})
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from nswxos.jobs.job import Job
 from nswxos.model.nouns import Nouns, capital, with_article
-from nswxos.model.reading import Doubt, Unclear
+from nswxos.model.reading import Answer, Doubt, Unclear
 from nswxos.support.errors import InputError, TableError, visible
 
 _FLAG = r"(?<![\w'\"-])--[a-z][a-z-]*"
@@ -19,6 +19,12 @@ _NAME_OR_NOUN = re.compile(
     re.IGNORECASE,
 )
 """A quoted name, or else one of the default nouns with its article."""
+_ON_THEIR_OWN = (
+    ({"agent_column": True}, "The rows are people"),
+    ({"transpose": True}, "The rows are items, and the columns are people"),
+    ({"header": True}, "The first row holds the headings"),
+    ({"header": False}, "The first row is an answer"),
+)
 
 
 def nouns_of(job: Job) -> Nouns:
@@ -57,12 +63,21 @@ def in_nouns(text: str, nouns: Nouns) -> str:
     return _NAME_OR_NOUN.sub(reworded, text)
 
 
+def _label(doubt: Doubt, answer: Answer) -> str:
+    """A refusal also offers the answers to other questions, where "People" alone says nothing."""
+    if doubt.kind not in ("turned", "header"):
+        for options, label in _ON_THEIR_OWN:
+            if answer.options == options:
+                return label
+    return answer.label.replace("They name", "The cells name") if doubt.words else answer.label
+
+
 def question(doubt: Doubt, nouns: Nouns) -> dict[str, Any]:
     return {
         "kind": doubt.kind,
         "question": in_nouns(plain(doubt.question or doubt.text, Nouns()), nouns),
         "answers": [
-            asdict(answer) | {"label": in_nouns(Nouns().say(answer.label), nouns)}
+            asdict(answer) | {"label": in_nouns(Nouns().say(_label(doubt, answer)), nouns)}
             for answer in doubt.answers
         ],
         "words": doubt.words,

@@ -110,7 +110,7 @@ def _download(request: Request) -> Response:
 
     def answer() -> Response:
         run, kind = request.path_params["run"], request.path_params["kind"]
-        name, data = download(run, kind, request.query_params.get("by") or None)
+        name, data = download(run, kind, request.query_params.get("by"))
         if "open" in request.query_params and name.endswith(".html"):
             return Response(data, 200, _HEADERS | _TO_PRINT, "text/html")
         ascii_name = re.sub(r"[^ -~]", "_", name)

@@ -228,7 +228,12 @@ def newcomer(job: Job, asked: Asked) -> dict[str, Any]:
     offered, about = names(job, asked), instance.reading.agent_attributes
     for heading in _ruling_columns(job, instance):
         offered["groups"].setdefault(heading, sorted(set(about[heading]) - {""}))
-    return offered | {"terms": terms}
+    periods = instance.reading.good_attributes.get(PERIOD, [""] * instance.m)
+    lists = {
+        period: [good for good, when in zip(instance.goods, periods, strict=True) if when == period]
+        for period in job.unedited().reading.periods
+    }
+    return offered | {"terms": terms, "lists": [*lists.items()]}
 
 
 def _ruling_columns(job: Job, instance: Instance) -> list[str]:

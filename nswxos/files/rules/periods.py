@@ -73,6 +73,8 @@ def start_periods(job: Job) -> None:
     if named and (lacking := [period for period in asked if period not in named]):
         raise option_fault("periods", f"the table has choices for {quote(lacking[0])} too")
     job.periods = named or list(dict.fromkeys(asked))
+    if asked:
+        draft.reading = replace(draft.reading, periods=tuple(dict.fromkeys(asked)))
     stated = {e.owner: periods_in(e.text, e.place, job) for e in job.only_column("period")}
     offers = offers_of(draft)
     if asked and (named or any(len(periods) > 1 for periods in offers.values())):

@@ -1,6 +1,6 @@
 // Lists to print, and files to send on.
 
-import { card, field, h, name, row, select } from "./dom.js";
+import { card, field, fill, h, name, row, select } from "./dom.js";
 import { job, open, say } from "./server.js";
 import { questions } from "./questions.js";
 import { noResult, staleNotice } from "./result.js";
@@ -19,9 +19,9 @@ const ABOUT = {
 const NOT_PRINTED = ["mail-merge", "pages", "workbook"];
 
 export default async function handouts(id) {
-  const { kinds, groupings, systems } = await open(id, "handouts");
+  const { kinds, groupings, grouping, systems } = await open(id, "handouts");
   if (!kinds) return noResult("Hand out");
-  const by = select(groupings.map(column => [column, column])), links = [];
+  const by = select([["", "Name only"], ...groupings.map(column => [column, column])], grouping), links = [];
 
   function link(selector, kind, label, ariaLabel, toPrint) {
     const made = h(selector, { ariaLabel, target: toPrint ? "_blank" : "" }, label);
@@ -30,7 +30,9 @@ export default async function handouts(id) {
   }
   function tile([kind, title]) {
     const printed = !NOT_PRINTED.includes(kind);
-    return h(".tile", h("b", name(title)), h("span", say(ABOUT[kind] ?? "")), row(
+    const heading = h("b", name(title));
+    if (kind === "classes") links.push(() => fill(heading, name(by.value ? `Lists by ${by.value}` : "List by name")));
+    return h(".tile", heading, h("span", say(ABOUT[kind] ?? "")), row(
       printed && link("a.button.small.main", kind, "Print view", `Print: ${title}`, true), link("a.button.small", kind, "Download", `Download: ${title}`)));
   }
 
@@ -38,7 +40,7 @@ export default async function handouts(id) {
   const imports = Object.entries(systems).map(([kind, title]) => link("a.button", kind, title, `Download for ${title}`));
   const page = [
     h("h1", "Hand out"), staleNotice(), questions(),
-    card("To print", groupings.length > 1 && row(field("Group and sort by", by)), h(".tiles", all.filter(toPrint).map(tile))),
+    card("To print", groupings.length > 0 && row(field("Group and sort by", by, "The column that you choose is printed on the lists.")), h(".tiles", all.filter(toPrint).map(tile))),
     card("To send or keep", h(".tiles", all.filter(entry => !toPrint(entry)).map(tile))),
     imports.length > 0 && card("To import into the conference system", row(imports)),
   ];

@@ -90,8 +90,15 @@ export async function addPerson() {
     list.append(good ? field(name(good), worth) : h("div", field(`${names.ranked ? "Choice" : "Wish"} ${wishes.length}`, which), worth && field("Worth", worth)));
   }
   const listsAll = !names.ranked && names.wished.length <= SCORED_GOODS;
-  if (listsAll) names.wished.forEach(more);
-  else for (let k = 0; k < (names.ranked ? Math.min(names.levels.length, 2 * FORM_CHOICES) : FORM_CHOICES); k++) more();
+  const choices = Math.min(names.levels.length, 2 * FORM_CHOICES), byPeriod = names.ranked && names.lists.length > 0;
+  function ofPeriod([period, offered]) {
+    const boxes = Array.from({ length: choices }, () => select([["", ""], ...offered.map(good => [good, good])]));
+    wishes.push(...boxes.map(box => () => ({ good: box.value })));
+    list.append(...boxes.map((box, k) => field(name(`${period}, choice ${k + 1}`), box)));
+  }
+  if (byPeriod) names.lists.forEach(ofPeriod);
+  else if (listsAll) names.wished.forEach(more);
+  else for (let k = 0; k < (names.ranked ? choices : FORM_CHOICES); k++) more();
   async function save() {
     const about = Object.fromEntries([...facts.map(([heading, box]) => [heading, box.input.value]), ...terms.map(([, box]) => [box.name, box.value])]);
     await propose({ add: who.value, about, wishes: wishes.map(read => read()).filter(({ good, value }) => good && value !== "") });
@@ -99,7 +106,7 @@ export async function addPerson() {
   }
   const asked = dialog(say("One more [agent]"), form(save,
     h(".fields", field("Name", who), facts.map(([heading, box]) => field(name(heading), box)), terms.map(([heading, box]) => field(heading, box))), list,
-    !listsAll && button("One more wish", () => more(), { kind: "link" }),
+    !listsAll && !byPeriod && button("One more wish", () => more(), { kind: "link" }),
     h(".actions", h("button.main", "Show the effect"), button("Cancel", () => asked.end())),
   ));
 }

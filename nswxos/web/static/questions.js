@@ -10,17 +10,14 @@ async function answer(options) {
 
 function scoresForm(words) {
   const boxes = words.map(([word, score]) => h("input.short", { value: score, required: true, name: word }));
-  const save = async () => {
-    await edit("options", { options: { scores: Object.fromEntries(boxes.map(box => [box.name, box.value.trim()])) } });
-    await hooks.redraw();
-  };
-  return form(save, h("p", "Give each word a number: the higher, the more it is wanted. An x means never."), row(boxes.map(box => field(name(box.name), box))), h("button.main", "Use these scores"));
+  const save = () => answer({ scores: Object.fromEntries(boxes.map(box => [box.name, box.value.trim()])) });
+  return form(save, h("p", "Give each word a number: the higher, the more it is wanted. Type 0 for a word that means no, or x if it must never be given."), h(".row.scores", boxes.map(box => field(name(box.name), box))), h("button.main", "Use these scores"));
 }
 
 export function question({ kind, question: text, answers, words }, canAnswer = job.has_file) {
   const choice = ({ label, options }) => button(name(label), () => answer(options));
   const ways = kind === "capacities" ? !location.hash.endsWith("/places") && h("a.button", { href: address("places") }, "Type in the places")
-    : canAnswer && (words.length ? [scoresForm(words), answers.length > 0 && [h("p", "Or are they not scores at all?"), row(answers.map(choice))]] : row(answers.map(choice)));
+    : canAnswer && (words.length ? [scoresForm(words), answers.length > 0 && [h("p.otherwise", "Or is the sheet laid out in another way?"), row(answers.map(choice))]] : row(answers.map(choice)));
   return notice("question", h("p", name(text)), ways);
 }
 

@@ -32,31 +32,39 @@ function rolePicker({ column, heading, role, place }, roles, columns) {
   return select(choices, place ? `wish/${place}` : role, { onchange, disabled: !roles.length, key: `role-${column}`, ariaLabel: `Role of ${heading || `column ${column}`}` });
 }
 
-function rowHead({ number, role, cells }, columns) {
-  if (["answer", "title", "heading"].includes(role)) return number;
-  const label = cells.find((text, j) => text && !["wish", "skip"].includes(columns[j].role)) ?? `row ${number}`;
+// Plain answers get their menus only on request, as each is a stop for the keyboard.
+let allRows = false;
+function rowHead({ number, role, label }) {
+  if (["title", "heading"].includes(role) || (role === "answer" && !(allRows && label))) return number;
   const onchange = guarded(({ target }) => saved("role", { row: label, role: target.value }));
   return select({ [role]: say(ROLES[role] ?? role), ...ROW_ROLES }, role, { onchange, key: `row-${number}`, ariaLabel: `Role of row ${number}` });
 }
 
 function gridTable({ columns, rows, roles }) {
-  const cell = (text, j) => h(`td.${tone(columns[j].role)}`, { title: text }, name(text));
+  const cell = (text, j) => h(`td.${tone(columns[j].role)}`, { title: text }, h("div", name(text)));
   return h("table.sheet",
     h("thead", h("tr", h("td"), columns.map(column => h(`th.${tone(column.role)}`, { scope: "col" }, rolePicker(column, roles, columns))))),
-    h("tbody", rows.map(line => h(`tr.is-${line.role}`, h("th", { scope: "row" }, rowHead(line, columns)), line.cells.map(cell)))),
+    h("tbody", rows.map(line => h(`tr.is-${line.role}`, h("th", { scope: "row" }, rowHead(line)), line.cells.map(cell)))),
   );
 }
 
 function sheetCard(first) {
   const place = scrolling("Your sheet", ""), pages = pager("Find in the sheet", async query => draw(await look("sheet", query), query.find));
+  let drawn;
   function draw({ grid, listing }, find = "") {
     if (find !== pages.query.find) return;
+    drawn = grid;
     fill(place, grid ? gridTable(grid) : table([capital(say("[agent]")), "Wishes"], listing.rows.map(cells => cells.map(name))));
     pages.show((grid ?? listing).place);
   }
   draw(first);
   const cut = first.grid?.more_columns > 0 && h("p.soft", `${count(first.grid.more_columns, "more column")} are read too, and not shown.`);
-  return card(null, pages.element, place, cut, first.dropped.length > 0 && h("p.soft", "Not stored from this file: ", name(first.dropped.join(" · "))));
+  const onchange = ({ target }) => {
+    allRows = target.checked;
+    fill(place, gridTable(drawn));
+  };
+  const menus = first.grid?.roles.length > 0 && first.grid.shape !== "long" && check("Show a menu beside each row, to leave it out or say what it holds", { checked: allRows, key: "all-rows", onchange });
+  return card(null, pages.element, place, menus, cut, first.dropped.length > 0 && h("p.soft", "Not stored from this file: ", name(first.dropped.join(" · "))));
 }
 
 function nounsForm() {
@@ -83,7 +91,6 @@ function corrections({ grid, options, notes = [] }) {
       field("A short list", select({ "": "is asked about", keep: "counts as it is", fill: "is filled up with the rest" }, options.short_lists ?? "", option("short_lists"))),
       field("A blank cell is worth", text("missing", { type: "number", min: 0, step: "any" }, Number)),
       field("Negative numbers", select({ "": "are refused", clip: "count as 0" }, options.negatives ?? "", option("negatives"))),
-      field("Sheet of the workbook", text("sheet")),
       field("Text encoding", text("encoding")),
     ),
     grid && check(say("The rows are [goods], and the columns are [agents]"), { key: "transpose", checked: grid.transpose, onchange: guarded(({ target }) => setOptions({ transpose: target.checked })) }),
@@ -116,6 +123,7 @@ export default async function sheet(id) {
   const data = await open(id, "sheet");
   return [
     h(".heading", h("div", h("h1", "Check your sheet"), h("p.soft", name(job.file), data.size && ` · ${data.size}`)), fileButton("Bring a newer export", newerExport)),
+    data.sheets.length > 1 && row(field("Sheet of the workbook", select([["", "as detected"], ...data.sheets.map(title => [title, title])], data.options.sheet ?? "", { key: "sheet", onchange: guarded(({ target }) => setOptions({ sheet: target.value || null })) }))),
     questions("capacities"),
     data.sentences && notice("reads", data.sentences.map(text => h("p", name(text)))),
     !job.has_file && h("p.soft", "This job began as a run whose file was not stored. Here is what was read from it."),
