@@ -51,6 +51,7 @@ def _by_favourites(favourite: int, served: int, agents: int, empty: int, nouns: 
     who = f"Of {nouns.of_agents(agents)}, {'all' if served == agents > 1 else f'{served:,}'}"
     top = "all" if favourite == served > 1 else f"{favourite:,}" if favourite else "none"
     others = agents - served
+    top += " of those" * (top == "all" and others > 0)
     rest = f" {others:,} got nothing{' that they asked for' * (others > empty)}." * bool(others)
     return f"{who} got something that they want, and {top} got their favourite {nouns.good}.{rest}"
 

@@ -150,7 +150,7 @@ def _goods(shown: Shown) -> list[dict[str, Any]]:
     ]
 
 
-def _free_periods(shown: Shown, nouns: Nouns) -> list[str]:
+def _free_periods(job: Job, shown: Shown, nouns: Nouns) -> list[str]:
     """Everyone may have "got their first choice" and still have nowhere to go on Tuesday."""
     instance, roster = shown.instance, Roster(shown.instance, shown.result)
     free = [
@@ -161,10 +161,11 @@ def _free_periods(shown: Shown, nouns: Nouns) -> list[str]:
     ]
     if not free:
         return []
+    filled = any(rule["kind"] == "per_period" and rule.get("least") for rule in job.recipe.rules)
+    remedy = " To fill every period, add the rule “How many in each period”, with at least 1."
     return [
         f"{nouns.of_agents(len(free))} {'have' if free[1:] else 'has'} a period with no "
-        f"{nouns.good}: {wording.listed(free, _NAMED)}. To fill every period, add the rule "
-        "“How many in each period”, with at least 1."
+        f"{nouns.good}: {wording.listed(free, _NAMED)}.{remedy * (not filled)}"
     ]
 
 
@@ -180,7 +181,8 @@ def board(job: Job, _: Asked) -> dict[str, Any]:
             [wording.proof_sentence(result), wording.draw_sentence(result, _NEW_DRAW)]
         ),
         "doubts": [question(doubt, nouns) for doubt in instance.reading.doubts],
-        "warnings": [plain(text, nouns) for text in result.warnings] + _free_periods(shown, nouns),
+        "warnings": [plain(text, nouns) for text in result.warnings]
+        + _free_periods(job, shown, nouns),
         "topics": wording.organiser_lines(result),
         "figures": wording.outcome_lines(result),
         "levels": [bar._asdict() for bar in levels_chart(result).bars],

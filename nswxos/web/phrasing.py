@@ -19,6 +19,8 @@ _NAME_OR_NOUN = re.compile(
     re.IGNORECASE,
 )
 """A quoted name, or else one of the default nouns with its article."""
+_SHEET_NAMES = "name them values, goods and agents", "name them 'values', 'goods' and 'agents'"
+"""These must be typed as they stand, and quotes keep the job's nouns away from them."""
 _ON_THEIR_OWN = (
     ({"agent_column": True}, "The rows are people"),
     ({"transpose": True}, "The rows are items, and the columns are people"),
@@ -38,6 +40,7 @@ def nouns_of(job: Job) -> Nouns:
 
 def plain(message: str, nouns: Nouns) -> str:
     """A whole sentence in the job's nouns, less the advice that names command-line options."""
+    message = message.replace(*_SHEET_NAMES)
     first, *rest = _CLAUSE.split(_ASIDE.sub("", _FLAG_AS_PLACE.sub("", message)))
     first = re.sub(_FLAG, lambda flag: f"“{flag[0][2:].replace('-', ' ')}”", first)
     text = " ".join([first, *(clause for clause in rest if not re.search(_FLAG, clause))])

@@ -136,3 +136,15 @@ def test_a_poll_is_offered_no_conference_system(goods, offered):
     tab = Tab.new("poll.csv", f"Name,{goods}\nAda,Yes,Maybe\nBram,No,Yes\nCleo,Maybe,No\n")
     tab("run")
     assert bool(tab("handouts")["systems"]) == offered
+
+
+def test_the_names_that_sheets_must_have_are_not_put_in_her_words():
+    table = [["", "Art", "Bio"], ["Ada", 1, 2], ["Bram", 2, 1]]
+    tab = Tab.new("terms.xlsx", xlsx_bytes({"Spring": table, "Autumn": table}))
+    assert "'values', 'goods' and 'agents'" in tab.job["problem"]["text"]
+
+
+def test_the_headline_does_not_say_all_when_some_got_nothing():
+    tab = Tab.new("points.csv", "Name,Art,Bio\nAda,70,0\nBram,0,35\nCleo,0,0\n")
+    tab("run")
+    assert "all of those got their favourite" in tab("board")["result"]["headline"]

@@ -123,7 +123,7 @@ export default async function sheet(id) {
   const data = await open(id, "sheet");
   return [
     h(".heading", h("div", h("h1", "Check your sheet"), h("p.soft", name(job.file), data.size && ` · ${data.size}`)), fileButton("Bring a newer export", newerExport)),
-    data.sheets.length > 1 && row(field("Sheet of the workbook", select([["", "as detected"], ...data.sheets.map(title => [title, title])], data.options.sheet ?? "", { key: "sheet", onchange: guarded(({ target }) => setOptions({ sheet: target.value || null })) }))),
+    data.sheets.length > 1 && h(".row.sheets", field("Sheet of the workbook", select([["", "as detected"], ...data.sheets.map(title => [title, title])], data.options.sheet ?? "", { key: "sheet", onchange: guarded(({ target }) => setOptions({ sheet: target.value || null })) }))),
     questions("capacities"),
     data.sentences && notice("reads", data.sentences.map(text => h("p", name(text)))),
     !job.has_file && h("p.soft", "This job began as a run whose file was not stored. Here is what was read from it."),
