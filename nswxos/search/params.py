@@ -17,6 +17,10 @@ class ScheduleParams:
 
     The second number is for goods that clash.
     """
+    bid_values: int = 4
+    graded_agents: int = 50
+    graded_patterns: int = 50_000
+    """With more values than bids have, so many agents and so many patterns in all, prices lead."""
     program_entries: int = 600_000
     program_agents: int = 3000
     """Past so many values or agents, the integer program is a last resort."""

@@ -69,7 +69,7 @@ def _wants_proof(best: Incumbent, s: Shape, request: Request) -> bool:
     if not s.additive:
         heavy = s.small or not s.kinds <= LIGHT
         return not _on_kernels(s) or (heavy and s.entries <= SCHEDULE.clause_entries)
-    if _anneals(s) and _on_kernels(s):
+    if _anneals(s) and _on_kernels(s) and not s.priced_first:
         return bool(s.kinds) and best.gap > SCHEDULE.light_gap / request.effort
     return True
 
@@ -173,7 +173,8 @@ METHODS = (
         keeps=_LISTED,
         suits=lambda s: (
             s.short
-            and not (s.single or s.tied or s.tangled or (s.by_flow and s.huge))
+            and (s.priced_first or not s.tied)
+            and not (s.single or s.tangled or (s.by_flow and s.huge))
             and s.kinds <= _LISTED
         ),
         accepts=lambda s: _on_kernels(s) and s.additive and s.everyone and not s.fewest_changes,

@@ -1,5 +1,6 @@
 """The traits of a problem by which methods are chosen."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -51,6 +52,8 @@ class Shape:
     """Bundles are short enough to be listed."""
     tied: bool
     """One clause each, with so few different values that their counts describe a bundle."""
+    graded: bool
+    """Tied, but many people give ranks or ratings, which make very many such counts."""
     smooth: bool
     """Bundles of many different values, with few clashes."""
     large: bool
@@ -68,7 +71,14 @@ class Shape:
     @property
     def counted(self) -> bool:
         """Whether the integer program is nearly whole here, and so comes first."""
-        return (self.tied or self.short_clauses) and not self.huge
+        return (self.tied or self.short_clauses) and not (self.huge or self.priced_first)
+
+    @property
+    def priced_first(self) -> bool:
+        """Whether prices and listed bundles find the proof sooner than counts would."""
+        listable = self.short and self.everyone and self.plain_aims
+        other = self.single or self.huge or self.clashes or self.amounts or self.plugins
+        return self.graded and listable and self.kinds <= NETWORK | {"optional"} and not other
 
     @property
     def rough(self) -> bool:
@@ -96,6 +106,7 @@ class Shape:
         subsets = np.add.reduceat(
             np.r_[2.0 ** np.minimum(np.diff(p.entries.start), 60), 0], p.first_clause[:-1]
         )
+        tied = p.additive and levels <= SCHEDULE.tied_values[bool(p.clashes) or p.has_budgets]
         return cls(
             agents=n,
             goods=p.m,
@@ -115,7 +126,8 @@ class Shape:
             single=p.single,
             small=_is_small(p),
             short=bool(listable and size <= BUNDLES.mean_size),
-            tied=p.additive and levels <= SCHEDULE.tied_values[bool(p.clashes) or p.has_budgets],
+            tied=tied,
+            graded=tied and _is_graded(n, levels, size),
             smooth=not (p.tangled or p.single)
             and (levels > max(SCHEDULE.tied_values) or not p.additive),
             large=large,
@@ -144,6 +156,13 @@ def _is_small(p: Instance) -> bool:
     return p.n <= TABLES.always_agents or bool(
         few and (not p.plugins or len(goods) <= TABLES.most_oracle_goods)
     )
+
+
+def _is_graded(agents: int, levels: float, size: float) -> bool:
+    if levels <= SCHEDULE.bid_values or agents < SCHEDULE.graded_agents:
+        return False
+    steps, goods = math.ceil(levels), math.ceil(size)
+    return agents * math.comb(steps + goods, goods) >= SCHEDULE.graded_patterns
 
 
 def _levels(instance: Instance) -> float:

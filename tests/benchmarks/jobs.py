@@ -35,6 +35,20 @@ def seminars(students, places, seed, minimums=False):
     }
 
 
+def electives(pupils, courses, seed, **terms):
+    """Each ranks all the courses and takes up to three, with places for two and a half each."""
+    rng = np.random.default_rng(seed)
+    appeal, places = popularity(rng, courses), -(-5 * pupils // (2 * courses))
+    orders = (ranked(rng, appeal, courses) for _ in range(pupils))
+    return {
+        "goods": {f"c{g}": {"copies": places, **terms} for g in range(courses)},
+        "agents": {
+            f"p{i}": {"values": {f"c{g}": courses - k for k, g in enumerate(order)}, "limit": 3}
+            for i, order in enumerate(orders)
+        },
+    }
+
+
 def bids(reviewers, papers, seed, seniors=0):
     """Three reviews for each paper, even loads, and with `seniors` exactly one of them."""
     rng, load, agents = np.random.default_rng(seed), 3 * papers // reviewers, {}

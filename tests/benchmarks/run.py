@@ -31,6 +31,7 @@ GENERATED = {
     "intersecting-20x400x30": partial(generate, "intersecting", 20, 400, 30),
     "disjoint-10x200x10": partial(generate, "disjoint", 10, 200, 10),
     "seminars-1000": partial(jobs.seminars, 1000, 40, 0, minimums=True),
+    "electives-400": partial(jobs.electives, 400, 16, 7),
     "bids-150x400": partial(jobs.bids, 150, 400, 0),
     "bids-with-seniors": partial(jobs.bids, 150, 400, 0, seniors=50),
     "courses-500x80": partial(jobs.courses, 500, 80, 0),

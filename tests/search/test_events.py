@@ -226,3 +226,14 @@ def test_a_new_rule_in_one_class_is_kept_proved_stored_and_verified(monkeypatch)
         assert not stored or nswxos.verify(db="x.db", replay=True).ok
         bound += truth.behind(best, free, 1e-9)
     assert bound >= 5
+
+
+@pytest.mark.parametrize("terms", [{}, {"least": 6}, {"least": 6, "optional": True}])
+def test_long_rankings_are_proved_by_prices_as_an_independent_milp_proves_them(terms):
+    document = jobs.electives(60, 16, len(terms), **terms)
+    result = nswxos.solve(document, db="x.db")
+    theirs, closed = baseline_milp.solve(document, seconds=120, presolve=True)
+    assert closed and result.optimal and nswxos.verify(db="x.db").ok
+    assert result.methods[0]["name"] != "integer program"
+    ours = truth.standing(document, truth.shares_of(result))
+    assert not truth.behind(ours, truth.standing(document, theirs), 1e-6)
