@@ -11,7 +11,7 @@ _IRREGULAR = {"person": "people", "child": "children", "man": "men", "woman": "w
 _VOWEL_SOUND = re.compile(r"(?!uni|us[eu]|eu|one)[aeiou]|heir|hour|hono", re.IGNORECASE)
 _NAME_OR_TERM = re.compile(
     r"""(?<!\w)(?:'(?:[^'\\]|\\.)*(?:'|$)|"(?:[^"\\]|\\.)*(?:"|$))"""
-    r"""|(?<![\w=-])(?<!\bas )((?:an? )?)(agents?|goods?|copy|copies)(?![\w=-])""",
+    r"""|(?<![\w=-])(an? |(?<!\bas ))(agents?|goods?|copy|copies)(?![\w=-])""",
     re.IGNORECASE,
 )
 """A name as `quote` writes it, or else one of the library's terms with its article."""

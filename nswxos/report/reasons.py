@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import islice
 
 from nswxos.model.constraints import Pairs
-from nswxos.outcome.causes import RULE, UNKNOWN, Cause
+from nswxos.outcome.causes import BETTER, RULE, UNKNOWN, Cause
 from nswxos.outcome.obstacles import Obstacles
 from nswxos.outcome.words import figure, joined
 from nswxos.pipeline.aim_words import has_tiers, pursues
@@ -136,7 +136,10 @@ class Reasons:
             return self._in_general if self._result.optimal else ""
         if cause.kind == RULE and self._names_in(cause.rule) - {self._instance.agents[agent]}:
             return "One of the organiser's rules, which concerns others too, does not allow it."
-        drawn = self._result.draw is not None
+        drawn, weights = self._result.draw is not None, self._instance.weights
+        proved_then = self._result.aims is None and self._result.optimal  # by 0.2.0 or earlier
+        if cause.kind == BETTER and proved_then and weights.min() < weights.max():
+            return "An earlier release made this result, when weights did not decide who is served."
         return cause.sentence("you", "it", self._roster.nouns, self._instance.lottery, drawn)
 
     @cached_property

@@ -211,3 +211,4 @@ def test_an_aim_that_an_earlier_release_lacked_is_not_blamed_on_its_search():
     job.result = replace(Job({"agents": agents | {"A": {"values": {"x": 1}}}}).result, aims=None)
     answer = job.why("A", "x")
     assert answer["cause"] == "better" and "earlier release" in answer["reason"]
+    assert "earlier release" in job.page("A") and "search missed" not in job.page("A")

@@ -5,6 +5,7 @@ import pytest
 import nswxos
 from nswxos.files.options import ReadOptions
 from nswxos.files.reader import as_instance
+from nswxos.model.nouns import Nouns
 from nswxos.outcome.choices import Choices
 
 
@@ -29,3 +30,8 @@ def test_rules_that_cannot_hold_are_not_named_by_their_keys():
     job["agents"]["C"] |= {"least": 2, "limit": 2}
     with pytest.raises(nswxos.InputError, match="given the rules on partners: "):
         nswxos.solve(job)
+
+
+def test_an_article_follows_its_new_noun_and_an_adjective_stays():
+    said = Nouns().say("'x' was read as a good, which is just as good")
+    assert said == "'x' was read as an item, which is just as good"

@@ -24,7 +24,8 @@ def rows_set_aside(read: Applied) -> Iterator[Doubt]:
         known = headings.role(name) or read.is_said(name) or name in read.sheet.headings
         if not (labelled or known or read.is_chosen(name)):
             question = f"The row {quote(name)} is unlike the others. What is it?"
-            other = "agent" if read.is_blank(name) else "copies" if role == "skip" else "skip"
+            plain = "good" if read.layout.transpose else "agent"
+            other = plain if read.is_blank(name) else "copies" if role == "skip" else "skip"
             yield role_doubt("row", question, name, role, other)
 
 
