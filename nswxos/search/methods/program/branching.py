@@ -19,8 +19,10 @@ _NO_NEIGHBOURHOODS = dict.fromkeys(
     False,
 )
 """Where the counts decide, these sub-MIPs of HiGHS take longer than its branching."""
+_LEAN = {"mip_heuristic_run_feasibility_jump": False, "mip_detect_symmetry": False}
+"""Nor do these pay there, or where an allocation is so good that mainly its proof is left."""
 _PLAIN = {"presolve": "off", "mip_detect_symmetry": False, **_NO_NEIGHBOURHOODS}
-"""So do these steps, on a few rows with very many columns."""
+"""For a few rows with very many columns, on which presolve too costs more than it saves."""
 
 
 def is_whole(program: LinearProgram, x: Floats) -> bool:
@@ -38,6 +40,8 @@ class Mip:
     """It may stop this far from its bound."""
     effort: float
     """Scales its nodes; infinite for a proof at any cost."""
+    proving: bool = False
+    """The best allocation is good enough already."""
     nodes: int = 0
     """How many it has searched."""
 
@@ -58,8 +62,10 @@ class Mip:
             solver.set(mip_max_nodes=int(min(nodes, 2**30)) + 1)
         if self.effort <= PROGRAM.rough_effort:  # strong branching only pays in a large tree
             solver.set(mip_pscost_minreliable=0)
-        if by_counts and len(part.columns) <= PROGRAM.branching_columns:
+        if self.proving or (by_counts and len(part.columns) <= PROGRAM.branching_columns):
             solver.set(**_NO_NEIGHBOURHOODS)
+        if self.proving or by_counts:
+            solver.set(**_LEAN)
         if len(part.low) <= PROGRAM.plain_rows:
             solver.set(**_PLAIN)
         if cutoff > -math.inf and len(whole):

@@ -244,6 +244,7 @@ class Solver:
                 (box.free & (program.kind == Kind.COUNT) & (program.upper == 1)).any()
             )
             mip = self._mip(gap / 2, self.effort)
+            mip.proving = not self._curved and self.loss <= self.target.good_enough
             inside = mip.solve(box, self.reached() - self.offset + gap / 2, by_counts)
             self._prove(
                 max(inside, relaxed.bound - loss if loss < math.inf else -math.inf) + self.offset
