@@ -14,9 +14,10 @@ from nswxos.files.rules.columns import SIDE_OF, Job
 from nswxos.files.rules.conflicts import forbid_listed
 from nswxos.files.rules.costs import apply_costs
 from nswxos.files.rules.hosts import apply_hosts
-from nswxos.files.rules.late import apply_late, suspect_newcomers
+from nswxos.files.rules.late import apply_late
 from nswxos.files.rules.leaving import leave_out
 from nswxos.files.rules.lookalikes import suspect_rules
+from nswxos.files.rules.newcomers import suspect_newcomers
 from nswxos.files.rules.places import Place, inside, option_fault, stranger
 from nswxos.files.rules.priority import apply_priority
 from nswxos.files.rules.quotas import apply_quotas

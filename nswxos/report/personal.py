@@ -70,10 +70,9 @@ class Personal:
 
     def _page(self, agent: int) -> dict[str, Any]:
         instance, roster, choices = self._instance, self._roster, self._roster.choices
-        name, held, wishes = instance.agents[agent], roster.bundles[agent], choices.wishes(agent)
+        name, held, said = instance.agents[agent], roster.bundles[agent], choices.labelled(agent)
         value, costs = (self._result.values or {})[name], (self._result.summary or {})["costs"]
-        said = {good: choices.worth(agent)[good] for good in wishes} | choices.too_dear(agent)
-        wishes = sorted(said, key=lambda good: -said[good])
+        wishes = list(said)
         timed = roster.timetable and not roster.periods
         return {
             "name": name,

@@ -7,6 +7,7 @@ from nswxos.files.rules.offers import GoodNames
 from nswxos.files.rules.renumber import Successor, remove_agents, replace_goods
 from nswxos.model.draft import Draft
 from nswxos.model.reading import Answer, Doubt
+from nswxos.outcome import words
 from nswxos.support.arrays import Ints
 from nswxos.support.errors import quote, unknown
 
@@ -38,8 +39,8 @@ def leave_out(job: Job) -> None:
     remove_agents(draft, agents)
     if goods:
         _remove_goods(draft, goods)
-    more = f" and {len(found) - _NAMED:,} more" * (len(found) > _NAMED)
-    draft.notes += [f"left out {', '.join(map(quote, found[:_NAMED]))}{more}"] * bool(found)
+    gone = words.listed(list(map(quote, found)), _NAMED)
+    draft.notes += [f"left out {gone}"] * bool(found)
 
 
 def _remove_goods(draft: Draft, goods: set[int]) -> None:

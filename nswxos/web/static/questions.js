@@ -14,9 +14,11 @@ function scoresForm(words) {
   return form(save, h("p", "Give each word a number: the higher, the more it is wanted. Type 0 for a word that means no, or x if it must never be given."), h(".row.scores", boxes.map(box => field(name(box.name), box))), h("button.main", "Use these scores"));
 }
 
+const linkToPlaces = () => !location.hash.endsWith("/places") && h("a.button", { href: address("places") }, "Type in the places");
+
 export function question({ kind, question: text, answers, words }, canAnswer = job.has_file) {
   const choice = ({ label, options }) => button(name(label), () => answer(options));
-  const ways = kind === "capacities" ? !location.hash.endsWith("/places") && h("a.button", { href: address("places") }, "Type in the places")
+  const ways = kind === "capacities" ? linkToPlaces()
     : canAnswer && (words.length ? [scoresForm(words), answers.length > 0 && [h("p.otherwise", "Or is the sheet laid out in another way?"), row(answers.map(choice))]] : row(answers.map(choice)));
   return notice("question", h("p", name(text)), ways);
 }
@@ -24,8 +26,7 @@ export function question({ kind, question: text, answers, words }, canAnswer = j
 export const lackingPlaces = () => job.lacking_places.length > 0
   && `No places are typed for ${list(job.lacking_places, 5)}, so ${job.lacking_places.length > 1 ? "each" : "it"} has only one.`;
 
-export const placesNotice = () => lackingPlaces() && notice("question", h("p", name(lackingPlaces())),
-  !location.hash.endsWith("/places") && h("a.button", { href: address("places") }, "Type in the places"));
+export const placesNotice = () => lackingPlaces() && notice("question", h("p", name(lackingPlaces())), linkToPlaces());
 
 // All that stands in the way of a trustworthy run. A page may leave out kinds that it deals with itself.
 export function questions(...without) {

@@ -47,12 +47,17 @@ def _choose(sheet: Sheet, said: Said) -> tuple[Layout, list[Doubt]]:
         proposals += _wide_proposals(sheet, said, claimed, strict=not proposals)
     best, *others = sorted(proposals, key=lambda p: -p.score) or [_no_wishes(sheet, claimed, said)]
     layout = _completed(sheet, replace(best, system="moodle") if from_moodle else best, claimed)
-    unknown = [p.kind == "text" and not p.scale for p in best.wishes if p.kind]
-    unscored = best.cells != "choices" and any(unknown) and all(unknown)
     least = _CLOSE * best.score
-    least = min(least, _WORTH_OFFERING) if unscored and not options.cells else least
+    if not options.cells and _lacks_scores(best):
+        least = min(least, _WORTH_OFFERING)
     close = [best, *(other for other in others[:2] if other.score > least)]
     return said.amend(layout, sheet), [_rivalry(sheet, close)] if close[1:] else []
+
+
+def _lacks_scores(proposal: Proposal) -> bool:
+    """Whether it is a grid that holds only words whose worth is unknown."""
+    unknown = [p.kind == "text" and not p.scale for p in proposal.wishes if p.kind]
+    return proposal.cells != "choices" and bool(unknown) and all(unknown)
 
 
 def _long_proposals(sheet: Sheet, said: Said) -> list[Proposal]:

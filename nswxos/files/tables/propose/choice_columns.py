@@ -29,13 +29,10 @@ def placed_columns(columns: Group) -> Group:
 
 def _precedes(column: Profile, placed: Group) -> bool:
     """Where the headings begin at the second choice, the first is worded in some other way."""
-    if not placed or (placed[0].place, placed[0].j, placed[0].kind) != (
-        2,
-        column.j + 1,
-        column.kind,
-    ):
+    if not placed or placed[0].place != 2 or any(p.place == 1 for p in placed):
         return False
-    return 1 not in (p.place for p in placed) and _adds_goods(column, placed, trusted=False)
+    adjoins = (placed[0].j, placed[0].kind) == (column.j + 1, column.kind)
+    return adjoins and _adds_goods(column, placed, trusted=False)
 
 
 def _says_choice(column: Profile) -> bool:

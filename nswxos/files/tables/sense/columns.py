@@ -30,7 +30,8 @@ def odd_columns(read: Applied) -> Iterator[Doubt]:
     plain, noun = ("agent", "person") if turned else ("good", "good")
     alike = len(read.wishes) > 2 and len({p.hint for p in read.wishes}) == 1  # "How many points"
     for p in read.unsaid("wish"):
-        if other := (not (alike and p.hint) and _sounds_like(p, turned)) or (p in odd and "skip"):
+        by_heading = None if alike and p.hint else _sounds_like(p, turned)
+        if other := by_heading or (p in odd and "skip"):
             question = f"{quote(read.title(p))} was read as a {noun}. What is it?"
             yield role_doubt("column", question, read.title(p), plain, other)
 
@@ -40,7 +41,7 @@ def _blank_at_an_end(columns: list[Profile]) -> list[Profile]:
     used = [p for p in columns if p.said]
     if not used or len(used[0].cells) < ENOUGH_ROWS or min(p.filled for p in used) < _FULL:
         return []
-    return [p for p in columns if not used[0].j <= p.j <= used[-1].j]
+    return _outside(used, columns)
 
 
 def _unnumbered_at_an_end(columns: list[Profile]) -> list[Profile]:
@@ -48,8 +49,12 @@ def _unnumbered_at_an_end(columns: list[Profile]) -> list[Profile]:
     series = [p for p in columns if p.serial is not None]
     if len(series) < max(_LONG_SERIES, _FULL * len(columns)):
         return []
-    outside = [p for p in columns if not series[0].j <= p.j <= series[-1].j]
+    outside = _outside(series, columns)
     return outside if len(outside) + len(series) == len(columns) else []
+
+
+def _outside(span: list[Profile], columns: list[Profile]) -> list[Profile]:
+    return [p for p in columns if not span[0].j <= p.j <= span[-1].j]
 
 
 def _sounds_like(column: Profile, turned: bool) -> str | None:

@@ -24,13 +24,14 @@ def ranks_as_values(read: Applied) -> Iterator[Doubt]:
     if read.sheet.options.cells or read.draft.scored:
         return
     for why, options in _signs_of_ranks(read):
-        yield doubt(
-            "scale",
-            f"The numbers were read as values, but {why}. What are they?",
+        answers = [
             Answer("Values, where the highest is best", {"cells": "values"}),
             Answer("Ranks, where 1 is best", {"cells": "ranks"} | options),
-            *[Answer("The numbers of goods, best first", {"cells": "choices"})]
-            * _may_be_places(read),
+        ]
+        if _may_be_places(read):
+            answers.append(Answer("The numbers of goods, best first", {"cells": "choices"}))
+        yield doubt(
+            "scale", f"The numbers were read as values, but {why}. What are they?", *answers
         )
         return
 

@@ -20,7 +20,7 @@ _NO_NEIGHBOURHOODS = dict.fromkeys(
 )
 """Where the counts decide, these sub-MIPs of HiGHS take longer than its branching."""
 _LEAN = {"mip_heuristic_run_feasibility_jump": False, "mip_detect_symmetry": False}
-"""Nor do these pay there, or where an allocation is so good that mainly its proof is left."""
+"""These steps cost more than they save where the counts decide, or only a proof is left."""
 _PLAIN = {"presolve": "off", "mip_detect_symmetry": False, **_NO_NEIGHBOURHOODS}
 """For a few rows with very many columns, on which presolve too costs more than it saves."""
 
@@ -57,17 +57,7 @@ class Mip:
         kinds = (Kind.COUNT,) if by_counts else (Kind.COUNT, Kind.PAIR)
         whole = np.isin(part.kind, kinds).nonzero()[0]
         solver.make_whole(whole)
-        if self.effort < math.inf:
-            nodes = self.effort * max(PROGRAM.least_nodes, PROGRAM.node_work / len(part.columns))
-            solver.set(mip_max_nodes=int(min(nodes, 2**30)) + 1)
-        if self.effort <= PROGRAM.rough_effort:  # strong branching only pays in a large tree
-            solver.set(mip_pscost_minreliable=0)
-        if self.proving or (by_counts and len(part.columns) <= PROGRAM.branching_columns):
-            solver.set(**_NO_NEIGHBOURHOODS)
-        if self.proving or by_counts:
-            solver.set(**_LEAN)
-        if len(part.low) <= PROGRAM.plain_rows:
-            solver.set(**_PLAIN)
+        self._tune(solver, part, by_counts)
         if cutoff > -math.inf and len(whole):
             solver.look_only_above(cutoff - part.value)
         last: list[Floats] = []
@@ -89,6 +79,20 @@ class Mip:
         if solver.status not in ("kOptimal", "kSolutionLimit"):
             return math.inf
         return max(cutoff, part.value + solver.bound())
+
+    def _tune(self, solver: Highs, part: Subprogram, by_counts: bool) -> None:
+        """Limit the nodes, and turn off the steps of HiGHS that do not pay on this MIP."""
+        if self.effort < math.inf:
+            nodes = self.effort * max(PROGRAM.least_nodes, PROGRAM.node_work / len(part.columns))
+            solver.set(mip_max_nodes=int(min(nodes, 2**30)) + 1)
+        if self.effort <= PROGRAM.rough_effort:  # strong branching only pays in a large tree
+            solver.set(mip_pscost_minreliable=0)
+        if self.proving or (by_counts and len(part.columns) <= PROGRAM.branching_columns):
+            solver.set(**_NO_NEIGHBOURHOODS)
+        if self.proving or by_counts:
+            solver.set(**_LEAN)
+        if len(part.low) <= PROGRAM.plain_rows:
+            solver.set(**_PLAIN)
 
     def _place_pairs(self, box: Box, x: Floats) -> None:
         counts = self.program.kind == Kind.COUNT
