@@ -20,7 +20,8 @@ class ScheduleParams:
     bid_values: int = 4
     graded_agents: int = 50
     graded_patterns: int = 50_000
-    """With more values than bids have, so many agents and so many patterns in all, prices lead."""
+    """Prices come before the integer program if each agent has more different values than bids
+    do, and there are at least so many agents and so many patterns of counts in all."""
     program_entries: int = 600_000
     program_agents: int = 3000
     """Past so many values or agents, the integer program is a last resort."""

@@ -16,6 +16,8 @@ from nswxos.support.errors import quote
 
 _QUESTION = re.compile(r".*\?|I .*", re.DOTALL)
 _FULL, _ECHOING, _LONG_SERIES = 0.8, 0.25, 6
+"""The share that counts as nearly all; the share of a column's cells that may repeat an earlier
+choice; and the fewest numbered headings that make a series."""
 _COUNTS = {"capacity": "limit", "copies": "limit", "least": "least"}
 
 

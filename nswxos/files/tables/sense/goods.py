@@ -58,8 +58,8 @@ def unnamed_periods(read: Applied) -> Iterator[Doubt]:
     periods = {column.period for column in read.layout.columns} - {""}
     if f"{COUNTED_PERIOD} 1" in periods and not read.sheet.options.cells:
         question = (
-            f"Each person gives {len(periods)} lists of choices. Is each list for a period of its "
-            "own? If not, name the columns of one list."
+            f"Each person gives {len(periods)} lists of choices. Is each list for a different "
+            "period? If not, say which columns hold the list that counts."
         )
         yield doubt("order", question, Answer("It is", {"cells": "choices"}))
 

@@ -48,7 +48,7 @@ def _signs_of_ranks(read: Applied) -> Iterator[Sign]:
     if look_like_ranks(rows):
         yield "they run 1, 2, 3 for each person", {}
     if mostly_last(rows):
-        yield "most are the highest number, and only a few of each person's are lower", {}
+        yield "most cells hold the highest number, as if it meant last place", {}
     if read.layout.shape == "long" and not read.wishes:
         yield "each row only names a wish, and the rows' order may rank them", {}
     elif read.layout.shape == "wide" and len(read.wishes) > 1:
